@@ -1,0 +1,3 @@
+libinternal_la_SOURCES += \
+  src/adapt/settings.h \
+  src/adapt/step.h

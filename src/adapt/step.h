@@ -1,0 +1,31 @@
+/* What one pass of the adaptive loop measured. It is the same on every rank. */
+#ifndef OCTIGA_ADAPT_STEP_H
+#define OCTIGA_ADAPT_STEP_H
+
+#include "base/types.h"
+
+typedef enum octiga_phase {
+  OCTIGA_PHASE_MESH,
+  OCTIGA_PHASE_SPACE,
+  OCTIGA_PHASE_ASSEMBLE,
+  OCTIGA_PHASE_SOLVE,
+  OCTIGA_PHASE_ESTIMATE,
+  OCTIGA_PHASE_OUTPUT,
+  OCTIGA_PHASE_TOTAL,
+  OCTIGA_NUM_PHASES
+} octiga_phase;
+
+/* A real number that was not measured is NaN. */
+typedef struct octiga_step {
+  int index; /* from 0 */
+  octiga_global cells, dofs;
+  int max_level;
+  int iterations;
+  double residual; /* true, relative to the right-hand side */
+  double estimate, l2_error, h1_error;
+  octiga_global nonzeros; /* of the matrix without the Dirichlet dofs; 0 when not measured */
+  double density, condition_number;
+  double seconds[OCTIGA_NUM_PHASES]; /* the slowest rank's */
+} octiga_step;
+
+#endif

@@ -1,0 +1,31 @@
+#include "base/function.h"
+
+#include <math.h>
+
+void octiga_function_evaluate_unchecked(const octiga_function *function,
+                                        const octiga_places *places, double *values) {
+  if (function->evaluate) {
+    function->evaluate(function->context, places, values);
+    return;
+  }
+  for (int i = 0; i < places->count; i++)
+    values[i] = function->constant;
+}
+
+octiga_status octiga_function_refuse(const octiga_function *function, const octiga_places *places,
+                                     int index, double value, const char *demand) {
+  char text[32] = "NaN";
+  if (!isnan(value))
+    (void)snprintf(text, sizeof text, "%g", value);
+  return OCTIGA_REFUSE("%s is %s at (%g, %g, %g); it must be %s", function->origin, text,
+                       places->x[0][index], places->x[1][index], places->x[2][index], demand);
+}
+
+octiga_status octiga_function_evaluate(const octiga_function *function, const octiga_places *places,
+                                       double *values) {
+  octiga_function_evaluate_unchecked(function, places, values);
+  for (int i = 0; i < places->count; i++)
+    if (!isfinite(values[i]))
+      return octiga_function_refuse(function, places, i, values[i], "a finite number");
+  return OCTIGA_OK;
+}

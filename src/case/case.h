@@ -1,0 +1,28 @@
+/* A case file, checked and turned into the settings that the other folders take. */
+#ifndef OCTIGA_CASE_CASE_H
+#define OCTIGA_CASE_CASE_H
+
+#include "adapt/settings.h"
+#include "geometry/geometry.h"
+#include "output/settings.h"
+#include "physics/problem.h"
+#include "solver/settings.h"
+
+typedef struct octiga_case {
+  octiga_geometry *geometry; /* already cut by mesh.subdivisions */
+  octiga_mesh_settings mesh;
+  octiga_problem problem;
+  octiga_adapt_settings adapt;
+  octiga_solver_settings solver;
+  octiga_output_settings output;
+  struct octiga_case_storage *storage; /* owns what the settings point to */
+} octiga_case;
+
+/* Collective. Each override is "dotted.key=value", with the value in YAML. */
+octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
+                               const char *const *overrides, octiga_case **loaded);
+
+/* NULL is allowed. */
+void octiga_case_destroy(octiga_case *loaded);
+
+#endif

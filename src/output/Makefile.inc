@@ -1,0 +1,3 @@
+libinternal_la_SOURCES += \
+  src/output/grid.h \
+  src/output/settings.h

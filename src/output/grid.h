@@ -1,0 +1,19 @@
+/* One rank's share of a picture of the solution: a Lagrange cell for each Bézier element. */
+#ifndef OCTIGA_OUTPUT_GRID_H
+#define OCTIGA_OUTPUT_GRID_H
+
+#include "base/error.h"
+
+/* Each cell has its own (degree + 1)^dimension points, evenly spaced in its parameters, with
+ * direction 0 fastest. The cells of a volume are right-handed. */
+typedef struct octiga_grid {
+  int dimension, degree;
+  size_t num_cells;
+  double (*points)[3];
+  double *solution;  /* at the points */
+  double *error;     /* solution - exact at the points; NULL on all ranks without `exact` */
+  double *indicator; /* on the cells */
+  int32_t *level;    /* on the cells */
+} octiga_grid;
+
+#endif

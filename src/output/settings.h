@@ -1,0 +1,15 @@
+#ifndef OCTIGA_OUTPUT_SETTINGS_H
+#define OCTIGA_OUTPUT_SETTINGS_H
+
+#include "base/types.h"
+
+typedef enum octiga_vtk_steps { OCTIGA_VTK_NONE, OCTIGA_VTK_LAST, OCTIGA_VTK_ALL } octiga_vtk_steps;
+
+typedef struct octiga_output_settings {
+  const char *directory;        /* absolute, or relative to the working directory */
+  const char *directory_origin; /* for messages, such as "case.yaml:16:14: output.directory" */
+  octiga_vtk_steps vtk;
+  bool basis;
+} octiga_output_settings;
+
+#endif

@@ -1,0 +1,44 @@
+#include "spline/rule.h"
+
+#include <math.h>
+
+#include "base/types.h"
+
+static void legendre(int degree, double x, double *value, double *slope) {
+  double previous = 0, current = 1;
+  for (int k = 1; k <= degree; k++) {
+    const double next = ((2 * k - 1) * x * current - (k - 1) * previous) / k;
+    previous = current;
+    current = next;
+  }
+  *value = current;
+  *slope = degree * (previous - x * current) / (1 - x * x);
+}
+
+octiga_rule octiga_rule_gauss(int count) {
+  enum { NEWTON_STEPS = 8 }; /* from a guess that has two digits */
+  octiga_rule rule = {.count = count};
+  for (int i = 0; i < count; i++) {
+    double x = cos(OCTIGA_PI * (i + 0.75) / (count + 0.5)), value = 0, slope = 1;
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+      legendre(count, x, &value, &slope);
+      x -= value / slope;
+    }
+    rule.points[i] = (1 - x) / 2;
+    rule.weights[i] = 1 / ((1 - x * x) * slope * slope);
+  }
+  return rule;
+}
+
+octiga_rule octiga_rule_even(int count) {
+  octiga_rule rule = {.count = count};
+  for (int i = 0; i < count; i++) {
+    rule.points[i] = (double)i / (count - 1);
+    rule.weights[i] = (i == 0 || i == count - 1 ? 0.5 : 1) / (count - 1);
+  }
+  return rule;
+}
+
+octiga_rule octiga_rule_point(double point) {
+  return (octiga_rule){.count = 1, .points = {point}, .weights = {1}};
+}

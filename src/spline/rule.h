@@ -1,0 +1,22 @@
+/* Points and weights on [0, 1]. */
+#ifndef OCTIGA_SPLINE_RULE_H
+#define OCTIGA_SPLINE_RULE_H
+
+enum { OCTIGA_MAX_RULE = 32 };
+
+typedef struct octiga_rule {
+  int count;
+  double points[OCTIGA_MAX_RULE]; /* ascending */
+  double weights[OCTIGA_MAX_RULE];
+} octiga_rule;
+
+/* Gauss-Legendre: exact up to degree 2 count - 1. */
+octiga_rule octiga_rule_gauss(int count);
+
+/* At least two evenly spaced points, both ends included, with the trapezoidal weights. */
+octiga_rule octiga_rule_even(int count);
+
+/* One point of weight 1. */
+octiga_rule octiga_rule_point(double point);
+
+#endif
