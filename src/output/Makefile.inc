@@ -1,3 +1,7 @@
 libinternal_la_SOURCES += \
+  src/output/file.h \
   src/output/grid.h \
-  src/output/settings.h
+  src/output/report.h \
+  src/output/settings.h \
+  src/output/table.h \
+  src/output/vtk.h

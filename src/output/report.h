@@ -1,0 +1,27 @@
+/* report.json: the figures of a run, for programs to read. */
+#ifndef OCTIGA_OUTPUT_REPORT_H
+#define OCTIGA_OUTPUT_REPORT_H
+
+#include "adapt/step.h"
+#include "base/error.h"
+
+typedef struct octiga_report octiga_report;
+
+/* Collective. Writes nothing yet. `comm` and `directory` must outlive the report. */
+octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_report **report);
+
+/* Collective. Adds a step and rewrites the file with the status "running". */
+octiga_status octiga_report_add(octiga_report *report, const octiga_step *step);
+
+/* Collective. Rewrites the file for a run that ended with the agreed `status`: as "ok" with
+ * `stopped_by`, or as "failed" with the thread's message. Before the first step it writes nothing,
+ * so an earlier report stays. `stopped_by` may be NULL, and so may `report` on all ranks.
+ *
+ * A failed `status` is returned with its message, whatever happens to the file. */
+octiga_status octiga_report_finish(octiga_report *report, octiga_status status,
+                                   const char *stopped_by);
+
+/* NULL is allowed. */
+void octiga_report_destroy(octiga_report *report);
+
+#endif
