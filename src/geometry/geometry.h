@@ -61,6 +61,8 @@ typedef struct octiga_geometry {
   int num_parts; /* every side that is not glued is in exactly one part */
   octiga_part *parts;
   double lower[3], upper[3]; /* a box that holds the domain */
+  /* The widest gap between glued sides, as a fraction of the smaller patch's diagonal. */
+  double largest_gap;
 } octiga_geometry;
 
 /* Whether `name` is square, cube, lshape or fichera. */

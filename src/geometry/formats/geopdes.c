@@ -1,0 +1,271 @@
+#include "geometry/formats/geopdes.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "geometry/jacobian.h"
+#include "geometry/parts.h"
+#include "geometry/patch.h"
+#include "geometry/topology.h"
+
+enum { MAX_SIDES = 6 * OCTIGA_MAX_PATCHES, MAX_NAME = 255 };
+
+/* The kinds of record, in the order of the file. */
+typedef enum section { PATCH, INTERFACE, SUBDOMAIN, BOUNDARY, NUM_SECTIONS } section;
+
+static const char *const section_names[NUM_SECTIONS] = {"patch", "interface", "subdomain",
+                                                        "boundary"};
+
+/* The data of the versions can look alike: only a comment at the top tells them apart. */
+static octiga_status check_version(octiga_scanner *scanner) {
+  static const char *const old[] = {"nurbs mesh v.0.", "nurbs geometry v.0."};
+  octiga_scanner ahead = *scanner;
+  while (octiga_scanner_next_raw_line(&ahead) && octiga_scanner_count_words(&ahead) == 0) {
+    while (octiga_scanner_starts_with(&ahead, "#") || octiga_scanner_starts_with(&ahead, " ") ||
+           octiga_scanner_starts_with(&ahead, "\t"))
+      ahead.cursor++;
+    for (size_t k = 0; k < sizeof old / sizeof *old; k++)
+      if (octiga_scanner_starts_with(&ahead, old[k])) {
+        scanner->line = ahead.line;
+        return OCTIGA_REFUSE("the file is GeoPDEs 0.6 or 0.7, but only GeoPDEs 2.1 is read");
+      }
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status read_counts(octiga_scanner *scanner, octiga_geometry *geometry,
+                                 int counts[NUM_SECTIONS]) {
+  const size_t words = octiga_scanner_count_words(scanner);
+  OCTIGA_TRY(octiga_scanner_integer(scanner, "the dimension", 2, 3, &geometry->dimension));
+  if (words < 2 || words > 5)
+    return OCTIGA_REFUSE("expected 2 to 5 numbers, but found %zu", words);
+  OCTIGA_TRY(octiga_scanner_integer(scanner, "the space dimension", geometry->dimension, 3,
+                                    &geometry->space_dimension));
+  counts[PATCH] = 1;
+  if (words > 2)
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of patches", 1, OCTIGA_MAX_PATCHES,
+                                      &counts[PATCH]));
+  if (words > 3)
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of interfaces", 0,
+                                      geometry->dimension * counts[PATCH], &counts[INTERFACE]));
+  if (words > 4)
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of subdomains", 0, OCTIGA_MAX_PATCHES,
+                                      &counts[SUBDOMAIN]));
+  return OCTIGA_OK;
+}
+
+static octiga_status read_header(octiga_scanner *scanner, octiga_geometry *geometry,
+                                 int counts[NUM_SECTIONS]) {
+  enum { FEWEST_NUMBERS = 24 }; /* those of a bilinear patch in the plane */
+  OCTIGA_TRY(check_version(scanner));
+  if (!octiga_scanner_next_line(scanner))
+    return OCTIGA_REFUSE("the file ends before any data: it is empty or cut off");
+  if (read_counts(scanner, geometry, counts) != OCTIGA_OK)
+    return OCTIGA_REFUSE("%s (a GeoPDEs 2.1 file starts with \"dimension space_dimension patches "
+                         "interfaces subdomains\")",
+                         octiga_error_message());
+  OCTIGA_TRY(
+      octiga_scanner_expect_room(scanner, "its patches", (double)FEWEST_NUMBERS * counts[PATCH]));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->patches, counts[PATCH]));
+  geometry->num_patches = counts[PATCH];
+  return OCTIGA_OK;
+}
+
+/* Goes to the line that names a record. Names are free, but a wrong count shows here: as numbers,
+ * or as the usual name of another kind of record, such as "PATCH 3". */
+static octiga_status expect_name(octiga_scanner *scanner, section kind) {
+  OCTIGA_TRY(octiga_scanner_expect_line(scanner, "its name"));
+  if (octiga_scanner_at_number(scanner))
+    return OCTIGA_REFUSE("expected its name, but found a number: a count is wrong, or the file is "
+                         "not GeoPDEs 2.1");
+  if (memchr(scanner->cursor, '\0', (size_t)(scanner->line_end - scanner->cursor)))
+    return OCTIGA_REFUSE("expected its name, but found binary data");
+  for (int other = 0; other < NUM_SECTIONS; other++) {
+    const char *name = section_names[other];
+    if (other != (int)kind && octiga_scanner_starts_with(scanner, name) &&
+        octiga_scanner_word_length(scanner) == strlen(name) &&
+        octiga_scanner_count_words(scanner) == 2 && scanner->line_end[-1] >= '0' &&
+        scanner->line_end[-1] <= '9')
+      return OCTIGA_REFUSE("found the next %s instead: a count on the first line is wrong, or the "
+                           "file is not GeoPDEs 2.1",
+                           name);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status read_sizes(octiga_scanner *scanner, const octiga_geometry *geometry,
+                                octiga_patch *patch) {
+  const int dimension = geometry->dimension;
+  int degrees[3] = {0}, num_points[3] = {0};
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the degrees", (size_t)dimension));
+  for (int j = 0; j < dimension; j++)
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "a degree", 1, OCTIGA_MAX_DEGREE, &degrees[j]));
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the counts of control points", (size_t)dimension));
+  double total = 1;
+  for (int j = 0; j < dimension; j++) {
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "a count of control points", degrees[j] + 1,
+                                      OCTIGA_MAX_PATCH_POINTS, &num_points[j]));
+    total *= num_points[j];
+  }
+  if (total > OCTIGA_MAX_PATCH_POINTS)
+    return OCTIGA_REFUSE("it has %.15g control points, and the limit is %d", total,
+                         OCTIGA_MAX_PATCH_POINTS);
+  OCTIGA_TRY(octiga_scanner_expect_room(scanner, "its control points",
+                                        total * (geometry->space_dimension + 1)));
+  return octiga_patch_allocate(patch, dimension, degrees, num_points);
+}
+
+static octiga_status read_knots(octiga_scanner *scanner, int direction, octiga_axis *axis) {
+  char what[32];
+  (void)snprintf(what, sizeof what, "the knots of direction %d", direction + 1);
+  const int count = axis->num_points + axis->degree + 1;
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, what, (size_t)count));
+  for (int i = 0; i < count; i++)
+    OCTIGA_TRY(octiga_scanner_real(scanner, what, &axis->knots[i]));
+  return octiga_axis_check_knots(axis);
+}
+
+/* A number that runs into the end of the file may have lost digits. It passes only when it is spelt
+ * like the first of its row, as the weights of opposite corners mostly are. */
+static bool may_be_cut(const octiga_scanner *scanner, const octiga_scanner *row) {
+  const size_t length = octiga_scanner_word_length(scanner);
+  return scanner->cursor + length == scanner->end &&
+         (length != octiga_scanner_word_length(row) ||
+          memcmp(scanner->cursor, row->cursor, length) != 0);
+}
+
+static octiga_status read_component(octiga_scanner *scanner, int component, octiga_patch *patch) {
+  static const char *const names[4] = {"the x coordinates", "the y coordinates",
+                                       "the z coordinates", "the weights"};
+  const size_t count = octiga_patch_index(patch, 0, 0, patch->axes[2].num_points);
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, names[component], count));
+  const octiga_scanner row = *scanner;
+  for (size_t n = 0; n < count; n++) {
+    if (may_be_cut(scanner, &row))
+      return OCTIGA_REFUSE("the file ends in a number, which may be cut off; if it is whole, add a "
+                           "line break after it");
+    OCTIGA_TRY(octiga_scanner_real(scanner, names[component], &patch->points[n][component]));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status read_patch(octiga_scanner *scanner, octiga_geometry *geometry, int index) {
+  octiga_patch *patch = &geometry->patches[index];
+  octiga_scanner first = *scanner;
+  if (octiga_scanner_next_line(&first) && !octiga_scanner_at_number(&first))
+    OCTIGA_TRY(expect_name(scanner, PATCH));
+  OCTIGA_TRY(read_sizes(scanner, geometry, patch));
+  for (int j = 0; j < geometry->dimension; j++)
+    OCTIGA_TRY(read_knots(scanner, j, &patch->axes[j]));
+  for (int c = 0; c < 4; c++)
+    if (c < geometry->space_dimension || c == 3)
+      OCTIGA_TRY(read_component(scanner, c, patch));
+  OCTIGA_TRY(octiga_patch_prepare(patch));
+  const octiga_status status =
+      octiga_patch_orient(patch, geometry->dimension, geometry->space_dimension);
+  if (status != OCTIGA_OK)
+    scanner->line = first.line;
+  return status;
+}
+
+static octiga_status read_side(octiga_scanner *scanner, const octiga_geometry *geometry,
+                               octiga_local *patch, int *side) {
+  int patch_number = 0, side_number = 0;
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, "a patch and its side", 2));
+  OCTIGA_TRY(octiga_scanner_integer(scanner, "the patch", 1, geometry->num_patches, &patch_number));
+  OCTIGA_TRY(octiga_scanner_integer(scanner, "the side", 1, 2 * geometry->dimension, &side_number));
+  *patch = patch_number - 1;
+  *side = side_number - 1;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_flag(octiga_scanner *scanner, bool *negative) {
+  double flag = 0;
+  OCTIGA_TRY(octiga_scanner_real(scanner, "the orientation", &flag));
+  if (flag != 1 && flag != -1)
+    return OCTIGA_REFUSE("an orientation flag is %g, but must be 1 or -1", flag);
+  *negative = flag < 0;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_interface(octiga_scanner *scanner, octiga_geometry *geometry) {
+  OCTIGA_TRY(expect_name(scanner, INTERFACE));
+  const int first_line = scanner->line;
+  const bool solid = geometry->dimension == 3;
+  octiga_interface interface = {0};
+  for (int end = 0; end < 2; end++)
+    OCTIGA_TRY(read_side(scanner, geometry, &interface.patches[end], &interface.sides[end]));
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the orientation", solid ? 3 : 1));
+  if (solid)
+    OCTIGA_TRY(read_flag(scanner, &interface.transposed));
+  OCTIGA_TRY(read_flag(scanner, &interface.reversed[0]));
+  if (solid)
+    OCTIGA_TRY(read_flag(scanner, &interface.reversed[1]));
+  const octiga_status status = octiga_geometry_glue(geometry, &interface);
+  if (status != OCTIGA_OK)
+    scanner->line = first_line;
+  return status;
+}
+
+/* Subdomains are checked, but nothing depends on them. `listed` counts the patches of all. */
+static octiga_status read_subdomain(octiga_scanner *scanner, const octiga_geometry *geometry,
+                                    size_t *listed) {
+  OCTIGA_TRY(expect_name(scanner, SUBDOMAIN));
+  OCTIGA_TRY(octiga_scanner_expect_line(scanner, "its patches"));
+  const size_t count = octiga_scanner_count_words(scanner);
+  int patch = 0;
+  for (size_t n = 0; n < count; n++)
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the patch", 1, geometry->num_patches, &patch));
+  *listed += count;
+  const bool line_is_ended = scanner->next[-1] == '\n' || scanner->next[-1] == '\r';
+  if (!line_is_ended && *listed < (size_t)geometry->num_patches)
+    return OCTIGA_REFUSE("the file ends in its list of patches, which may be cut off; if it is "
+                         "whole, add a line break after it");
+  return OCTIGA_OK;
+}
+
+static octiga_status read_boundary(octiga_scanner *scanner, octiga_geometry *geometry, int index) {
+  OCTIGA_TRY(expect_name(scanner, BOUNDARY));
+  const size_t length = (size_t)(scanner->line_end - scanner->cursor);
+  if (length > MAX_NAME)
+    return OCTIGA_REFUSE("its name has %zu bytes, and the limit is %d", length, MAX_NAME);
+  if (index >= MAX_SIDES)
+    return OCTIGA_REFUSE("the limit is %d boundaries", MAX_SIDES);
+  OCTIGA_TRY(octiga_geometry_add_part(geometry, index + 1, scanner->cursor, length));
+  int count = 0;
+  OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the number of sides", 1));
+  OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of sides", 0, MAX_SIDES, &count));
+  for (int n = 0; n < count; n++) {
+    octiga_local patch = 0;
+    int side = 0;
+    OCTIGA_TRY(read_side(scanner, geometry, &patch, &side));
+    OCTIGA_TRY(octiga_geometry_assign_side(geometry, patch, side, index));
+  }
+  return OCTIGA_OK;
+}
+
+/* Puts the record before the message of a failure. */
+static octiga_status in_record(section kind, int index, octiga_status status) {
+  if (status != OCTIGA_OK)
+    octiga_error_set("%s %d: %s", section_names[kind], index + 1, octiga_error_message());
+  return status;
+}
+
+static bool has_more(octiga_scanner ahead) {
+  return octiga_scanner_next_line(&ahead);
+}
+
+octiga_status octiga_geopdes_read(octiga_scanner *scanner, octiga_geometry *geometry) {
+  int counts[NUM_SECTIONS] = {0};
+  size_t listed = 0;
+  OCTIGA_TRY(read_header(scanner, geometry, counts));
+  for (int n = 0; n < counts[PATCH]; n++)
+    OCTIGA_TRY(in_record(PATCH, n, read_patch(scanner, geometry, n)));
+  for (int n = 0; n < counts[INTERFACE]; n++)
+    OCTIGA_TRY(in_record(INTERFACE, n, read_interface(scanner, geometry)));
+  for (int n = 0; n < counts[SUBDOMAIN]; n++)
+    OCTIGA_TRY(in_record(SUBDOMAIN, n, read_subdomain(scanner, geometry, &listed)));
+  for (int n = 0; has_more(*scanner); n++)
+    OCTIGA_TRY(in_record(BOUNDARY, n, read_boundary(scanner, geometry, n)));
+  return OCTIGA_OK;
+}

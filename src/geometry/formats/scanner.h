@@ -1,0 +1,59 @@
+/* Lines and numbers of a text file, whatever the locale, line ends and Unicode encoding.
+ *
+ * Refusals give the cause alone, and leave `line` at the place. A copy of a scanner can look ahead;
+ * only the original is closed. */
+#ifndef OCTIGA_GEOMETRY_FORMATS_SCANNER_H
+#define OCTIGA_GEOMETRY_FORMATS_SCANNER_H
+
+#include "base/error.h"
+
+typedef struct octiga_scanner {
+  const char *cursor, *line_end; /* what is left of the line, without blanks at either end */
+  const char *next, *end;        /* the text after the line */
+  int line;                      /* from 1 */
+  char *decoded;                 /* owns the text, if that came as UTF-16 */
+} octiga_scanner;
+
+/* Starts before the first line of `size` bytes, fewer than 1 GiB, which must outlive the scanner.
+ */
+octiga_status octiga_scanner_open(octiga_scanner *scanner, const char *text, size_t size);
+
+void octiga_scanner_close(octiga_scanner *scanner);
+
+/* Goes to the next line, whatever it holds. False at the end of the text. */
+bool octiga_scanner_next_raw_line(octiga_scanner *scanner);
+
+/* Goes to the next line that is neither blank nor a comment, which starts with #. */
+bool octiga_scanner_next_line(octiga_scanner *scanner);
+
+/* The same, but refuses the end of the text. `what` is what should have come. */
+octiga_status octiga_scanner_expect_line(octiga_scanner *scanner, const char *what);
+
+/* Whether the rest of the line starts with `word`, in any letter case. */
+bool octiga_scanner_starts_with(const octiga_scanner *scanner, const char *word);
+
+/* The number of blank-separated words that are left on the line, before any comment. */
+size_t octiga_scanner_count_words(const octiga_scanner *scanner);
+
+/* The length of the next word. */
+size_t octiga_scanner_word_length(const octiga_scanner *scanner);
+
+/* Whether the next word is spelt as a number. */
+bool octiga_scanner_at_number(const octiga_scanner *scanner);
+
+/* Takes the next word as a finite number. The exponent may start with E or, as in Fortran, D. */
+octiga_status octiga_scanner_real(octiga_scanner *scanner, const char *what, double *value);
+
+/* Takes the next word as a whole number from `lowest` to `highest`. */
+octiga_status octiga_scanner_integer(octiga_scanner *scanner, const char *what, int lowest,
+                                     int highest, int *value);
+
+/* Goes to the next line, and refuses it unless it has exactly `count` words. */
+octiga_status octiga_scanner_expect_row(octiga_scanner *scanner, const char *what, size_t count);
+
+/* Refuses a count that promises more numbers than the rest of the text has room for. Asking before
+ * each allocation keeps memory in proportion to the file. */
+octiga_status octiga_scanner_expect_room(const octiga_scanner *scanner, const char *what,
+                                         double numbers);
+
+#endif

@@ -1,0 +1,72 @@
+/* One NURBS patch. A reader allocates it, fills in knots and points, and prepares it. Refusals give
+ * the cause alone: the reader knows the file and the line. */
+#ifndef OCTIGA_GEOMETRY_PATCH_H
+#define OCTIGA_GEOMETRY_PATCH_H
+
+#include "geometry/geometry.h"
+
+enum { OCTIGA_MAX_PATCHES = 1 << 20, OCTIGA_MAX_PATCH_POINTS = 1 << 24 };
+
+/* The bound on coordinates, knots, weights and the weights' inverses. It keeps the squares of
+ * Jacobian determinants finite. */
+#define OCTIGA_MAX_MAGNITUDE 1e20
+
+/* Makes room for knots and points, in a patch that has no neighbours and no parts yet. The arrays
+ * have `dimension` entries. After a failure the patch must still be released. */
+octiga_status octiga_patch_allocate(octiga_patch *patch, int dimension, const int *degrees,
+                                    const int *num_points);
+
+void octiga_patch_release(octiga_patch *patch);
+
+/* Refuses knots that decrease, are not open, or let the map be discontinuous. */
+octiga_status octiga_axis_check_knots(const octiga_axis *axis);
+
+/* Refuses weights and points that are out of range, and sets `rational` and `affine`. */
+octiga_status octiga_patch_prepare(octiga_patch *patch);
+
+static inline double octiga_axis_lower(const octiga_axis *axis) {
+  return axis->knots[0];
+}
+
+static inline double octiga_axis_upper(const octiga_axis *axis) {
+  return axis->knots[axis->num_points];
+}
+
+/* The place of `parameter` in the axis's range, from 0 to 1. */
+static inline double octiga_axis_fraction(const octiga_axis *axis, double parameter) {
+  const double lower = octiga_axis_lower(axis);
+  return (parameter - lower) / (octiga_axis_upper(axis) - lower);
+}
+
+/* The inverse of that, exact at both ends. */
+static inline double octiga_axis_parameter(const octiga_axis *axis, double fraction) {
+  return (1 - fraction) * octiga_axis_lower(axis) + fraction * octiga_axis_upper(axis);
+}
+
+static inline size_t octiga_patch_index(const octiga_patch *patch, int i, int j, int k) {
+  const size_t row = (size_t)k * (size_t)patch->axes[1].num_points + (size_t)j;
+  return row * (size_t)patch->axes[0].num_points + (size_t)i;
+}
+
+/* The box round the control points from index first[j] to last[j] in each direction. */
+void octiga_patch_bound_points(const octiga_patch *patch, const int first[3], const int last[3],
+                               double lower[3], double upper[3]);
+
+/* The box round all control points, which holds the patch as the weights are positive. */
+void octiga_patch_bound(const octiga_patch *patch, double lower[3], double upper[3]);
+
+/* A homogeneous point, and its derivatives: row 0 is the value, row 1 + j is along direction j. */
+typedef struct octiga_jet {
+  double rows[4][4];
+} octiga_jet;
+
+/* Divides by the weight. `tangents` may be NULL. */
+void octiga_patch_project(const octiga_patch *patch, const octiga_jet *jet, double point[3],
+                          double tangents[3][3]);
+
+/* octiga_patch_evaluate for the piece of the map that starts at knots[knot_spans[j]]. */
+void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans[3],
+                                 const double parameters[3], double point[3],
+                                 double tangents[3][3]);
+
+#endif
