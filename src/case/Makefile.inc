@@ -1,2 +1,21 @@
 libinternal_la_SOURCES += \
-  src/case/case.h
+  src/case/case.c \
+  src/case/case.h \
+  src/case/expression.c \
+  src/case/expression.h \
+  src/case/keys.c \
+  src/case/keys.h \
+  src/case/override.c \
+  src/case/pool.c \
+  src/case/pool.h \
+  src/case/problem.c \
+  src/case/sections.c \
+  src/case/sections.h \
+  src/case/settings.c \
+  src/case/syntax.c \
+  src/case/syntax.h \
+  src/case/tree.c \
+  src/case/tree.h \
+  src/case/words.c \
+  src/case/words.h \
+  src/case/yaml.c

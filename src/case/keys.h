@@ -1,0 +1,63 @@
+/* Checked access to the tree. Where a key is absent, a reader leaves the default in `value`. */
+#ifndef OCTIGA_CASE_KEYS_H
+#define OCTIGA_CASE_KEYS_H
+
+#include "case/tree.h"
+
+/* A list of words that ends in NULL. */
+#define OCTIGA_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* The words that may stand in some place: the keys of a map, or the values of a key. */
+typedef struct octiga_vocabulary {
+  const char *place; /* what messages call a map, such as "mesh" */
+  const char *const *words;
+  const char *const *unreleased; /* names of the interface that this release lacks; may be NULL */
+} octiga_vocabulary;
+
+/* Whether the key is there and has a value. */
+static inline bool octiga_node_is_given(const octiga_node *node) {
+  return node->kind != OCTIGA_NODE_ABSENT && node->kind != OCTIGA_NODE_EMPTY;
+}
+
+/* Says that the value must be what `demand` says, and what it is instead. */
+void octiga_node_demand(const octiga_node *node, const char *demand);
+
+#define OCTIGA_DEMAND(node, demand) (octiga_node_demand(node, demand), OCTIGA_BAD_INPUT)
+
+/* Refuses a value that is given and is not a map with keys of schema[section]. The other sections
+ * serve to say where a stray key belongs. */
+octiga_status octiga_check_keys(const octiga_node *map, const octiga_vocabulary *schema,
+                                int num_sections, int section);
+
+/* Refuses a map that lacks `key`. `reason` may be "". */
+octiga_status octiga_require_key(const octiga_node *map, const char *key, const char *reason);
+
+/* A finite number. */
+octiga_status octiga_node_real(const octiga_node *node, double *value);
+
+/* The numbers from `lower` to `upper`, each end left out unless it is said to be included. */
+typedef struct octiga_interval {
+  double lower, upper;
+  bool has_lower, has_upper;
+} octiga_interval;
+
+octiga_status octiga_read_real(const octiga_node *map, const char *key, octiga_interval range,
+                               double *value);
+
+/* The ends are included, and are at most 2^53 in size. */
+octiga_status octiga_read_global(const octiga_node *map, const char *key, octiga_global lower,
+                                 octiga_global upper, octiga_global *value);
+
+octiga_status octiga_read_integer(const octiga_node *map, const char *key, int lower, int upper,
+                                  int *value);
+
+octiga_status octiga_read_flag(const octiga_node *map, const char *key, bool *value);
+
+/* Text that is not empty. The tree owns it. */
+octiga_status octiga_read_text(const octiga_node *map, const char *key, const char **value);
+
+/* The index of the value in `words`. `unreleased` is as in a vocabulary. */
+octiga_status octiga_read_choice(const octiga_node *map, const char *key, const char *const *words,
+                                 const char *const *unreleased, int *value);
+
+#endif

@@ -1,0 +1,47 @@
+/* Every key that there is, and what the readers of the sections share. */
+#include "case/sections.h"
+
+#include <string.h>
+
+static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
+    [OCTIGA_SECTION_TOP] = {"the top level",
+                            OCTIGA_WORDS("geometry", "space", "mesh", "define", "problem",
+                                         "boundary", "adapt", "solver", "output"),
+                            OCTIGA_WORDS("time")},
+    [OCTIGA_SECTION_SPACE] = {"space", OCTIGA_WORDS("type", "degree", "interfaces"), NULL},
+    [OCTIGA_SECTION_MESH] = {"mesh", OCTIGA_WORDS("subdivisions", "level", "points", "max_overlap"),
+                             NULL},
+    [OCTIGA_SECTION_POINT] = {"an entry of mesh.points", OCTIGA_WORDS("at", "level"), NULL},
+    [OCTIGA_SECTION_PROBLEM] = {"problem",
+                                OCTIGA_WORDS("type", "source", "diffusion", "reaction", "exact",
+                                             "exact_gradient"),
+                                OCTIGA_WORDS("velocity", "young", "poisson_ratio", "initial")},
+    [OCTIGA_SECTION_CONDITION] = {"an entry of boundary",
+                                  OCTIGA_WORDS("part", "where", "dirichlet", "neumann", "robin"),
+                                  NULL},
+    [OCTIGA_SECTION_ROBIN] = {"a robin condition", OCTIGA_WORDS("alpha", "value"), NULL},
+    [OCTIGA_SECTION_ADAPT] = {"adapt",
+                              OCTIGA_WORDS("steps", "max_dofs", "tolerance", "indicator", "marking",
+                                           "fraction"),
+                              NULL},
+    [OCTIGA_SECTION_SOLVER] = {"solver", OCTIGA_WORDS("tolerance", "max_iterations"), NULL},
+    [OCTIGA_SECTION_OUTPUT] = {"output",
+                               OCTIGA_WORDS("directory", "vtk", "basis", "matrix_statistics"),
+                               OCTIGA_WORDS("catalyst", "checkpoint")}};
+
+octiga_status octiga_section_check(const octiga_node *map, octiga_section section) {
+  return octiga_check_keys(map, schema, OCTIGA_NUM_SECTIONS, (int)section);
+}
+
+octiga_status octiga_case_origin(octiga_case *loaded, const octiga_node *node,
+                                 const char **origin) {
+  return octiga_pool_print(&loaded->storage->pool, origin, "%s", octiga_node_origin(node).text);
+}
+
+octiga_status octiga_case_path(octiga_case *loaded, const octiga_node *root, const char *name,
+                               const char **path) {
+  const char *file = root->position.source;
+  const char *slash = strrchr(file, '/');
+  const int length = slash && name[0] != '/' ? (int)(slash + 1 - file) : 0;
+  return octiga_pool_print(&loaded->storage->pool, path, "%.*s%s", length, file, name);
+}

@@ -1,0 +1,49 @@
+/* The sections of a case file. Each reader takes the root, and fills its part of the case. */
+#ifndef OCTIGA_CASE_SECTIONS_H
+#define OCTIGA_CASE_SECTIONS_H
+
+#include "case/case.h"
+#include "case/expression.h"
+#include "case/keys.h"
+
+struct octiga_case_storage {
+  octiga_pool pool; /* the tree, and the arrays and strings of the settings */
+  octiga_scope *scope;
+};
+
+/* The kinds of map in a case file. */
+typedef enum octiga_section {
+  OCTIGA_SECTION_TOP,
+  OCTIGA_SECTION_SPACE,
+  OCTIGA_SECTION_MESH,
+  OCTIGA_SECTION_POINT,
+  OCTIGA_SECTION_PROBLEM,
+  OCTIGA_SECTION_CONDITION,
+  OCTIGA_SECTION_ROBIN,
+  OCTIGA_SECTION_ADAPT,
+  OCTIGA_SECTION_SOLVER,
+  OCTIGA_SECTION_OUTPUT,
+  OCTIGA_NUM_SECTIONS
+} octiga_section;
+
+/* Refuses a value that is given and is not a map with the keys of `section`. */
+octiga_status octiga_section_check(const octiga_node *map, octiga_section section);
+
+/* The node's origin, in a string that the case owns. */
+octiga_status octiga_case_origin(octiga_case *loaded, const octiga_node *node, const char **origin);
+
+/* `name` as seen from the working directory, where it is relative to the case file. */
+octiga_status octiga_case_path(octiga_case *loaded, const octiga_node *root, const char *name,
+                               const char **path);
+
+/* These need the geometry, and each may need those above it. */
+octiga_status octiga_case_read_space(const octiga_node *root);
+octiga_status octiga_case_read_define(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root);
+
+#endif

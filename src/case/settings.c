@@ -1,0 +1,162 @@
+/* The sections that say how to solve: space, mesh, adapt, solver and output. */
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+#include "case/sections.h"
+
+enum { MAX_LEVEL = 29 };
+
+octiga_status octiga_case_read_space(const octiga_node *root) {
+  const octiga_node space = octiga_node_child(root, "space");
+  int type = 0;
+  int interfaces = 0;
+  OCTIGA_TRY(octiga_section_check(&space, OCTIGA_SECTION_SPACE));
+  OCTIGA_TRY(octiga_read_choice(&space, "type", OCTIGA_WORDS("octree"),
+                                OCTIGA_WORDS("thb", "hb", "tspline", "hasts"), &type));
+  OCTIGA_TRY(octiga_read_choice(&space, "interfaces", OCTIGA_WORDS("c0"), OCTIGA_WORDS("smooth"),
+                                &interfaces));
+  int degree = 3;
+  if (octiga_read_integer(&space, "degree", 3, 3, &degree) != OCTIGA_OK)
+    return OCTIGA_DEMAND(octiga_node_find(&space, "degree"), "3 (octree splines are cubic)");
+  return OCTIGA_OK;
+}
+
+static octiga_status read_point(octiga_case *loaded, const octiga_node *entry,
+                                octiga_mesh_point *point) {
+  const octiga_geometry *geometry = loaded->geometry;
+  OCTIGA_TRY(octiga_section_check(entry, OCTIGA_SECTION_POINT));
+  OCTIGA_TRY(octiga_require_key(entry, "at", ""));
+  OCTIGA_TRY(octiga_require_key(entry, "level", ""));
+  OCTIGA_TRY(octiga_read_integer(entry, "level", 0, MAX_LEVEL, &point->level));
+  const octiga_node at = octiga_node_child(entry, "at");
+  if (at.kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(&at, "a list of coordinates, such as [0.3, 0.7]");
+  if (at.count != geometry->space_dimension)
+    return OCTIGA_REFUSE_NODE(&at, "a point of this geometry has %d coordinates, not %d",
+                              geometry->space_dimension, at.count);
+  double x[3] = {0};
+  for (const octiga_node *coordinate = at.first; coordinate; coordinate = coordinate->next)
+    OCTIGA_TRY(octiga_node_real(coordinate, &x[coordinate->number - 1]));
+  if (!octiga_geometry_locate(geometry, x, &point->patch, point->parameters))
+    return OCTIGA_REFUSE_NODE(&at, "the point (%g, %g, %g) lies outside the domain", x[0], x[1],
+                              x[2]);
+  return octiga_case_origin(loaded, entry, &point->origin);
+}
+
+static octiga_status read_points(octiga_case *loaded, const octiga_node *mesh) {
+  const octiga_node list = octiga_node_child(mesh, "points");
+  if (octiga_node_is_given(&list) && list.kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(&list, "a list, such as [{at: [0.3, 0.7], level: 6}]");
+  octiga_mesh_point *points = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, points, list.count));
+  for (const octiga_node *entry = list.first; entry; entry = entry->next)
+    OCTIGA_TRY(read_point(loaded, entry, &points[entry->number - 1]));
+  loaded->mesh.num_points = list.count;
+  loaded->mesh.points = points;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_overlap(const octiga_node *mesh, int *max_overlap) {
+  const octiga_node node = octiga_node_child(mesh, "max_overlap");
+  if (strcmp(node.text, "none") == 0)
+    *max_overlap = 0;
+  else if (octiga_read_integer(mesh, "max_overlap", 1, INT_MAX, max_overlap) != OCTIGA_OK)
+    return OCTIGA_DEMAND(&node, "an integer of at least 1, or none");
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node mesh = octiga_node_child(root, "mesh");
+  const octiga_node level = octiga_node_child(&mesh, "level");
+  const octiga_node subdivisions = octiga_node_child(&mesh, "subdivisions");
+  octiga_mesh_settings *settings = &loaded->mesh;
+  *settings = (octiga_mesh_settings){.level = 3, .max_overlap = 3};
+  int pieces = 1;
+  OCTIGA_TRY(octiga_section_check(&mesh, OCTIGA_SECTION_MESH));
+  OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &pieces));
+  OCTIGA_TRY(octiga_read_integer(&mesh, "level", 0, MAX_LEVEL, &settings->level));
+  OCTIGA_TRY(octiga_case_origin(loaded, &level, &settings->level_origin));
+  OCTIGA_TRY(read_overlap(&mesh, &settings->max_overlap));
+  OCTIGA_TRY(read_points(loaded, &mesh));
+  return octiga_node_blame(&subdivisions, octiga_geometry_subdivide(loaded->geometry, pieces));
+}
+
+static octiga_status read_indicator(const octiga_node *adapt, const octiga_problem *problem,
+                                    octiga_indicator *indicator) {
+  const bool poisson = problem->type == OCTIGA_POISSON;
+  const octiga_indicator error = poisson ? OCTIGA_INDICATOR_H1_ERROR : OCTIGA_INDICATOR_L2_ERROR;
+  const char *const *words = OCTIGA_WORDS("residual", "error", "exact", "l2_error", "h1_error");
+  const octiga_indicator meanings[] = {OCTIGA_INDICATOR_RESIDUAL, error, error,
+                                       OCTIGA_INDICATOR_L2_ERROR, OCTIGA_INDICATOR_H1_ERROR};
+  int choice = poisson ? 0 : 1;
+  OCTIGA_TRY(octiga_read_choice(adapt, "indicator", words, NULL, &choice));
+  *indicator = meanings[choice];
+  const octiga_node node = octiga_node_child(adapt, "indicator");
+  if (*indicator == OCTIGA_INDICATOR_RESIDUAL && !poisson)
+    return OCTIGA_REFUSE_NODE(&node, "'residual' is only for poisson problems; use 'error'");
+  if (*indicator != OCTIGA_INDICATOR_RESIDUAL && !problem->exact)
+    return OCTIGA_REFUSE_NODE(&node, "'%s' needs problem.exact", words[choice]);
+  return OCTIGA_OK;
+}
+
+static octiga_status read_marking(const octiga_node *adapt, octiga_adapt_settings *settings) {
+  const char *const *words = OCTIGA_WORDS("maximum", "doerfler", "dorfler", "dörfler", "uniform");
+  const octiga_marking meanings[] = {OCTIGA_MARKING_MAXIMUM, OCTIGA_MARKING_DOERFLER,
+                                     OCTIGA_MARKING_DOERFLER, OCTIGA_MARKING_DOERFLER,
+                                     OCTIGA_MARKING_UNIFORM};
+  int choice = 0;
+  OCTIGA_TRY(octiga_read_choice(adapt, "marking", words, NULL, &choice));
+  settings->marking = meanings[choice];
+  settings->fraction = settings->marking == OCTIGA_MARKING_DOERFLER ? 0.5 : 0.3;
+  /* Each marking leaves out the end at which it would mark nothing. */
+  const octiga_interval range = {0, 1, .has_lower = settings->marking != OCTIGA_MARKING_DOERFLER,
+                                 .has_upper = settings->marking != OCTIGA_MARKING_MAXIMUM};
+  return octiga_read_real(adapt, "fraction", range, &settings->fraction);
+}
+
+octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node adapt = octiga_node_child(root, "adapt");
+  const octiga_interval positive = {.lower = 0, .upper = INFINITY};
+  octiga_adapt_settings *settings = &loaded->adapt;
+  OCTIGA_TRY(octiga_section_check(&adapt, OCTIGA_SECTION_ADAPT));
+  OCTIGA_TRY(octiga_read_global(&adapt, "max_dofs", 1, (octiga_global)1e15, &settings->max_dofs));
+  OCTIGA_TRY(octiga_read_real(&adapt, "tolerance", positive, &settings->tolerance));
+  if (octiga_node_is_given(&adapt))
+    settings->steps = settings->max_dofs > 0 || settings->tolerance > 0 ? 1000 : 10;
+  OCTIGA_TRY(octiga_read_integer(&adapt, "steps", 0, 1000000000, &settings->steps));
+  OCTIGA_TRY(read_indicator(&adapt, &loaded->problem, &settings->indicator));
+  OCTIGA_TRY(read_marking(&adapt, settings));
+  return octiga_case_origin(loaded, &adapt, &settings->origin);
+}
+
+octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node solver = octiga_node_child(root, "solver");
+  const octiga_interval unit = {.lower = 0, .upper = 1};
+  octiga_solver_settings *settings = &loaded->solver;
+  *settings = (octiga_solver_settings){.tolerance = 1e-8, .max_iterations = 2000};
+  OCTIGA_TRY(octiga_section_check(&solver, OCTIGA_SECTION_SOLVER));
+  OCTIGA_TRY(octiga_read_real(&solver, "tolerance", unit, &settings->tolerance));
+  OCTIGA_TRY(
+      octiga_read_integer(&solver, "max_iterations", 1, 1000000000, &settings->max_iterations));
+  return octiga_case_origin(loaded, &solver, &settings->origin);
+}
+
+octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node output = octiga_node_child(root, "output");
+  const octiga_node directory = octiga_node_child(&output, "directory");
+  octiga_output_settings *settings = &loaded->output;
+  const char *name = "out";
+  int vtk = OCTIGA_VTK_LAST;
+  OCTIGA_TRY(octiga_section_check(&output, OCTIGA_SECTION_OUTPUT));
+  OCTIGA_TRY(octiga_read_text(&output, "directory", &name));
+  OCTIGA_TRY(octiga_case_path(loaded, root, name, &settings->directory));
+  OCTIGA_TRY(octiga_case_origin(loaded, &directory, &settings->directory_origin));
+  OCTIGA_TRY(octiga_read_choice(&output, "vtk",
+                                OCTIGA_WORDS([OCTIGA_VTK_NONE] = "none", [OCTIGA_VTK_LAST] = "last",
+                                             [OCTIGA_VTK_ALL] = "all"),
+                                NULL, &vtk));
+  settings->vtk = (octiga_vtk_steps)vtk;
+  OCTIGA_TRY(octiga_read_flag(&output, "basis", &settings->basis));
+  return octiga_read_flag(&output, "matrix_statistics", &loaded->solver.matrix_statistics);
+}
