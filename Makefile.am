@@ -1,12 +1,14 @@
 ACLOCAL_AMFLAGS = -I m4
-AM_CPPFLAGS = -I$(top_srcdir)/include -I$(top_srcdir)/src -D_XOPEN_SOURCE=700 $(DEPENDENCY_CPPFLAGS)
-AM_CFLAGS = -std=c11 -Wall -Wextra -fvisibility=hidden
+PUBLIC_CPPFLAGS = -I$(top_srcdir)/include -D_XOPEN_SOURCE=700 $(DEPENDENCY_CPPFLAGS)
+AM_CPPFLAGS = -I$(top_srcdir)/src $(PUBLIC_CPPFLAGS)
+AM_CFLAGS = $(OCTIGA_CFLAGS)
 
 # Each folder lists its sources and its unit tests. The tests link the internal library, in which
 # every symbol is visible.
 noinst_LTLIBRARIES = libinternal.la
-libinternal_la_SOURCES =
+libinternal_la_SOURCES = src/version.c
 libinternal_la_LIBADD = $(DEPENDENCY_LIBS)
+AM_LDFLAGS = $(DEPENDENCY_LDFLAGS)
 check_PROGRAMS =
 LDADD = libinternal.la $(CMOCKA_LIBS)
 
@@ -21,3 +23,50 @@ include src/physics/Makefile.inc
 include src/adapt/Makefile.inc
 include src/output/Makefile.inc
 include src/case/Makefile.inc
+
+lib_LTLIBRARIES = liboctiga.la
+liboctiga_la_SOURCES =
+liboctiga_la_LIBADD = libinternal.la
+liboctiga_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0
+pkginclude_HEADERS = include/octiga/octiga.h
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = octiga.pc
+
+# The command sees only the public header. It holds its own copy of the library, so that in the
+# build tree it is a program that debuggers and profilers take, and not libtool's wrapper script.
+EXTRA_PROGRAMS = octiga
+octiga_SOURCES = src/cli/main.c
+octiga_CPPFLAGS = $(PUBLIC_CPPFLAGS)
+octiga_LDADD = libinternal.la
+
+EXTRA_DIST = LICENSE bootstrap .clang-format .clang-tidy .flake8 mypy.ini pytest.ini
+
+# These folders go whole, less what a build in the source tree or a run leaves in them.
+dist-hook:
+	(cd $(srcdir) && find doc examples tests \
+	  -type d \( -name 'out*' -o -name '.?*' -o -name __pycache__ \) -prune -o \
+	  -type f ! -name '*.o' ! -name '.*' ! -name '*~' \
+	  \( -name '*.*' -o ! -path 'tests/unit/*' \) -print | tar cf - -T -) | \
+	  (cd $(distdir) && tar xf -)
+
+# The list from which tests/test_unit.py takes the programs.
+unit-tests.txt: Makefile
+	$(AM_V_GEN)printf '%s\n' $(check_PROGRAMS) >$@
+check_DATA = unit-tests.txt
+CLEANFILES = unit-tests.txt
+
+# All that the tests need, without running them.
+test-programs: all $(check_PROGRAMS) $(check_DATA)
+
+# Through a variable, because automake drops its own rule for a target that is named here.
+BEFORE_TESTS = check-am
+$(BEFORE_TESTS) test-programs: test-packages
+test-packages:
+	@test -z "$(MISSING_TEST_PACKAGES)" || { \
+	  echo "The tests need more. On Debian: apt-get install $(MISSING_TEST_PACKAGES)" >&2; \
+	  echo "Then run configure again." >&2; exit 1; }
+
+check-local:
+	OCTIGA_BUILD_DIR="$(abs_builddir)" $(PYTHON) -B -m pytest $(srcdir)/tests $(PYTEST_FLAGS)
+
+.PHONY: test-programs test-packages

@@ -1,7 +1,11 @@
 libinternal_la_SOURCES += \
+  src/output/file.c \
   src/output/file.h \
   src/output/grid.h \
+  src/output/report.c \
   src/output/report.h \
   src/output/settings.h \
+  src/output/table.c \
   src/output/table.h \
+  src/output/vtk.c \
   src/output/vtk.h

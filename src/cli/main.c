@@ -1,0 +1,164 @@
+/* The octiga command. It uses the library through the public header alone. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <octiga/octiga.h>
+
+static const char help[] =
+    "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]...\n"
+    "       octiga --help | --version\n"
+    "\n"
+    "Solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
+    "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
+    "\n"
+    "  --set KEY=VALUE  replace a key of the case file with a YAML value,\n"
+    "                   as in --set adapt.steps=4 or --set output.directory=results\n"
+    "  -h, --help       show this text\n"
+    "  --version        show the version\n"
+    "\n"
+    "Exit status: 0 done, 2 bad input, 1 any other failure.\n";
+
+typedef enum action { ACTION_RUN, ACTION_HELP, ACTION_VERSION, ACTION_REFUSE } action;
+
+typedef struct command {
+  const char *path;
+  int num_overrides;
+  const char **overrides; /* has room for every argument */
+  char complaint[512];
+} command;
+
+__attribute__((format(printf, 2, 3))) static action refuse(command *parsed, const char *format,
+                                                           ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(parsed->complaint, sizeof parsed->complaint, format, arguments);
+  va_end(arguments);
+  return ACTION_REFUSE;
+}
+
+static bool is(const char *argument, const char *word) {
+  return strcmp(argument, word) == 0;
+}
+
+static bool asks_for_help(const char *argument) {
+  return is(argument, "--help") || is(argument, "-h");
+}
+
+static action parse_run(int count, char **arguments, command *parsed) {
+  static const char joined[] = "--set=";
+  bool options = true;
+  for (int i = 0; i < count; i++) {
+    const char *argument = arguments[i];
+    if (!options || argument[0] != '-') {
+      if (parsed->path)
+        return refuse(parsed, "run takes one case file, but '%s' follows '%s'", argument,
+                      parsed->path);
+      parsed->path = argument;
+    } else if (is(argument, "--")) {
+      options = false;
+    } else if (asks_for_help(argument)) {
+      return ACTION_HELP;
+    } else if (strncmp(argument, joined, strlen(joined)) == 0) {
+      parsed->overrides[parsed->num_overrides++] = argument + strlen(joined);
+    } else if (!is(argument, "--set")) {
+      return refuse(parsed, "unknown option '%s'", argument);
+    } else if (++i < count) {
+      parsed->overrides[parsed->num_overrides++] = arguments[i];
+    } else {
+      return refuse(parsed, "--set needs KEY=VALUE after it");
+    }
+  }
+  return parsed->path ? ACTION_RUN : refuse(parsed, "run needs a case file");
+}
+
+static action parse(int count, char **arguments, command *parsed) {
+  if (count < 1)
+    return refuse(parsed, "no command given");
+  const char *first = arguments[0];
+  if (is(first, "run"))
+    return parse_run(count - 1, arguments + 1, parsed);
+  if (asks_for_help(first))
+    return ACTION_HELP;
+  if (is(first, "--version"))
+    return ACTION_VERSION;
+  return refuse(parsed, "unknown %s '%s'", first[0] == '-' ? "option" : "command", first);
+}
+
+/* The ranks already fill the cores. A threaded library reads its variables when it is loaded,
+ * before main, so it has to be told by a call; which ones are there is known only at run time. */
+static void limit_threads(void) {
+  static const struct {
+    const char *variable, *setter;
+  } libraries[] = {{"OMP_NUM_THREADS", "omp_set_num_threads"},
+                   {"OPENBLAS_NUM_THREADS", "openblas_set_num_threads"},
+                   {"MKL_NUM_THREADS", "MKL_Set_Num_Threads"}};
+  if (getenv("OMP_NUM_THREADS"))
+    return;
+  void *program = dlopen(NULL, RTLD_LAZY);
+  if (!program)
+    return;
+  for (size_t i = 0; i < sizeof libraries / sizeof *libraries; i++) {
+    void (*set_threads)(int) = NULL;
+    *(void **)&set_threads = dlsym(program, libraries[i].setter);
+    if (set_threads && !getenv(libraries[i].variable))
+      set_threads(1);
+  }
+  (void)dlclose(program);
+}
+
+/* Bad usage starts MPI too, because only MPI can say which rank is to report it. */
+static octiga_status execute(action chosen, const command *parsed) {
+  /* Without mpirun, Open MPI would start a daemon that only MPI_Comm_spawn needs. */
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  /* A limit on file size then fails the write, which is reported, instead of ending the process. */
+  (void)signal(SIGXFSZ, SIG_IGN);
+  limit_threads();
+  if (MPI_Init(NULL, NULL) != MPI_SUCCESS) {
+    (void)fputs("octiga: error: MPI did not start\n", stderr);
+    return OCTIGA_FAILURE;
+  }
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  octiga_status status = OCTIGA_BAD_INPUT;
+  if (chosen == ACTION_RUN) {
+    status = octiga_run(MPI_COMM_WORLD, parsed->path, parsed->num_overrides, parsed->overrides,
+                        stdout, stderr);
+    (void)fflush(stdout);
+    if (status != OCTIGA_OK && rank == 0)
+      (void)fprintf(stderr, "octiga: error: %s\n", octiga_error_message());
+  } else if (rank == 0) {
+    (void)fprintf(stderr, "octiga: error: %s; see 'octiga --help'\n", parsed->complaint);
+  }
+  /* mpirun ends the job at the first non-zero exit, so no rank leaves before the message is out. */
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Finalize();
+  return status;
+}
+
+static octiga_status describe(action chosen) {
+  const int written =
+      chosen == ACTION_HELP ? fputs(help, stdout) : printf("octiga %s\n", octiga_version());
+  if (written >= 0 && fflush(stdout) == 0)
+    return OCTIGA_OK;
+  (void)fprintf(stderr, "octiga: error: cannot write to standard output: %s\n", strerror(errno));
+  return OCTIGA_FAILURE;
+}
+
+int main(int argc, char **argv) {
+  command parsed = {.overrides = calloc((size_t)argc + 1, sizeof *parsed.overrides)};
+  if (!parsed.overrides) {
+    (void)fputs("octiga: error: out of memory\n", stderr);
+    return OCTIGA_FAILURE;
+  }
+  const action chosen = parse(argc - 1, argv + 1, &parsed);
+  const octiga_status status = chosen == ACTION_HELP || chosen == ACTION_VERSION
+                                   ? describe(chosen)
+                                   : execute(chosen, &parsed);
+  free(parsed.overrides);
+  return (int)status;
+}

@@ -1,0 +1,236 @@
+#include "output/report.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#include "base/memory.h"
+#include "output/file.h"
+
+enum { REPORT_FORMAT = 1 };
+
+struct octiga_report {
+  MPI_Comm comm;
+  int rank, ranks;
+  const char *directory;
+  OCTIGA_ARRAY(octiga_step) steps;
+};
+
+/* What the file says besides the steps. The last two may be NULL. */
+typedef struct summary {
+  octiga_global peak_memory;
+  const char *status, *stopped_by, *message;
+} summary;
+
+/* Linux carries ru_maxrss over from the program that started this one, so its own count is
+ * preferred. Both are in KiB. */
+static octiga_global peak_resident_bytes(void) {
+  static const char key[] = "VmHWM:";
+  octiga_global peak = 0;
+  FILE *file = fopen("/proc/self/status", "r");
+  if (file) {
+    char line[256];
+    while (peak == 0 && fgets(line, sizeof line, file))
+      if (strncmp(line, key, strlen(key)) == 0)
+        peak = strtoll(line + strlen(key), NULL, 10);
+    (void)fclose(file);
+  }
+  struct rusage usage;
+  if (peak == 0 && getrusage(RUSAGE_SELF, &usage) == 0)
+    peak = usage.ru_maxrss;
+  return 1024 * peak;
+}
+
+static octiga_global sum_peak_memory(MPI_Comm comm) {
+  octiga_global bytes = peak_resident_bytes();
+  MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  return bytes;
+}
+
+/* The length of the UTF-8 character at `text`, or 0 for bytes that are none: cut off, longer than
+ * needed, a surrogate or beyond Unicode. */
+static size_t character_length(const unsigned char *text) {
+  static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
+  if (text[0] < 0x80)
+    return 1;
+  if (text[0] < 0xC0 || text[0] >= 0xF8)
+    return 0;
+  const size_t length = text[0] < 0xE0 ? 2 : text[0] < 0xF0 ? 3 : 4;
+  uint32_t code = text[0] & (0x7FU >> length);
+  for (size_t i = 1; i < length; i++) {
+    if ((text[i] & 0xC0) != 0x80)
+      return 0;
+    code = code << 6 | (text[i] & 0x3FU);
+  }
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code < smallest[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+/* Paths and keys in a message are any bytes, but JSON is Unicode: stray ones become U+FFFD. */
+static json_t *text_to_json(const char *text) {
+  static const char replacement[3] = {'\xEF', '\xBF', '\xBD'};
+  char *clean = NULL;
+  if (OCTIGA_ALLOCATE(clean, sizeof replacement * strlen(text)) != OCTIGA_OK)
+    return NULL;
+  size_t size = 0;
+  while (*text) {
+    const size_t length = character_length((const unsigned char *)text);
+    const size_t written = length > 0 ? length : sizeof replacement;
+    memcpy(clean + size, length > 0 ? text : replacement, written);
+    size += written;
+    text += OCTIGA_MAX(length, 1);
+  }
+  json_t *string = json_stringn(clean, size);
+  free(clean);
+  return string;
+}
+
+/* These are false when memory runs out. `put` takes over `value`, and either pointer may be NULL.
+ */
+static bool put(json_t *object, const char *key, json_t *value) {
+  return json_object_set_new(object, key, value) == 0;
+}
+
+static bool put_measured(json_t *object, const char *key, double value) {
+  return !isfinite(value) || put(object, key, json_real(value));
+}
+
+static bool put_text(json_t *object, const char *key, const char *text) {
+  return !text || put(object, key, text_to_json(text));
+}
+
+static json_t *keep_if(bool whole, json_t *value) {
+  if (whole)
+    return value;
+  json_decref(value);
+  return NULL;
+}
+
+static json_t *seconds_to_json(const double seconds[OCTIGA_NUM_PHASES]) {
+  static const char *const names[OCTIGA_NUM_PHASES] = {
+      [OCTIGA_PHASE_MESH] = "mesh",         [OCTIGA_PHASE_SPACE] = "space",
+      [OCTIGA_PHASE_ASSEMBLE] = "assemble", [OCTIGA_PHASE_SOLVE] = "solve",
+      [OCTIGA_PHASE_ESTIMATE] = "estimate", [OCTIGA_PHASE_OUTPUT] = "output",
+      [OCTIGA_PHASE_TOTAL] = "total"};
+  json_t *object = json_object();
+  bool whole = true;
+  for (int phase = 0; phase < OCTIGA_NUM_PHASES && whole; phase++)
+    whole = put_measured(object, names[phase], seconds[phase]);
+  return keep_if(whole, object);
+}
+
+static json_t *step_to_json(const octiga_step *step) {
+  json_t *object = json_object();
+  const bool whole =
+      put(object, "cells", json_integer(step->cells)) &&
+      put(object, "dofs", json_integer(step->dofs)) &&
+      put(object, "max_level", json_integer(step->max_level)) &&
+      put(object, "iterations", json_integer(step->iterations)) &&
+      put_measured(object, "residual", step->residual) &&
+      put_measured(object, "estimate", step->estimate) &&
+      put_measured(object, "l2_error", step->l2_error) &&
+      put_measured(object, "h1_error", step->h1_error) &&
+      (step->nonzeros == 0 || put(object, "nonzeros", json_integer(step->nonzeros))) &&
+      put_measured(object, "density", step->density) &&
+      put_measured(object, "condition_number", step->condition_number) &&
+      put(object, "seconds", seconds_to_json(step->seconds));
+  return keep_if(whole, object);
+}
+
+static json_t *steps_to_json(const octiga_report *report) {
+  json_t *array = json_array();
+  bool whole = true;
+  for (size_t i = 0; i < report->steps.count && whole; i++)
+    whole = json_array_append_new(array, step_to_json(&report->steps.data[i])) == 0;
+  return keep_if(whole, array);
+}
+
+static json_t *report_to_json(const octiga_report *report, const summary *run) {
+  json_t *object = json_object();
+  const bool whole = put(object, "format", json_integer(REPORT_FORMAT)) &&
+                     put_text(object, "version", octiga_version()) &&
+                     put_text(object, "status", run->status) &&
+                     put_text(object, "stopped_by", run->stopped_by) &&
+                     put_text(object, "message", run->message) &&
+                     put(object, "ranks", json_integer(report->ranks)) &&
+                     put(object, "peak_memory_bytes", json_integer(run->peak_memory)) &&
+                     put(object, "steps", steps_to_json(report));
+  return keep_if(whole, object);
+}
+
+static octiga_status write_report(const octiga_report *report, const summary *run) {
+  octiga_file file;
+  OCTIGA_TRY(octiga_file_open(report->directory, "report.json", &file));
+  json_t *root = report_to_json(report, run);
+  /* jansson mends a decimal comma, but not a decimal sign of several bytes. */
+  const locale_t previous = uselocale(file.locale);
+  char *text = root ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(17)) : NULL;
+  uselocale(previous);
+  json_decref(root);
+  if (!text) {
+    octiga_file_discard(&file);
+    return OCTIGA_FAIL("%s/report.json: out of memory", report->directory);
+  }
+  octiga_file_print(&file, "%s\n", text);
+  free(text);
+  return octiga_file_commit(&file);
+}
+
+static octiga_status publish(const octiga_report *report, const char *status,
+                             const char *stopped_by) {
+  const summary run = {
+      .peak_memory = sum_peak_memory(report->comm), .status = status, .stopped_by = stopped_by};
+  return octiga_agree(report->comm, report->rank == 0 ? write_report(report, &run) : OCTIGA_OK);
+}
+
+/* The cause of the run's failure matters more than a failure to record it, so its message stays. */
+static void publish_failure(const octiga_report *report) {
+  const octiga_global peak_memory = sum_peak_memory(report->comm);
+  char *cause = report->rank == 0 ? strdup(octiga_error_message()) : NULL;
+  const summary run = {.peak_memory = peak_memory, .status = "failed", .message = cause};
+  if (cause && write_report(report, &run) != OCTIGA_OK)
+    octiga_error_set("%s", cause);
+  free(cause);
+  /* A rank that went on to abort the job would stop rank 0 before the file is there. */
+  MPI_Barrier(report->comm);
+}
+
+octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_report **report) {
+  octiga_report *made = NULL;
+  const octiga_status status = octiga_agree(comm, OCTIGA_ALLOCATE(made, 1));
+  *report = NULL;
+  if (status != OCTIGA_OK) {
+    free(made);
+    return status;
+  }
+  made->comm = comm;
+  made->directory = directory;
+  MPI_Comm_rank(comm, &made->rank);
+  MPI_Comm_size(comm, &made->ranks);
+  *report = made;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_report_add(octiga_report *report, const octiga_step *step) {
+  OCTIGA_TRY(octiga_agree(report->comm, OCTIGA_RESERVE(report->steps, report->steps.count + 1)));
+  report->steps.data[report->steps.count++] = *step;
+  return publish(report, "running", NULL);
+}
+
+octiga_status octiga_report_finish(octiga_report *report, octiga_status status,
+                                   const char *stopped_by) {
+  if (!report || report->steps.count == 0)
+    return status;
+  if (status == OCTIGA_OK)
+    return publish(report, "ok", stopped_by);
+  publish_failure(report);
+  return status;
+}
+
+void octiga_report_destroy(octiga_report *report) {
+  if (!report)
+    return;
+  free(report->steps.data);
+  free(report);
+}

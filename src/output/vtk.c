@@ -1,0 +1,314 @@
+#include "output/vtk.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "output/file.h"
+
+#define COLLECTION_NAME "solution.pvd"
+#define STEP_NAME "solution_%04d.pvtu"
+#define PIECE_NAME "solution_%04d_%04d.vtu"
+
+enum { NAME_SIZE = 64, LAGRANGE_QUADRILATERAL = 70, LAGRANGE_HEXAHEDRON = 72 };
+
+struct octiga_vtk {
+  MPI_Comm comm;
+  int rank, ranks;
+  const char *directory;
+  OCTIGA_ARRAY(int) steps; /* the indices of those written */
+};
+
+/* The corners, edges, faces and inside of a cell, in the order in which VTK lists their points.
+ * In each direction a part lies at the lower end (0), at the upper end (1) or between them (*). */
+static const char *const quadrilateral_parts[] = {"000", "100", "110", "010", "*00",
+                                                  "1*0", "*10", "0*0", "**0", NULL};
+static const char *const hexahedron_parts[] = {"000", "100", "110", "010", "001", "101", "111",
+                                               "011", "*00", "1*0", "*10", "0*0", "*01", "1*1",
+                                               "*11", "0*1", "00*", "10*", "11*", "01*", "0**",
+                                               "1**", "*0*", "*1*", "**0", "**1", "***", NULL};
+
+static size_t points_per_cell(const octiga_grid *grid) {
+  const size_t side = (size_t)grid->degree + 1;
+  return side * side * (grid->dimension == 3 ? side : 1);
+}
+
+/* Fills order[n] with the grid's index, within a cell, of VTK's point n. */
+static void order_points(const octiga_grid *grid, int64_t *order) {
+  const char *const *parts = grid->dimension == 3 ? hexahedron_parts : quadrilateral_parts;
+  const int64_t side = grid->degree + 1;
+  for (; *parts; parts++) {
+    int first[3], last[3];
+    for (int j = 0; j < 3; j++) {
+      const char place = (*parts)[j];
+      first[j] = place == '0' ? 0 : place == '1' ? grid->degree : 1;
+      last[j] = place == '*' ? grid->degree - 1 : first[j];
+    }
+    for (int k = first[2]; k <= last[2]; k++)
+      for (int j = first[1]; j <= last[1]; j++)
+        for (int i = first[0]; i <= last[0]; i++)
+          *order++ = i + side * (j + side * k);
+  }
+}
+
+/* The arrays of a piece, in the order of the file. */
+typedef enum array_id {
+  SOLUTION,
+  ERROR,
+  INDICATOR,
+  LEVEL,
+  RANK,
+  POINTS,
+  CONNECTIVITY,
+  OFFSETS,
+  TYPES,
+  NUM_ARRAYS
+} array_id;
+
+static const struct {
+  const char *name, *type;
+  size_t size;
+  int components;
+  bool on_points;
+} arrays[NUM_ARRAYS] = {
+    [SOLUTION] = {"solution", "Float64", 8, 1, true},
+    [ERROR] = {"error", "Float64", 8, 1, true},
+    [INDICATOR] = {"indicator", "Float64", 8, 1, false},
+    [LEVEL] = {"level", "Int32", 4, 1, false},
+    [RANK] = {"rank", "Int32", 4, 1, false},
+    [POINTS] = {"points", "Float64", 8, 3, true},
+    [CONNECTIVITY] = {"connectivity", "Int64", 8, 1, true},
+    [OFFSETS] = {"offsets", "Int64", 8, 1, false},
+    [TYPES] = {"types", "UInt8", 1, 1, false},
+};
+
+/* The XML elements that hold the arrays. A .pvtu has all but the last, with a P before the tag. */
+static const struct {
+  const char *tag, *attributes;
+  array_id first, last;
+} sections[] = {
+    {"PointData", " Scalars=\"solution\"", SOLUTION, ERROR},
+    {"CellData", "", INDICATOR, RANK},
+    {"Points", "", POINTS, POINTS},
+    {"Cells", "", CONNECTIVITY, TYPES},
+};
+enum { NUM_SECTIONS = sizeof sections / sizeof *sections };
+
+typedef struct piece {
+  const octiga_grid *grid;
+  int32_t rank;
+  bool has_error; /* on any rank: one without cells cannot tell by itself */
+  int64_t *order; /* from order_points */
+  int64_t *cell;  /* room for one cell's connectivity */
+} piece;
+
+static bool is_present(const piece *share, array_id id) {
+  return id != ERROR || share->has_error;
+}
+
+static uint64_t count_bytes(const octiga_grid *grid, array_id id) {
+  const size_t tuples = grid->num_cells * (arrays[id].on_points ? points_per_cell(grid) : 1);
+  return tuples * arrays[id].components * arrays[id].size;
+}
+
+/* Readers take a version below 2.1 to mean an older order of a hexahedron's edges. */
+static void print_prologue(octiga_file *file, const char *type) {
+  const uint16_t one = 1;
+  octiga_file_print(file,
+                    "<?xml version=\"1.0\"?>\n"
+                    "<VTKFile type=\"%s\" version=\"2.1\" byte_order=\"%sEndian\""
+                    " header_type=\"UInt64\">\n",
+                    type, *(const unsigned char *)&one ? "Little" : "Big");
+}
+
+static void print_sections(octiga_file *file, const piece *share, bool parallel) {
+  const char *prefix = parallel ? "P" : "";
+  uint64_t offset = 0;
+  for (int s = 0; s < (parallel ? NUM_SECTIONS - 1 : NUM_SECTIONS); s++) {
+    octiga_file_print(file, "<%s%s%s>\n", prefix, sections[s].tag, sections[s].attributes);
+    for (array_id id = sections[s].first; id <= sections[s].last; id++) {
+      if (!is_present(share, id))
+        continue;
+      octiga_file_print(file, "  <%sDataArray Name=\"%s\" type=\"%s\" NumberOfComponents=\"%d\"",
+                        prefix, arrays[id].name, arrays[id].type, arrays[id].components);
+      if (!parallel)
+        octiga_file_print(file, " format=\"appended\" offset=\"%" PRIu64 "\"", offset);
+      octiga_file_print(file, "/>\n");
+      offset += sizeof(uint64_t) + count_bytes(share->grid, id);
+    }
+    octiga_file_print(file, "</%s%s>\n", prefix, sections[s].tag);
+  }
+}
+
+/* Writes a cell's part of an array that the grid does not hold. */
+static void write_derived(octiga_file *file, const piece *share, array_id id, size_t cell) {
+  const size_t count = points_per_cell(share->grid);
+  if (id == RANK) {
+    octiga_file_write(file, &share->rank, sizeof share->rank);
+  } else if (id == CONNECTIVITY) {
+    for (size_t n = 0; n < count; n++)
+      share->cell[n] = (int64_t)(cell * count) + share->order[n];
+    octiga_file_write(file, share->cell, count * sizeof *share->cell);
+  } else if (id == OFFSETS) {
+    const int64_t end = (int64_t)((cell + 1) * count);
+    octiga_file_write(file, &end, sizeof end);
+  } else {
+    const uint8_t type = share->grid->dimension == 3 ? LAGRANGE_HEXAHEDRON : LAGRANGE_QUADRILATERAL;
+    octiga_file_write(file, &type, sizeof type);
+  }
+}
+
+static void write_array(octiga_file *file, const piece *share, array_id id) {
+  const octiga_grid *grid = share->grid;
+  const void *const held[NUM_ARRAYS] = {[SOLUTION] = grid->solution,
+                                        [ERROR] = grid->error,
+                                        [INDICATOR] = grid->indicator,
+                                        [LEVEL] = grid->level,
+                                        [POINTS] = grid->points};
+  const uint64_t bytes = count_bytes(grid, id);
+  octiga_file_write(file, &bytes, sizeof bytes);
+  if (id == RANK || id >= CONNECTIVITY)
+    for (size_t cell = 0; cell < grid->num_cells; cell++)
+      write_derived(file, share, id, cell);
+  else
+    octiga_file_write(file, held[id], bytes);
+}
+
+/* Leaves `file` closed, but not committed. */
+static octiga_status write_piece(const octiga_vtk *vtk, int index, piece *share,
+                                 octiga_file *file) {
+  const octiga_grid *grid = share->grid;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(share->order, points_per_cell(grid)));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(share->cell, points_per_cell(grid)));
+  order_points(grid, share->order);
+
+  char name[NAME_SIZE];
+  (void)snprintf(name, sizeof name, PIECE_NAME, index, vtk->rank);
+  OCTIGA_TRY(octiga_file_open(vtk->directory, name, file));
+  print_prologue(file, "UnstructuredGrid");
+  octiga_file_print(file,
+                    "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n",
+                    grid->num_cells * points_per_cell(grid), grid->num_cells);
+  print_sections(file, share, false);
+  octiga_file_print(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
+  for (array_id id = 0; id < NUM_ARRAYS; id++)
+    if (is_present(share, id))
+      write_array(file, share, id);
+  octiga_file_print(file, "\n</AppendedData>\n</VTKFile>\n");
+  return octiga_file_close(file);
+}
+
+static octiga_status write_step(const octiga_vtk *vtk, int index, const piece *share) {
+  char name[NAME_SIZE];
+  (void)snprintf(name, sizeof name, STEP_NAME, index);
+  octiga_file file;
+  OCTIGA_TRY(octiga_file_open(vtk->directory, name, &file));
+  print_prologue(&file, "PUnstructuredGrid");
+  octiga_file_print(&file, "<PUnstructuredGrid GhostLevel=\"0\">\n");
+  print_sections(&file, share, true);
+  for (int rank = 0; rank < vtk->ranks; rank++)
+    octiga_file_print(&file, "<Piece Source=\"" PIECE_NAME "\"/>\n", index, rank);
+  octiga_file_print(&file, "</PUnstructuredGrid>\n</VTKFile>\n");
+  return octiga_file_commit(&file);
+}
+
+static octiga_status write_collection(const octiga_vtk *vtk) {
+  octiga_file file;
+  OCTIGA_TRY(octiga_file_open(vtk->directory, COLLECTION_NAME, &file));
+  print_prologue(&file, "Collection");
+  octiga_file_print(&file, "<Collection>\n");
+  for (size_t i = 0; i < vtk->steps.count; i++)
+    octiga_file_print(&file, "  <DataSet timestep=\"%d\" part=\"0\" file=\"" STEP_NAME "\"/>\n",
+                      vtk->steps.data[i], vtk->steps.data[i]);
+  octiga_file_print(&file, "</Collection>\n</VTKFile>\n");
+  return octiga_file_commit(&file);
+}
+
+/* Whether `format`, in which every conversion is %04d, can print `name`. */
+static bool fits_format(const char *name, const char *format) {
+  while (*format) {
+    if (*format == '%') {
+      const size_t digits = strspn(name, "0123456789");
+      if (digits < 4)
+        return false;
+      name += digits;
+      format += strlen("%04d");
+    } else if (*name++ != *format++) {
+      return false;
+    }
+  }
+  return *name == '\0';
+}
+
+static octiga_status remove_files(const char *directory, const char *format) {
+  DIR *listing = opendir(directory);
+  if (!listing)
+    return OCTIGA_FAIL("%s: cannot list the directory: %s", directory, strerror(errno));
+  octiga_status status = OCTIGA_OK;
+  for (struct dirent *entry; status == OCTIGA_OK && (entry = readdir(listing));)
+    if (fits_format(entry->d_name, format) && unlinkat(dirfd(listing), entry->d_name, 0) != 0 &&
+        errno != ENOENT)
+      status = OCTIGA_FAIL("%s/%s: cannot remove this file of an earlier run: %s", directory,
+                           entry->d_name, strerror(errno));
+  (void)closedir(listing);
+  return status;
+}
+
+/* A file goes before those that it names, so that whatever is there at any moment can be read. */
+static octiga_status remove_earlier_run(const char *directory) {
+  OCTIGA_TRY(remove_files(directory, COLLECTION_NAME));
+  OCTIGA_TRY(remove_files(directory, STEP_NAME));
+  return remove_files(directory, PIECE_NAME);
+}
+
+/* Collective. For the same reason, a file appears after those that it names. */
+static octiga_status publish(octiga_vtk *vtk, int index, const piece *share, octiga_file *file) {
+  const bool leader = vtk->rank == 0;
+  OCTIGA_TRY(octiga_agree(vtk->comm, OCTIGA_RESERVE(vtk->steps, vtk->steps.count + 1)));
+  if (vtk->steps.count == 0)
+    OCTIGA_TRY(octiga_agree(vtk->comm, leader ? remove_earlier_run(vtk->directory) : OCTIGA_OK));
+  OCTIGA_TRY(octiga_agree(vtk->comm, octiga_file_commit(file)));
+  OCTIGA_TRY(octiga_agree(vtk->comm, leader ? write_step(vtk, index, share) : OCTIGA_OK));
+  vtk->steps.data[vtk->steps.count++] = index;
+  return octiga_agree(vtk->comm, leader ? write_collection(vtk) : OCTIGA_OK);
+}
+
+octiga_status octiga_vtk_write(octiga_vtk *vtk, int index, const octiga_grid *grid) {
+  int has_error = grid->error != NULL;
+  MPI_Allreduce(MPI_IN_PLACE, &has_error, 1, MPI_INT, MPI_MAX, vtk->comm);
+  piece share = {.grid = grid, .rank = vtk->rank, .has_error = has_error};
+  octiga_file file = {0};
+  octiga_status status = octiga_agree(vtk->comm, write_piece(vtk, index, &share, &file));
+  if (status == OCTIGA_OK)
+    status = publish(vtk, index, &share, &file);
+  octiga_file_discard(&file);
+  free(share.order);
+  free(share.cell);
+  return status;
+}
+
+octiga_status octiga_vtk_create(MPI_Comm comm, const char *directory, octiga_vtk **vtk) {
+  octiga_vtk *made = NULL;
+  const octiga_status status = octiga_agree(comm, OCTIGA_ALLOCATE(made, 1));
+  *vtk = NULL;
+  if (status != OCTIGA_OK) {
+    free(made);
+    return status;
+  }
+  made->comm = comm;
+  made->directory = directory;
+  MPI_Comm_rank(comm, &made->rank);
+  MPI_Comm_size(comm, &made->ranks);
+  *vtk = made;
+  return OCTIGA_OK;
+}
+
+void octiga_vtk_destroy(octiga_vtk *vtk) {
+  if (!vtk)
+    return;
+  free(vtk->steps.data);
+  free(vtk);
+}
