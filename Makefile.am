@@ -10,7 +10,13 @@ libinternal_la_SOURCES = src/version.c
 libinternal_la_LIBADD = $(DEPENDENCY_LIBS)
 AM_LDFLAGS = $(DEPENDENCY_LDFLAGS)
 check_PROGRAMS =
-LDADD = libinternal.la $(CMOCKA_LIBS)
+LDADD = $(SANITIZER_SUPPORT) libinternal.la $(CMOCKA_LIBS)
+
+if SANITIZERS
+SANITIZER_SUPPORT = libsanitizers.la
+noinst_LTLIBRARIES += libsanitizers.la
+libsanitizers_la_SOURCES = tests/sanitizers.c
+endif
 
 include src/base/Makefile.inc
 include src/spline/Makefile.inc
@@ -37,7 +43,7 @@ pkgconfig_DATA = octiga.pc
 EXTRA_PROGRAMS = octiga
 octiga_SOURCES = src/cli/main.c
 octiga_CPPFLAGS = $(PUBLIC_CPPFLAGS)
-octiga_LDADD = libinternal.la
+octiga_LDADD = $(SANITIZER_SUPPORT) libinternal.la
 
 EXTRA_DIST = LICENSE bootstrap .clang-format .clang-tidy .flake8 mypy.ini pytest.ini
 

@@ -22,6 +22,7 @@ AS_IF([test "$enable_werror" = yes], [OCTIGA_CFLAGS="$OCTIGA_CFLAGS -Werror"])
 
 AC_ARG_ENABLE([sanitizers],
   [AS_HELP_STRING([--enable-sanitizers], [stop at memory errors, leaks and undefined behaviour])])
+AM_CONDITIONAL([SANITIZERS], [test "$enable_sanitizers" = yes])
 SANITIZER_FLAGS=
 AS_IF([test "$enable_sanitizers" = yes], [
   SANITIZER_FLAGS="-fsanitize=address,undefined"

@@ -9,3 +9,5 @@ libinternal_la_SOURCES += \
   src/output/table.h \
   src/output/vtk.c \
   src/output/vtk.h
+
+check_PROGRAMS += tests/unit/test_output
