@@ -19,3 +19,6 @@ libinternal_la_SOURCES += \
   src/case/words.c \
   src/case/words.h \
   src/case/yaml.c
+
+check_PROGRAMS += tests/unit/test_case
+check_PROGRAMS += tests/unit/test_expression

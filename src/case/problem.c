@@ -6,7 +6,12 @@
 enum { MAX_CONDITIONS = 1000 };
 
 static octiga_status check_expression(const octiga_node *node) {
-  return node->kind == OCTIGA_NODE_SCALAR ? OCTIGA_OK : OCTIGA_DEMAND(node, "an expression");
+  if (node->kind == OCTIGA_NODE_SCALAR)
+    return OCTIGA_OK;
+  /* In a list, YAML takes a ? b : c for a map. */
+  const bool cut = node->first && node->first->key && strchr(node->first->key, '?');
+  return OCTIGA_DEMAND(node,
+                       cut ? "an expression (in quotes, if it has a colon)" : "an expression");
 }
 
 /* An absent node gives the expression `fallback`, or no function if that is NULL. */

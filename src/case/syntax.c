@@ -47,7 +47,7 @@ static void replace(scanner *s, size_t length, const char *replacement) {
 static octiga_status refuse_character(const scanner *s, const char *otherwise) {
   const char c = s->text[s->at];
   if ((unsigned char)c >= 0x7FU)
-    return refuse(s, s->at, "this character is not ASCII; write pi, -, * and ^ as here");
+    return refuse(s, s->at, "this character is not ASCII; use pi, ^, * and a plain -");
   if (c == '!' && !looking_at(s, "!="))
     return refuse(s, s->at, "there is no operator !; for 'not a', write a == 0");
   if (c && strchr("[]{}", c))

@@ -7,6 +7,8 @@
 /* Values and text count again each time that an alias repeats them. */
 enum { MAX_DEPTH = 16, MAX_KEYS = 1000, MAX_ANCHORS = 1000, MAX_VALUES = 100000, MAX_TEXT_MIB = 2 };
 
+#define NO_BREAK_SPACE "\xC2\xA0"
+
 typedef struct anchor {
   const char *name;
   const octiga_node *node;
@@ -69,6 +71,8 @@ static const char *syntax_hint(const yaml_parser_t *parser) {
     return "; check the indentation, and put quotes round an expression with ': ' in it";
   if (parser->buffer.pointer && *parser->buffer.pointer == '\t')
     return "; indent with spaces, not tabs";
+  if (parser->buffer.pointer && *parser->buffer.pointer == '`')
+    return "; remove the backticks";
   if (strstr(parser->problem, "expected ','"))
     return "; close the bracket, and put quotes round an expression with ? or : in it";
   return "";
@@ -142,10 +146,33 @@ static octiga_status build_alias(builder *b, octiga_node *node, int depth) {
                       octiga_quote(name).text);
 }
 
-static octiga_status copy_scalar(const builder *b, const char **text) {
-  const char *value = (const char *)b->event.data.scalar.value;
+/* Text that was pasted from a page may have no-break spaces, which YAML takes for letters. Inside
+ * an unquoted value they become spaces. In the layout they have changed the structure already. */
+static octiga_status mend_spaces(const builder *b, bool is_key, char *text) {
+  if (!strstr(text, NO_BREAK_SPACE))
+    return OCTIGA_OK;
+  if (is_key || (strstr(text, ":" NO_BREAK_SPACE) && !strchr(text, '?')))
+    return REFUSE_EVENT(b, "%s has a no-break space (U+00A0); replace it by an ordinary one",
+                        octiga_quote(text).text);
+  size_t length = 0;
+  for (const char *c = text; *c; c++) {
+    const bool space = strncmp(c, NO_BREAK_SPACE, 2) == 0 || *c == ' ';
+    c += space && *c != ' ';
+    if (!space || length > 0)
+      text[length++] = space ? ' ' : *c;
+  }
+  while (length > 0 && text[length - 1] == ' ')
+    length--;
+  text[length] = '\0';
+  return OCTIGA_OK;
+}
+
+static octiga_status copy_scalar(const builder *b, bool is_key, const char **text) {
+  char *value = (char *)b->event.data.scalar.value;
   if (strlen(value) != b->event.data.scalar.length)
     return REFUSE_EVENT(b, "found a NUL character after %s", octiga_quote(value).text);
+  if (b->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE)
+    OCTIGA_TRY(mend_spaces(b, is_key, value));
   return octiga_pool_print(b->pool, text, "%s", value);
 }
 
@@ -154,7 +181,7 @@ static octiga_status build_scalar(builder *b, octiga_node *node, int depth) {
   anchor *label = NULL;
   OCTIGA_TRY(check_tag(b, b->event.data.scalar.tag));
   OCTIGA_TRY(add_anchor(b, b->event.data.scalar.anchor, &label));
-  OCTIGA_TRY(copy_scalar(b, &text));
+  OCTIGA_TRY(copy_scalar(b, false, &text));
   octiga_node_set_scalar(node, text, b->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE,
                          position_of(b, b->event.start_mark));
   if (label)
@@ -168,7 +195,7 @@ static octiga_status read_key(builder *b, const octiga_node *map, const char **k
     return REFUSE_EVENT(b, "%s", "a key must be a word, not a list, a map or an alias");
   if (map->count == MAX_KEYS)
     return REFUSE_EVENT(b, "a section may have at most %d keys", MAX_KEYS);
-  OCTIGA_TRY(copy_scalar(b, key));
+  OCTIGA_TRY(copy_scalar(b, true, key));
   const octiga_node *earlier = octiga_node_find(map, *key);
   if (earlier)
     return REFUSE_EVENT(b, "%s is given twice, first at %s", octiga_node_name(earlier).text,
