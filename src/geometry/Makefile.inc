@@ -19,3 +19,14 @@ libinternal_la_SOURCES += \
   src/geometry/topology.c \
   src/geometry/topology.h \
   src/geometry/vector.h
+
+check_PROGRAMS += \
+  tests/unit/test_geometry \
+  tests/unit/test_geometry_geopdes \
+  tests/unit/test_geometry_topology
+geometry_test_support = tests/unit/test_geometry_support.c tests/unit/test_geometry_support.h
+tests_unit_test_geometry_SOURCES = tests/unit/test_geometry.c $(geometry_test_support)
+tests_unit_test_geometry_geopdes_SOURCES = \
+  tests/unit/test_geometry_geopdes.c $(geometry_test_support)
+tests_unit_test_geometry_topology_SOURCES = \
+  tests/unit/test_geometry_topology.c $(geometry_test_support)

@@ -74,7 +74,7 @@ static bool improve(const search *task, iterate *at) {
   double step[3];
   find_step(task, at, step);
   for (int halvings = 0; halvings < MAX_HALVINGS; halvings++) {
-    iterate trial;
+    iterate trial = {0};
     for (int j = 0; j < 3; j++) {
       const double moved = at->parameters[j] + ldexp(step[j], -halvings);
       trial.parameters[j] = fmin(fmax(moved, task->lower[j]), task->upper[j]);
@@ -91,8 +91,9 @@ static bool improve(const search *task, iterate *at) {
 
 static bool descend(const search *task, const double fractions[3], double parameters[3]) {
   iterate at = {0};
-  for (int j = 0; j < task->dimension; j++)
-    at.parameters[j] = task->lower[j] + fractions[j] * (task->upper[j] - task->lower[j]);
+  for (int j = 0; j < 3; j++)
+    if (j < task->dimension)
+      at.parameters[j] = task->lower[j] + fractions[j] * (task->upper[j] - task->lower[j]);
   evaluate(task, &at);
   for (int steps = 0; steps < MAX_STEPS; steps++)
     if (at.distance <= task->round_off || !improve(task, &at))

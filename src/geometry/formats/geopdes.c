@@ -116,7 +116,7 @@ static octiga_status read_sizes(octiga_scanner *scanner, const octiga_geometry *
 }
 
 static octiga_status read_knots(octiga_scanner *scanner, int direction, octiga_axis *axis) {
-  char what[32];
+  char what[40];
   (void)snprintf(what, sizeof what, "the knots of direction %d", direction + 1);
   const int count = axis->num_points + axis->degree + 1;
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, what, (size_t)count));
@@ -125,13 +125,11 @@ static octiga_status read_knots(octiga_scanner *scanner, int direction, octiga_a
   return octiga_axis_check_knots(axis);
 }
 
-/* A number that runs into the end of the file may have lost digits. It passes only when it is spelt
- * like the first of its row, as the weights of opposite corners mostly are. */
-static bool may_be_cut(const octiga_scanner *scanner, const octiga_scanner *row) {
-  const size_t length = octiga_scanner_word_length(scanner);
-  return scanner->cursor + length == scanner->end &&
-         (length != octiga_scanner_word_length(row) ||
-          memcmp(scanner->cursor, row->cursor, length) != 0);
+static bool is_symmetric(const octiga_patch *patch, int component, size_t count) {
+  for (size_t n = 0; n < count / 2; n++)
+    if (patch->points[n][component] != patch->points[count - 1 - n][component])
+      return false;
+  return true;
 }
 
 static octiga_status read_component(octiga_scanner *scanner, int component, octiga_patch *patch) {
@@ -139,13 +137,19 @@ static octiga_status read_component(octiga_scanner *scanner, int component, octi
                                        "the z coordinates", "the weights"};
   const size_t count = octiga_patch_index(patch, 0, 0, patch->axes[2].num_points);
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, names[component], count));
-  const octiga_scanner row = *scanner;
+  size_t longest = 0, length = 0;
+  bool meets_end = false;
   for (size_t n = 0; n < count; n++) {
-    if (may_be_cut(scanner, &row))
-      return OCTIGA_REFUSE("the file ends in a number, which may be cut off; if it is whole, add a "
-                           "line break after it");
+    length = octiga_scanner_word_length(scanner);
+    longest = OCTIGA_MAX(longest, length);
+    meets_end = scanner->cursor + length == scanner->end;
     OCTIGA_TRY(octiga_scanner_real(scanner, names[component], &patch->points[n][component]));
   }
+  /* A number that meets the end of the file may have lost digits. It passes if it is as long as any
+   * of its row, or if the row reads the same backwards, as the weights of arcs do. */
+  if (meets_end && length < longest && !is_symmetric(patch, component, count))
+    return OCTIGA_REFUSE("the file ends in a number, which may be cut off; if it is whole, add a "
+                         "line break after it");
   return OCTIGA_OK;
 }
 
