@@ -6,7 +6,7 @@
 #include "geometry/patch.h"
 #include "geometry/vector.h"
 
-enum { MAX_STEPS = 60, MAX_HALVINGS = 30, SEEDS_PER_DIRECTION = 4 };
+enum { MAX_STEPS = 60, MAX_HALVINGS = 30 };
 
 typedef struct search {
   const double *target;
@@ -109,12 +109,12 @@ static bool descend(const search *task, const double fractions[3], double parame
 static bool search_piece(const search *task, double parameters[3]) {
   if (descend(task, (const double[3]){0.5, 0.5, 0.5}, parameters))
     return true;
-  const int n = SEEDS_PER_DIRECTION;
+  const int n = task->dimension == 3 ? 5 : 9;
+  const double h = 1.0 / (n - 1);
   for (int k = 0; k < (task->dimension == 3 ? n : 1); k++)
     for (int j = 0; j < n; j++)
       for (int i = 0; i < n; i++)
-        if (descend(task, (const double[3]){(i + 0.5) / n, (j + 0.5) / n, (k + 0.5) / n},
-                    parameters))
+        if (descend(task, (const double[3]){i * h, j * h, k * h}, parameters))
           return true;
   return false;
 }

@@ -137,6 +137,7 @@ static octiga_status read_component(octiga_scanner *scanner, int component, octi
                                        "the z coordinates", "the weights"};
   const size_t count = octiga_patch_index(patch, 0, 0, patch->axes[2].num_points);
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, names[component], count));
+  const size_t first_length = octiga_scanner_word_length(scanner);
   size_t longest = 0, length = 0;
   bool meets_end = false;
   for (size_t n = 0; n < count; n++) {
@@ -147,7 +148,8 @@ static octiga_status read_component(octiga_scanner *scanner, int component, octi
   }
   /* A number that meets the end of the file may have lost digits. It passes if it is as long as any
    * of its row, or if the row reads the same backwards, as the weights of arcs do. */
-  if (meets_end && length < longest && !is_symmetric(patch, component, count))
+  if (meets_end && length < longest &&
+      (length != first_length || !is_symmetric(patch, component, count)))
     return OCTIGA_REFUSE("the file ends in a number, which may be cut off; if it is whole, add a "
                          "line break after it");
   return OCTIGA_OK;
