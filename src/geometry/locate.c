@@ -73,6 +73,13 @@ static void find_step(const search *task, const iterate *at, double step[3]) {
 static bool improve(const search *task, iterate *at) {
   double step[3];
   find_step(task, at, step);
+  double move[3] = {0};
+  for (int j = 0; j < 3; j++)
+    for (int c = 0; c < 3; c++)
+      move[c] += step[j] * at->tangents[j][c];
+  /* Where the residual is nearly normal to all that can move, this is the closest point. */
+  if (octiga_vector_length(move) < 1e-2 * at->distance)
+    return false;
   for (int halvings = 0; halvings < MAX_HALVINGS; halvings++) {
     iterate trial = {0};
     for (int j = 0; j < 3; j++) {
