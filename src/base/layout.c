@@ -1,0 +1,152 @@
+#include "base/layout.h"
+
+#include <string.h>
+
+#include "base/mail.h"
+
+enum { TAG_UPDATE = 7011, TAG_ACCUMULATE };
+
+void octiga_layout_init(octiga_layout *layout, MPI_Comm comm, octiga_local num_owned) {
+  *layout = (octiga_layout){.comm = comm, .num_owned = num_owned, .num_local = num_owned};
+  const octiga_global count = num_owned;
+  octiga_global end = 0;
+  MPI_Scan(&count, &end, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  MPI_Allreduce(&count, &layout->num_global, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  layout->first_id = end - count;
+}
+
+void octiga_layout_release(octiga_layout *layout) {
+  free(layout->ghost_ids);
+  free(layout->owners);
+  free(layout->readers);
+  free(layout->shared);
+  free(layout->buffer);
+  free(layout->requests);
+  *layout = (octiga_layout){0};
+}
+
+static int compare_ghosts(const void *a, const void *b) {
+  return OCTIGA_COMPARE(((const octiga_ghost *)a)->id, ((const octiga_ghost *)b)->id);
+}
+
+static octiga_status ask_owners(octiga_layout *layout, octiga_ghost *ghosts, size_t count,
+                                octiga_mail *mail) {
+  if (count > (size_t)(OCTIGA_LOCAL_MAX - layout->num_owned))
+    return OCTIGA_REFUSE("one rank would hold more than 2^31 unknowns; use more ranks");
+  if (count > 0)
+    qsort(ghosts, count, sizeof *ghosts, compare_ghosts);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(layout->ghost_ids, count));
+  for (size_t i = 0; i < count; i++) {
+    if (i > 0 && ghosts[i].id == ghosts[i - 1].id)
+      continue;
+    layout->ghost_ids[layout->num_local++ - layout->num_owned] = ghosts[i].id;
+    OCTIGA_TRY(octiga_mail_post(mail, ghosts[i].owner, &ghosts[i].id, sizeof ghosts[i].id));
+  }
+  /* Ids ascend with their owners' ranks, so the parcels are in the ghosts' order. */
+  OCTIGA_TRY(OCTIGA_ALLOCATE(layout->owners, mail->count));
+  octiga_local first = layout->num_owned;
+  for (size_t i = 0; i < mail->count; i++) {
+    const octiga_local run = (octiga_local)(mail->data[i].bytes.count / sizeof(octiga_global));
+    layout->owners[layout->num_owners++] = (octiga_link){mail->data[i].rank, first, run};
+    first += run;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status note_readers(octiga_layout *layout, const octiga_mail *mail) {
+  size_t total = 0;
+  for (size_t i = 0; i < mail->count; i++)
+    total += mail->data[i].bytes.count / sizeof(octiga_global);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(layout->readers, mail->count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(layout->shared, total));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(layout->buffer, total));
+  layout->requests = octiga_allocate(mail->count + (size_t)layout->num_owners, sizeof(MPI_Request));
+  if (!layout->requests)
+    return OCTIGA_FAILURE;
+  octiga_local next = 0;
+  for (size_t i = 0; i < mail->count; i++) {
+    const octiga_global *ids = (const void *)mail->data[i].bytes.data;
+    const octiga_local run = (octiga_local)(mail->data[i].bytes.count / sizeof *ids);
+    layout->readers[layout->num_readers++] = (octiga_link){mail->data[i].rank, next, run};
+    for (octiga_local k = 0; k < run; k++)
+      layout->shared[next++] = (octiga_local)(ids[k] - layout->first_id);
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_layout_connect(octiga_layout *layout, octiga_ghost *ghosts, size_t count) {
+  octiga_mail mail = {0};
+  octiga_status status =
+      octiga_mail_deliver(layout->comm, ask_owners(layout, ghosts, count, &mail), &mail);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(layout->comm, note_readers(layout, &mail));
+  octiga_mail_release(&mail);
+  return status;
+}
+
+octiga_local octiga_layout_find(const octiga_layout *layout, octiga_global id) {
+  if (id >= layout->first_id && id < layout->first_id + layout->num_owned)
+    return (octiga_local)(id - layout->first_id);
+  octiga_local low = layout->num_owned, high = layout->num_local;
+  while (low < high) {
+    const octiga_local middle = low + (high - low) / 2;
+    if (octiga_layout_id(layout, middle) < id)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low < layout->num_local && octiga_layout_id(layout, low) == id ? low : -1;
+}
+
+void octiga_layout_update(const octiga_layout *layout, double *values) {
+  MPI_Request *request = layout->requests;
+  for (int i = 0; i < layout->num_owners; i++) {
+    const octiga_link link = layout->owners[i];
+    MPI_Irecv(values + link.first, link.count, MPI_DOUBLE, link.rank, TAG_UPDATE, layout->comm,
+              request++);
+  }
+  for (int i = 0; i < layout->num_readers; i++) {
+    const octiga_link link = layout->readers[i];
+    for (octiga_local k = link.first; k < link.first + link.count; k++)
+      layout->buffer[k] = values[layout->shared[k]];
+    MPI_Isend(layout->buffer + link.first, link.count, MPI_DOUBLE, link.rank, TAG_UPDATE,
+              layout->comm, request++);
+  }
+  MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
+}
+
+void octiga_layout_accumulate(const octiga_layout *layout, double *values) {
+  MPI_Request *request = layout->requests;
+  for (int i = 0; i < layout->num_readers; i++) {
+    const octiga_link link = layout->readers[i];
+    MPI_Irecv(layout->buffer + link.first, link.count, MPI_DOUBLE, link.rank, TAG_ACCUMULATE,
+              layout->comm, request++);
+  }
+  for (int i = 0; i < layout->num_owners; i++) {
+    const octiga_link link = layout->owners[i];
+    MPI_Isend(values + link.first, link.count, MPI_DOUBLE, link.rank, TAG_ACCUMULATE, layout->comm,
+              request++);
+  }
+  MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
+  for (int i = 0; i < layout->num_readers; i++) {
+    const octiga_link link = layout->readers[i];
+    for (octiga_local k = link.first; k < link.first + link.count; k++)
+      values[layout->shared[k]] += layout->buffer[k];
+  }
+  memset(values + layout->num_owned, 0,
+         (size_t)(layout->num_local - layout->num_owned) * sizeof *values);
+}
+
+double octiga_layout_dot(const octiga_layout *layout, const double *a, const double *b) {
+  /* Four sums, so that the additions need not wait for each other. */
+  double sums[4] = {0};
+  octiga_local i = 0;
+  for (; i + 4 <= layout->num_owned; i += 4)
+    for (int k = 0; k < 4; k++)
+      sums[k] += a[i + k] * b[i + k];
+  for (; i < layout->num_owned; i++)
+    sums[0] += a[i] * b[i];
+  double sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, layout->comm);
+  return sum;
+}
