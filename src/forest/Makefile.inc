@@ -1,0 +1,13 @@
+libinternal_la_SOURCES += \
+  src/forest/backend.h \
+  src/forest/backend_2d.c \
+  src/forest/backend_3d.c \
+  src/forest/backend_body.h \
+  src/forest/forest.c \
+  src/forest/forest.h \
+  src/forest/index.c \
+  src/forest/index.h \
+  src/forest/search.c \
+  src/forest/state.h \
+  src/forest/trees.c \
+  src/forest/trees.h

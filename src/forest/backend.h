@@ -1,0 +1,35 @@
+/* p4est's 2D and 3D libraries behind one face. p4est aborts rather than fail, so callers check
+ * sizes and levels first. All but `connect`, `owner` and the destructors are collective. */
+#ifndef OCTIGA_FOREST_BACKEND_H
+#define OCTIGA_FOREST_BACKEND_H
+
+#include "forest/trees.h"
+
+typedef struct octiga_leaves {
+  octiga_global num_global;
+  octiga_local num_local, num_ghosts;
+  octiga_cell *cells; /* the local leaves in Morton order, then the ghosts */
+  int *ghost_owners;
+} octiga_leaves;
+
+typedef struct octiga_backend {
+  int max_level;
+  void *(*connect)(octiga_local num_trees, const octiga_adjacency *adjacency);
+  void (*disconnect)(void *connectivity);
+
+  /* Each makes a new forest. `marks` and `weights` have an entry for each local leaf. */
+  void *(*create)(MPI_Comm comm, void *connectivity, int level);
+  void *(*refine)(void *forest, const bool *marks); /* balanced, and partitioned evenly */
+  void *(*partition)(void *forest, const int *weights);
+  void (*destroy)(void *forest);
+
+  /* Lists the leaves, with two layers of ghosts. The status is this rank's. */
+  octiga_status (*list)(void *forest, const octiga_trees *trees, octiga_leaves *leaves);
+
+  /* The rank that owns the unit at the quadrant's corner. */
+  int (*owner)(void *forest, const octiga_quadrant *quadrant);
+} octiga_backend;
+
+extern const octiga_backend octiga_backend_2d, octiga_backend_3d;
+
+#endif

@@ -1,0 +1,8 @@
+#include <p4est_to_p8est.h>
+
+#include <p8est_communication.h>
+#include <p8est_extended.h>
+#include <p8est_ghost.h>
+
+#define BACKEND octiga_backend_3d
+#include "forest/backend_body.h"

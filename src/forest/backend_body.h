@@ -1,0 +1,133 @@
+/* The backend for one dimension. It is compiled twice: p4est_to_p8est.h renames it for 3D. */
+#include "forest/backend.h"
+
+/* p4est's unit is larger than that of index space in 3D before p4est 2.3. */
+enum { UNIT_SHIFT = OCTIGA_TREE_BITS - P4EST_MAXLEVEL };
+
+static void *connect_trees(octiga_local num_trees, const octiga_adjacency *adjacency) {
+  /* A host that has started p4est keeps its own log settings. */
+  if (p4est_package_id < 0)
+    p4est_init(NULL, SC_LP_SILENT);
+  const octiga_meetings *corners = &adjacency->corners;
+#ifdef P4_TO_P8
+  const octiga_meetings *edges = &adjacency->edges;
+  return p4est_connectivity_new_copy(0, num_trees, edges->count, corners->count, NULL, NULL,
+                                     adjacency->neighbours, adjacency->faces, edges->of_tree,
+                                     edges->start, edges->trees, edges->codes, corners->of_tree,
+                                     corners->start, corners->trees, corners->codes);
+#else
+  return p4est_connectivity_new_copy(0, num_trees, corners->count, NULL, NULL,
+                                     adjacency->neighbours, adjacency->faces, corners->of_tree,
+                                     corners->start, corners->trees, corners->codes);
+#endif
+}
+
+static void disconnect_trees(void *connectivity) {
+  p4est_connectivity_destroy(connectivity);
+}
+
+static void *create_forest(MPI_Comm comm, void *connectivity, int level) {
+  return p4est_new_ext(comm, connectivity, 0, level, 1, 0, NULL, NULL);
+}
+
+static void destroy_forest(void *forest) {
+  p4est_destroy(forest);
+}
+
+/* A copy whose leaves carry their marks or their weights. */
+static p4est_t *copy_with_labels(void *original, const bool *marks, const int *weights) {
+  p4est_t *forest = p4est_copy(original, 0);
+  size_t leaf = 0;
+  for (p4est_topidx_t t = forest->first_local_tree; t <= forest->last_local_tree; t++) {
+    sc_array_t *quadrants = &p4est_tree_array_index(forest->trees, t)->quadrants;
+    for (size_t i = 0; i < quadrants->elem_count; i++, leaf++)
+      p4est_quadrant_array_index(quadrants, i)->p.user_int = marks ? marks[leaf] : weights[leaf];
+  }
+  return forest;
+}
+
+static int read_label(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
+  (void)forest;
+  (void)tree;
+  return quadrant->p.user_int;
+}
+
+static void *refine_forest(void *original, const bool *marks) {
+  p4est_t *forest = copy_with_labels(original, marks, NULL);
+  p4est_refine(forest, 0, read_label, NULL);
+  p4est_balance(forest, P4EST_CONNECT_FULL, NULL);
+  p4est_partition(forest, 0, NULL);
+  return forest;
+}
+
+static void *partition_forest(void *original, const int *weights) {
+  p4est_t *forest = copy_with_labels(original, NULL, weights);
+  p4est_partition(forest, 0, read_label);
+  return forest;
+}
+
+static octiga_cell make_cell(const octiga_trees *trees, p4est_topidx_t tree,
+                             const p4est_quadrant_t *leaf) {
+  octiga_quadrant quadrant = {tree, leaf->level, {leaf->x << UNIT_SHIFT, leaf->y << UNIT_SHIFT, 0}};
+#ifdef P4_TO_P8
+  quadrant.x[2] = leaf->z << UNIT_SHIFT;
+#endif
+  return octiga_trees_cell(trees, &quadrant);
+}
+
+static octiga_status copy_leaves(p4est_t *forest, p4est_ghost_t *ghost, const octiga_trees *trees,
+                                 octiga_leaves *leaves) {
+  leaves->num_global = forest->global_num_quadrants;
+  leaves->num_local = forest->local_num_quadrants;
+  leaves->num_ghosts = ghost ? (octiga_local)ghost->ghosts.elem_count : 0;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(leaves->cells, (size_t)leaves->num_local + leaves->num_ghosts));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(leaves->ghost_owners, leaves->num_ghosts));
+  octiga_cell *cell = leaves->cells;
+  for (p4est_topidx_t t = forest->first_local_tree; t <= forest->last_local_tree; t++) {
+    sc_array_t *quadrants = &p4est_tree_array_index(forest->trees, t)->quadrants;
+    for (size_t i = 0; i < quadrants->elem_count; i++)
+      *cell++ = make_cell(trees, t, p4est_quadrant_array_index(quadrants, i));
+  }
+  int owner = 0;
+  for (octiga_local i = 0; i < leaves->num_ghosts; i++) {
+    const p4est_quadrant_t *leaf = p4est_quadrant_array_index(&ghost->ghosts, (size_t)i);
+    *cell++ = make_cell(trees, leaf->p.piggy3.which_tree, leaf);
+    while (ghost->proc_offsets[owner + 1] <= i)
+      owner++;
+    leaves->ghost_owners[i] = owner;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status list_leaves(void *handle, const octiga_trees *trees, octiga_leaves *leaves) {
+  p4est_t *forest = handle;
+  if (forest->mpisize == 1)
+    return copy_leaves(forest, NULL, trees, leaves);
+  p4est_ghost_t *ghost = p4est_ghost_new(forest, P4EST_CONNECT_FULL);
+  p4est_ghost_expand(forest, ghost);
+  const octiga_status status = copy_leaves(forest, ghost, trees, leaves);
+  p4est_ghost_destroy(ghost);
+  return status;
+}
+
+static int find_owner(void *handle, const octiga_quadrant *quadrant) {
+  p4est_t *forest = handle;
+  const p4est_qcoord_t mask = -P4EST_QUADRANT_LEN(P4EST_QMAXLEVEL);
+  p4est_quadrant_t finest = {.level = P4EST_QMAXLEVEL};
+  finest.x = (quadrant->x[0] >> UNIT_SHIFT) & mask;
+  finest.y = (quadrant->x[1] >> UNIT_SHIFT) & mask;
+#ifdef P4_TO_P8
+  finest.z = (quadrant->x[2] >> UNIT_SHIFT) & mask;
+#endif
+  return p4est_comm_find_owner(forest, quadrant->tree, &finest, forest->mpirank);
+}
+
+const octiga_backend BACKEND = {.max_level = P4EST_QMAXLEVEL,
+                                .connect = connect_trees,
+                                .disconnect = disconnect_trees,
+                                .create = create_forest,
+                                .refine = refine_forest,
+                                .partition = partition_forest,
+                                .destroy = destroy_forest,
+                                .list = list_leaves,
+                                .owner = find_owner};

@@ -1,0 +1,203 @@
+#include "forest/state.h"
+
+#include <math.h>
+
+#include "base/budget.h"
+#include "base/mail.h"
+
+/* What every rank holds for each tree: p4est's record and connectivity, and their scaffolding. */
+enum { BYTES_PER_TREE_2D = 400, BYTES_PER_TREE_3D = 800 };
+
+static void leave_ground(octiga_ground *ground) {
+  if (!ground || --ground->users > 0)
+    return;
+  if (ground->connectivity)
+    ground->backend->disconnect(ground->connectivity);
+  octiga_trees_release(&ground->trees);
+  free(ground);
+}
+
+void octiga_forest_destroy(octiga_forest *forest) {
+  if (!forest)
+    return;
+  struct octiga_forest_state *state = forest->state;
+  if (state) {
+    state->ground->backend->destroy(state->handle);
+    leave_ground(state->ground);
+    free(state->leaves.cells);
+    free(state->leaves.ghost_owners);
+    octiga_catalogue_release(&state->families);
+    free(state->members.data);
+    free(state);
+  }
+  free(forest);
+}
+
+static octiga_status check_size(const octiga_ground *ground, MPI_Comm comm, double cells) {
+  int ranks = 1;
+  MPI_Comm_size(comm, &ranks);
+  char what[64];
+  (void)snprintf(what, sizeof what, "a mesh of %.4g cells", cells);
+  OCTIGA_TRY(octiga_budget_check(ground->budget, cells / ranks * ground->bytes_per_cell, what));
+  /* Refinement may multiply a rank's leaves by 8 before they are spread again. */
+  if (8 * cells / ranks > OCTIGA_LOCAL_MAX)
+    return OCTIGA_REFUSE("%s has more than 2^28 on a rank; use more ranks", what);
+  return OCTIGA_OK;
+}
+
+static octiga_status describe(octiga_forest *forest, MPI_Comm comm) {
+  struct octiga_forest_state *state = forest->state;
+  const octiga_ground *ground = state->ground;
+  forest->comm = comm;
+  MPI_Comm_rank(comm, &forest->rank);
+  MPI_Comm_size(comm, &forest->num_ranks);
+  forest->geometry = ground->trees.geometry;
+  forest->dimension = forest->geometry->dimension;
+  forest->depth_limit = ground->backend->max_level;
+  forest->budget = ground->budget;
+
+  OCTIGA_TRY(
+      octiga_agree(comm, ground->backend->list(state->handle, &ground->trees, &state->leaves)));
+  forest->num_global = state->leaves.num_global;
+  forest->num_local = state->leaves.num_local;
+  forest->num_ghosts = state->leaves.num_ghosts;
+  forest->leaves = state->leaves.cells;
+  forest->ghost_owners = state->leaves.ghost_owners;
+
+  int extremes[2] = {-OCTIGA_NUM_LEVELS, 0};
+  for (octiga_local i = 0; i < forest->num_local; i++) {
+    extremes[0] = OCTIGA_MAX(extremes[0], -forest->leaves[i].level);
+    extremes[1] = OCTIGA_MAX(extremes[1], forest->leaves[i].level);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_INT, MPI_MAX, comm);
+  forest->min_level = -extremes[0];
+  forest->max_level = extremes[1];
+  OCTIGA_TRY(check_size(ground, comm, (double)forest->num_global));
+  return octiga_agree(comm, octiga_forest_index_leaves(forest));
+}
+
+/* Collective. Makes a forest of the backend's `handle`, which it takes over even if it fails. */
+static octiga_status adopt(MPI_Comm comm, octiga_ground *ground, void *handle,
+                           octiga_forest **result) {
+  octiga_forest *forest = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(forest, 1);
+  if (status == OCTIGA_OK)
+    status = OCTIGA_ALLOCATE(forest->state, 1);
+  if (status == OCTIGA_OK) {
+    *forest->state = (struct octiga_forest_state){.ground = ground, .handle = handle};
+    ground->users++;
+  } else {
+    ground->backend->destroy(handle);
+  }
+  status = octiga_agree(comm, status);
+  if (status == OCTIGA_OK)
+    status = describe(forest, comm);
+  if (status != OCTIGA_OK)
+    octiga_forest_destroy(forest);
+  *result = status == OCTIGA_OK ? forest : NULL;
+  return status;
+}
+
+static octiga_status prepare_ground(octiga_ground *ground, MPI_Comm comm,
+                                    const octiga_geometry *geometry, int level) {
+  const int dimension = geometry->dimension;
+  const double trees = octiga_geometry_count_trees(geometry);
+  ground->backend = dimension == 2 ? &octiga_backend_2d : &octiga_backend_3d;
+  OCTIGA_TRY(check_size(ground, comm, ldexp(trees, dimension * level)));
+  if (level > ground->backend->max_level)
+    return OCTIGA_REFUSE("level %d is past p4est's limit of %d in %dD", level,
+                         ground->backend->max_level, dimension);
+  OCTIGA_TRY(octiga_budget_check(ground->budget,
+                                 trees * (dimension == 2 ? BYTES_PER_TREE_2D : BYTES_PER_TREE_3D),
+                                 "the table of trees, which every rank holds,"));
+  OCTIGA_TRY(octiga_trees_init(&ground->trees, geometry));
+  octiga_adjacency adjacency;
+  const octiga_status status = octiga_adjacency_init(&adjacency, &ground->trees);
+  if (status == OCTIGA_OK)
+    ground->connectivity = ground->backend->connect(ground->trees.count, &adjacency);
+  octiga_adjacency_release(&adjacency);
+  return status;
+}
+
+octiga_status octiga_forest_create(MPI_Comm comm, const octiga_geometry *geometry, int level,
+                                   double bytes_per_cell, octiga_forest **forest) {
+  *forest = NULL;
+  const double budget = octiga_budget_measure(comm);
+  octiga_ground *ground = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(ground, 1);
+  if (status == OCTIGA_OK) {
+    *ground = (octiga_ground){.users = 1, .budget = budget, .bytes_per_cell = bytes_per_cell};
+    status = prepare_ground(ground, comm, geometry, level);
+  }
+  status = octiga_agree(comm, status);
+  if (status == OCTIGA_OK)
+    status =
+        adopt(comm, ground, ground->backend->create(comm, ground->connectivity, level), forest);
+  leave_ground(ground);
+  return status;
+}
+
+/* Collective. How many of the marked leaves can be split. */
+static octiga_global count_splits(const octiga_forest *forest, const bool *marks) {
+  octiga_global count = 0;
+  for (octiga_local i = 0; i < forest->num_local; i++)
+    count += marks[i] && forest->leaves[i].level < forest->depth_limit;
+  MPI_Allreduce(MPI_IN_PLACE, &count, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
+  return count;
+}
+
+octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
+                                   octiga_forest **refined) {
+  *refined = NULL;
+  octiga_ground *ground = forest->state->ground;
+  const octiga_global added = count_splits(forest, marks) * ((1 << forest->dimension) - 1);
+  OCTIGA_TRY(check_size(ground, forest->comm, (double)(forest->num_global + added)));
+  return adopt(forest->comm, ground, ground->backend->refine(forest->state->handle, marks),
+               refined);
+}
+
+/* Marks the local leaves among `cells`, and posts the others to their owners. */
+static octiga_status mark_cells(const octiga_forest *forest, const octiga_cell *cells, size_t count,
+                                bool *marks, octiga_mail *mail) {
+  for (size_t i = 0; i < count; i++) {
+    const int owner = octiga_forest_owner(forest, &cells[i]);
+    if (owner != forest->rank) {
+      OCTIGA_TRY(octiga_mail_post(mail, owner, &cells[i], sizeof cells[i]));
+      continue;
+    }
+    const octiga_local leaf = octiga_forest_find(forest, &cells[i]);
+    if (leaf >= 0)
+      marks[leaf] = true;
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octiga_cell *cells,
+                                         size_t count, octiga_forest **refined) {
+  *refined = NULL;
+  bool *marks = NULL;
+  OCTIGA_TRY(octiga_agree(forest->comm, OCTIGA_ALLOCATE(marks, forest->num_local)));
+  octiga_mail mail = {0};
+  octiga_status status =
+      octiga_mail_deliver(forest->comm, mark_cells(forest, cells, count, marks, &mail), &mail);
+  for (size_t i = 0; i < mail.count; i++) {
+    const octiga_cell *asked = (const void *)mail.data[i].bytes.data;
+    for (size_t k = 0; k < mail.data[i].bytes.count / sizeof *asked; k++) {
+      const octiga_local leaf = octiga_forest_find(forest, &asked[k]);
+      if (leaf >= 0)
+        marks[leaf] = true;
+    }
+  }
+  octiga_mail_release(&mail);
+  if (status == OCTIGA_OK && count_splits(forest, marks) > 0)
+    status = octiga_forest_refine(forest, marks, refined);
+  free(marks);
+  return status;
+}
+
+octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
+                                      octiga_forest **partitioned) {
+  octiga_ground *ground = forest->state->ground;
+  return adopt(forest->comm, ground, ground->backend->partition(forest->state->handle, weights),
+               partitioned);
+}

@@ -1,0 +1,68 @@
+/* The distributed mesh: a forest of quadtrees or octrees, 2:1 balanced across faces, edges and
+ * corners (the paper's 0-balance), and partitioned along the Morton curve.
+ *
+ * A forest never changes. Refining or partitioning one makes another, so that a space and a
+ * solution on the old one stay usable. */
+#ifndef OCTIGA_FOREST_FOREST_H
+#define OCTIGA_FOREST_FOREST_H
+
+#include "forest/index.h"
+
+typedef struct octiga_forest {
+  MPI_Comm comm;
+  int rank, num_ranks;
+  const octiga_geometry *geometry;
+  int dimension;
+  int depth_limit;          /* the deepest level that p4est can hold */
+  int min_level, max_level; /* of the leaves on all ranks */
+  double budget;            /* the bytes that a rank may use */
+
+  octiga_global num_global;
+  octiga_local num_local, num_ghosts;
+  const octiga_cell *leaves; /* the local ones in Morton order, then two layers of ghosts */
+  const int *ghost_owners;
+
+  struct octiga_forest_state *state;
+} octiga_forest;
+
+/* Collective. Every tree refined `level` times. The geometry must outlive the forest. This forest,
+ * and those made from it, are refused if they do not fit in memory at `bytes_per_cell`, which is
+ * what the caller's work on a cell will take at least. */
+octiga_status octiga_forest_create(MPI_Comm comm, const octiga_geometry *geometry, int level,
+                                   double bytes_per_cell, octiga_forest **forest);
+
+/* Collective. Splits the marked local leaves, balances, and gives each rank as many leaves as any
+ * other. Leaves at the depth limit stay. */
+octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
+                                   octiga_forest **refined);
+
+/* Collective. The same for those of `cells` that are leaves, on whichever rank they are. `refined`
+ * is NULL when none can be split. */
+octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octiga_cell *cells,
+                                         size_t count, octiga_forest **refined);
+
+/* Collective. Gives each rank the same sum of `weights`, which are positive. */
+octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
+                                      octiga_forest **partitioned);
+
+/* NULL is allowed. */
+void octiga_forest_destroy(octiga_forest *forest);
+
+/* The cell's position in `leaves`; -1 unless it is a local or ghost leaf. */
+octiga_local octiga_forest_find(const octiga_forest *forest, const octiga_cell *cell);
+
+/* The position in `leaves` of the cell or of the ancestor that is a leaf; -1 if there is none. */
+octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga_cell *cell);
+
+/* The rank that owns the cell's first leaf, or the leaf that holds the cell. */
+int octiga_forest_owner(const octiga_forest *forest, const octiga_cell *cell);
+
+typedef OCTIGA_ARRAY(int) octiga_ranks;
+
+/* Lists, once each, the ranks with a leaf that overlaps the box [lower, upper) of a patch. The
+ * box's corners are corners of cells that p4est could hold; direction 2 is ignored in 2D. */
+octiga_status octiga_forest_search(const octiga_forest *forest, octiga_local patch,
+                                   const octiga_coordinate lower[3],
+                                   const octiga_coordinate upper[3], octiga_ranks *ranks);
+
+#endif

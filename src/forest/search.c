@@ -1,0 +1,110 @@
+/* Finding leaves among the local and ghost ones, and ranks in the partition. */
+#include "forest/state.h"
+
+#include <string.h>
+
+/* The key of a cell's family, and the cell's place in it. Roots form families like any others. */
+static int find_family(const octiga_cell *cell, octiga_cell *family) {
+  *family = octiga_cell_at(cell->patch, cell->x, cell->level - 1);
+  return octiga_child_at(cell->x, cell->level - 1);
+}
+
+octiga_status octiga_forest_index_leaves(octiga_forest *forest) {
+  struct octiga_forest_state *state = forest->state;
+  const size_t children = (size_t)1 << forest->dimension;
+  octiga_cell previous = {.patch = -1};
+  octiga_local number = 0;
+  for (octiga_local i = 0; i < forest->num_local + forest->num_ghosts; i++) {
+    octiga_cell family;
+    const int child = find_family(&forest->leaves[i], &family);
+    if (memcmp(&family, &previous, sizeof family) != 0)
+      OCTIGA_TRY(octiga_catalogue_enter(&state->families, &family, sizeof family, &number));
+    previous = family;
+    while (state->members.count < (number + 1) * children)
+      OCTIGA_TRY(OCTIGA_APPEND(state->members, -1));
+    state->members.data[number * children + child] = i;
+  }
+  return OCTIGA_OK;
+}
+
+octiga_local octiga_forest_find(const octiga_forest *forest, const octiga_cell *cell) {
+  if (cell->level < forest->min_level || cell->level > forest->max_level)
+    return -1;
+  octiga_cell family;
+  const int child = find_family(cell, &family);
+  const octiga_local number =
+      octiga_catalogue_find(&forest->state->families, &family, sizeof family);
+  return number < 0 ? -1
+                    : forest->state->members.data[((size_t)number << forest->dimension) + child];
+}
+
+octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga_cell *cell) {
+  octiga_local leaf = -1;
+  for (int level = OCTIGA_MIN(cell->level, forest->max_level);
+       leaf < 0 && level >= forest->min_level; level--) {
+    const octiga_cell ancestor = octiga_cell_at(cell->patch, cell->x, level);
+    leaf = octiga_forest_find(forest, &ancestor);
+  }
+  return leaf;
+}
+
+int octiga_forest_owner(const octiga_forest *forest, const octiga_cell *cell) {
+  if (forest->num_ranks == 1)
+    return 0;
+  const octiga_ground *ground = forest->state->ground;
+  const octiga_quadrant quadrant = octiga_trees_quadrant(&ground->trees, cell);
+  return ground->backend->owner(forest->state->handle, &quadrant);
+}
+
+/* A box by its first and last units, both inside it. */
+typedef struct box {
+  octiga_local patch;
+  octiga_coordinate first[3], last[3];
+} box;
+
+/* The owners of the box's two ends along the curve. The order of the trees, and the Morton order in
+ * one, ascend with each coordinate, so every other owner lies between these. */
+static void find_end_owners(const octiga_forest *forest, const box *part, int owners[2]) {
+  const bool mirrored = forest->geometry->patches[part->patch].left_handed;
+  for (int end = 0; end < 2; end++) {
+    octiga_coordinate x[3];
+    for (int j = 0; j < 3; j++)
+      x[j] = (end != (j == 0 && mirrored) ? part->last : part->first)[j];
+    const octiga_cell unit = octiga_cell_at(part->patch, x, forest->depth_limit);
+    owners[end] = octiga_forest_owner(forest, &unit);
+  }
+}
+
+static octiga_status add_rank(octiga_ranks *ranks, int rank) {
+  for (size_t i = ranks->count; i-- > 0;)
+    if (ranks->data[i] == rank)
+      return OCTIGA_OK;
+  return OCTIGA_APPEND(*ranks, rank);
+}
+
+static octiga_status search_box(const octiga_forest *forest, const box *part, octiga_ranks *ranks) {
+  int owners[2];
+  find_end_owners(forest, part, owners);
+  if (owners[1] - owners[0] <= 1) {
+    OCTIGA_TRY(add_rank(ranks, owners[0]));
+    return add_rank(ranks, owners[1]);
+  }
+  const octiga_cut cut = octiga_curve_cut(part->first, part->last);
+  box halves[2] = {*part, *part};
+  halves[0].last[cut.direction] = cut.at - 1;
+  halves[1].first[cut.direction] = cut.at;
+  OCTIGA_TRY(search_box(forest, &halves[0], ranks));
+  return search_box(forest, &halves[1], ranks);
+}
+
+octiga_status octiga_forest_search(const octiga_forest *forest, octiga_local patch,
+                                   const octiga_coordinate lower[3],
+                                   const octiga_coordinate upper[3], octiga_ranks *ranks) {
+  box whole = {.patch = patch};
+  for (int j = 0; j < forest->dimension; j++) {
+    whole.first[j] = lower[j];
+    whole.last[j] = upper[j] - 1;
+  }
+  ranks->count = 0;
+  return search_box(forest, &whole, ranks);
+}
