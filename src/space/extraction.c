@@ -1,0 +1,103 @@
+#include "space/extraction.h"
+
+#include <string.h>
+
+#include "spline/bspline.h"
+
+/* In the catalogue an operator is this, then its fibres, its factors and its terms. */
+typedef struct header {
+  int32_t num_terms, num_fibres, num_factors[3], unused;
+} header;
+
+void octiga_extraction_table_init(octiga_extraction_table *table, int degree) {
+  *table = (octiga_extraction_table){.degree = degree, .stride = (degree + 4) / 4 * 4};
+}
+
+void octiga_extraction_table_release(octiga_extraction_table *table) {
+  octiga_catalogue_release(&table->factor_knots);
+  octiga_catalogue_release(&table->operators);
+  free(table->bernstein.data);
+  free(table->is_split.data);
+  free(table->scratch.data);
+  free(table->extractions);
+  *table = (octiga_extraction_table){0};
+}
+
+octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
+                                                 const double *knots, octiga_local *number) {
+  const int degree = table->degree, stride = table->stride;
+  OCTIGA_TRY(
+      octiga_catalogue_enter(&table->factor_knots, knots, (degree + 2) * sizeof *knots, number));
+  if ((size_t)*number < table->is_split.count)
+    return OCTIGA_OK;
+  bool split = false;
+  for (int i = 0; i < degree + 2; i++)
+    split = split || knots[i] == 0.5;
+  OCTIGA_TRY(OCTIGA_APPEND(table->is_split, split));
+  OCTIGA_TRY(OCTIGA_RESERVE(table->bernstein, table->bernstein.count + 3 * stride));
+  double *rows = table->bernstein.data + table->bernstein.count;
+  table->bernstein.count += 3 * stride;
+  memset(rows, 0, 3 * stride * sizeof *rows);
+  if (!split)
+    octiga_bspline_extract(degree, knots, 0, 1, rows);
+  octiga_bspline_extract(degree, knots, 0, 0.5, rows + stride);
+  octiga_bspline_extract(degree, knots, 0.5, 1, rows + 2 * stride);
+  return OCTIGA_OK;
+}
+
+static char *put(char *at, const void *data, size_t size) {
+  if (size > 0)
+    memcpy(at, data, size);
+  return at + size;
+}
+
+octiga_status octiga_extraction_table_add(octiga_extraction_table *table,
+                                          const octiga_extraction *draft, octiga_local *number) {
+  const int *factors = draft->num_factors;
+  const header head = {
+      draft->num_terms, draft->num_fibres, {factors[0], factors[1], factors[2]}, 0};
+  const size_t size = sizeof head + draft->num_fibres * sizeof(octiga_fibre) +
+                      (factors[0] + factors[1] + factors[2]) * sizeof(octiga_local) +
+                      draft->num_terms * sizeof(uint16_t);
+  const size_t words = (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
+  OCTIGA_TRY(OCTIGA_RESERVE(table->scratch, words));
+  table->scratch.data[words - 1] = 0;
+  char *at = put((char *)table->scratch.data, &head, sizeof head);
+  at = put(at, draft->fibres, draft->num_fibres * sizeof(octiga_fibre));
+  for (int j = 0; j < 3; j++)
+    at = put(at, draft->factors[j], factors[j] * sizeof(octiga_local));
+  put(at, draft->term_factor, draft->num_terms * sizeof(uint16_t));
+  return octiga_catalogue_enter(&table->operators, table->scratch.data, words * sizeof(uint64_t),
+                                number);
+}
+
+static octiga_extraction unpack(const octiga_extraction_table *table, const header *head) {
+  octiga_extraction extraction = {.num_terms = head->num_terms,
+                                  .num_fibres = head->num_fibres,
+                                  .fibres = (const void *)(head + 1)};
+  const octiga_local *factor = (const void *)(extraction.fibres + extraction.num_fibres);
+  for (int j = 0; j < 3; j++) {
+    extraction.num_factors[j] = head->num_factors[j];
+    extraction.factors[j] = factor;
+    extraction.pieces[j] = 1;
+    for (int i = 0; i < head->num_factors[j]; i++, factor++)
+      if (table->is_split.data[*factor])
+        extraction.pieces[j] = 2;
+  }
+  extraction.term_factor = (const void *)factor;
+  return extraction;
+}
+
+octiga_status octiga_extraction_table_finish(octiga_extraction_table *table) {
+  const octiga_local count = octiga_catalogue_count(&table->operators);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(table->extractions, count));
+  for (octiga_local i = 0; i < count; i++) {
+    const octiga_extraction extraction = unpack(table, octiga_catalogue_key(&table->operators, i));
+    table->extractions[i] = extraction;
+    table->max_terms = OCTIGA_MAX(table->max_terms, extraction.num_terms);
+    table->max_fibres = OCTIGA_MAX(table->max_fibres, extraction.num_fibres);
+    for (int j = 0; j < 3; j++)
+      table->max_factors = OCTIGA_MAX(table->max_factors, extraction.num_factors[j]);
+  }
+  return OCTIGA_OK;
+}

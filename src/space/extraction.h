@@ -1,0 +1,67 @@
+/* Bézier extraction in tensor-product factors. Equal cells share one operator.
+ *
+ * A cell is a grid of one or two equal pieces a direction, its Bézier elements. A function on the
+ * cell is a term: the product of one univariate factor a direction. */
+#ifndef OCTIGA_SPACE_EXTRACTION_H
+#define OCTIGA_SPACE_EXTRACTION_H
+
+#include "base/catalogue.h"
+
+enum { OCTIGA_MAX_PIECES = 2 };
+
+/* A run of terms that have the same factors in directions 1 and 2, and ends before term `end`.
+ * Fibres with the same factor in direction 2 follow each other too, so that a sum over the terms
+ * factorises as it does for a full tensor product. */
+typedef struct octiga_fibre {
+  uint16_t factor[2];
+  int32_t end;
+} octiga_fibre;
+
+/* Fibres and terms name a factor by its place in `factors`. In 2D, direction 2 has one piece and no
+ * factors, and the fibres name factor 0 of it. */
+typedef struct octiga_extraction {
+  int num_terms, num_fibres;
+  int pieces[3], num_factors[3];
+  const octiga_fibre *fibres;
+  const octiga_local *factors[3]; /* numbers in the table */
+  const uint16_t *term_factor;    /* each term's factor in direction 0 */
+} octiga_extraction;
+
+typedef struct octiga_extraction_table {
+  int degree;
+  int stride; /* degree + 1, rounded up to a multiple of 4 with zeros */
+  octiga_catalogue factor_knots, operators;
+  OCTIGA_ARRAY(double) bernstein; /* for each factor: on the whole cell, then on each half */
+  OCTIGA_ARRAY(bool) is_split;    /* whether a factor has a knot in the middle */
+  OCTIGA_ARRAY(uint64_t) scratch;
+  octiga_extraction *extractions; /* once finished */
+  int max_terms, max_fibres, max_factors;
+} octiga_extraction_table;
+
+void octiga_extraction_table_init(octiga_extraction_table *table, int degree);
+void octiga_extraction_table_release(octiga_extraction_table *table);
+
+/* Numbers the B-spline with these degree + 2 knots, given on a scale where the cell is [0, 1]. The
+ * only knot allowed inside is 1/2. */
+octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
+                                                 const double *knots, octiga_local *number);
+
+/* Numbers a copy of `draft`, whose `pieces` are found here. */
+octiga_status octiga_extraction_table_add(octiga_extraction_table *table,
+                                          const octiga_extraction *draft, octiga_local *number);
+
+/* Sets `extractions`. Nothing may be added afterwards. */
+octiga_status octiga_extraction_table_finish(octiga_extraction_table *table);
+
+/* A factor's Bernstein coefficients on one of `pieces` equal pieces of the cell. With one piece,
+ * they are 0 for a factor that is split. */
+static inline const double *octiga_factor_bernstein(const octiga_extraction_table *table,
+                                                    octiga_local factor, int pieces, int piece) {
+  return table->bernstein.data + ((size_t)factor * 3 + (pieces - 1) + piece) * table->stride;
+}
+
+static inline int octiga_extraction_count_elements(const octiga_extraction *extraction) {
+  return extraction->pieces[0] * extraction->pieces[1] * extraction->pieces[2];
+}
+
+#endif

@@ -1,0 +1,123 @@
+/* The space interface for the C2 cubic octree splines of Brovka, López, Escobar, Montenegro and
+ * Cascón, "A simple strategy for defining polynomial spline spaces over hierarchical T-meshes". */
+#include "space/octree/cells.h"
+#include "space/octree/node.h"
+#include "space/octree/survey.h"
+
+void octiga_space_destroy(octiga_space *space) {
+  if (!space)
+    return;
+  if (space->basis)
+    octiga_basis_release(space->basis);
+  free(space->basis);
+  free(space->dofs);
+  free(space->cell_start);
+  free(space->cell_extraction);
+  octiga_extraction_table_release(&space->table);
+  octiga_layout_release(&space->layout);
+  octiga_forest_destroy(space->forest);
+  free(space);
+}
+
+static octiga_status build_space(octiga_space *space, int max_overlap) {
+  MPI_Comm comm = space->forest->comm;
+  OCTIGA_TRY(octiga_agree(comm, OCTIGA_ALLOCATE(space->basis, 1)));
+  OCTIGA_TRY(octiga_basis_build(space->forest, space->basis, &space->layout));
+  for (bool settled = false; !settled;) {
+    octiga_forest *better = NULL;
+    OCTIGA_TRY(octiga_basis_survey(space->basis, space->forest, max_overlap, &better, &settled));
+    if (!better)
+      break;
+    octiga_forest_destroy(space->forest);
+    space->forest = better;
+    octiga_basis_release(space->basis);
+    octiga_layout_release(&space->layout);
+    OCTIGA_TRY(octiga_basis_build(space->forest, space->basis, &space->layout));
+  }
+  return octiga_agree(comm, octiga_extract_cells(space));
+}
+
+octiga_status octiga_space_create(octiga_forest *forest, int max_overlap, octiga_space **space) {
+  octiga_status status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
+  if (status == OCTIGA_OK) {
+    **space = (octiga_space){.forest = forest, .degree = OCTIGA_CUBIC};
+    octiga_extraction_table_init(&(*space)->table, OCTIGA_CUBIC);
+    status = build_space(*space, max_overlap);
+  } else {
+    octiga_forest_destroy(forest);
+  }
+  if (status != OCTIGA_OK) {
+    octiga_space_destroy(*space);
+    *space = NULL;
+  }
+  return status;
+}
+
+bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int face) {
+  const octiga_cell *leaf = &space->forest->leaves[cell];
+  const octiga_patch *patch = &space->forest->geometry->patches[leaf->patch];
+  if (octiga_cell_on_side(space->forest->geometry, leaf, face))
+    return patch->sides[face].neighbour >= 0;
+  const octiga_coordinate x = leaf->x[face / 2] + (face % 2) * octiga_level_size(leaf->level);
+  return octiga_knot_multiplicity(&patch->axes[face / 2], x) == OCTIGA_CUBIC;
+}
+
+/* How far from its anchor a line interpolates, in cells of its level. The paper takes the middle of
+ * the edge that leaves the boundary. Where that point could be another function's too, at a
+ * repeated knot inside the domain or with one at each end of the edge, it is the Greville point. */
+static double site_offset(const octiga_geometry *geometry, const octiga_knotted_line *knotted) {
+  const octiga_line *line = &knotted->line;
+  const octiga_axis *axis = octiga_line_axis(geometry, line);
+  const octiga_coordinate h = octiga_level_size(line->level);
+  const int lean = (int)((knotted->knots[1] + knotted->knots[3] - 2 * line->anchor) / h);
+  const int side = 2 * line->direction + (line->anchor > 0);
+  const bool on_boundary = (line->anchor == 0 || line->anchor == octiga_axis_extent(axis)) &&
+                           geometry->patches[line->patch].sides[side].neighbour < 0;
+  return on_boundary && octiga_knot_multiplicity(axis, line->anchor + lean * h) == 1 ? lean / 2.0
+                                                                                     : lean / 3.0;
+}
+
+octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, double point[3]) {
+  const octiga_home *home = &space->basis->homes.data[dof];
+  const octiga_cell *leaf = &space->forest->leaves[home->leaf];
+  point[2] = 0;
+  for (int j = 0; j < space->forest->dimension; j++) {
+    const octiga_knotted_line *line = &space->basis->lines.data[home->lines[j]];
+    point[j] = (line->line.anchor != leaf->x[j]) +
+               site_offset(space->forest->geometry, line) * (1 << (leaf->level - line->line.level));
+  }
+  return home->leaf;
+}
+
+typedef struct listing {
+  const octiga_geometry *geometry;
+  octiga_global next_id;
+  octiga_spline_visitor *visit;
+  void *context;
+} listing;
+
+static octiga_status list_function(void *context, octiga_local home, const octiga_product *products,
+                                   int count) {
+  (void)home;
+  listing *listing = context;
+  octiga_spline spline = {.id = listing->next_id++};
+  for (int p = 0; p < count; p++) {
+    spline.patch = products[p].lines[0].patch;
+    for (int j = 0; j < listing->geometry->dimension; j++) {
+      const octiga_line *line = &products[p].lines[j];
+      octiga_coordinate knots[OCTIGA_CUBIC_KNOTS];
+      octiga_line_knots(listing->geometry, line, knots);
+      for (int i = 0; i < OCTIGA_CUBIC_KNOTS; i++)
+        spline.knots[j][i] =
+            octiga_axis_parameter(octiga_line_axis(listing->geometry, line), knots[i]);
+    }
+    OCTIGA_TRY(listing->visit(listing->context, &spline));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_space_visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
+                                         void *context) {
+  listing listing = {space->forest->geometry, space->layout.first_id, visit, context};
+  return octiga_visit_functions(space->forest, list_function, &listing);
+}

@@ -1,0 +1,109 @@
+/* Finds the terms on each leaf, by halving the leaves and sifting the terms down with them. */
+#include "space/octree/basis.h"
+
+#include <string.h>
+
+typedef struct sieve {
+  const octiga_forest *forest;
+  const octiga_knotted_line *lines;
+  OCTIGA_ARRAY(octiga_term) stack; /* the lists of all the halves that are open */
+  octiga_leaf_visitor *visit;
+  void *context;
+} sieve;
+
+/* A box that holds a run of leaves, and the list of the terms that overlap it. */
+typedef struct region {
+  octiga_local first_leaf, end_leaf;
+  octiga_coordinate lower[3], upper[3];
+  size_t first_term, end_term;
+} region;
+
+/* Copies the region's terms that overlap [lower, upper) in direction j to the top of the stack. */
+static octiga_status narrow(sieve *sieve, region *part, int j, octiga_coordinate lower,
+                            octiga_coordinate upper) {
+  const size_t top = sieve->stack.count;
+  OCTIGA_TRY(OCTIGA_RESERVE(sieve->stack, top + part->end_term - part->first_term));
+  octiga_term *terms = sieve->stack.data;
+  size_t end = top;
+  for (size_t i = part->first_term; i < part->end_term; i++) {
+    const octiga_coordinate *knots = sieve->lines[terms[i].lines[j]].knots;
+    terms[end] = terms[i];
+    end += (knots[0] < upper) & (knots[OCTIGA_CUBIC_KNOTS - 1] > lower);
+  }
+  part->lower[j] = lower;
+  part->upper[j] = upper;
+  part->first_term = top;
+  part->end_term = sieve->stack.count = end;
+  return OCTIGA_OK;
+}
+
+static octiga_status visit_leaf(sieve *sieve, region part) {
+  const octiga_cell *leaf = &sieve->forest->leaves[part.first_leaf];
+  const octiga_coordinate size = octiga_level_size(leaf->level);
+  /* The box is larger than the leaf only where the rest of it belongs to other ranks. */
+  for (int j = 0; j < sieve->forest->dimension; j++)
+    if (part.upper[j] - part.lower[j] > size)
+      OCTIGA_TRY(narrow(sieve, &part, j, leaf->x[j], leaf->x[j] + size));
+  return sieve->visit(sieve->context, part.first_leaf, sieve->stack.data + part.first_term,
+                      (int)(part.end_term - part.first_term));
+}
+
+static octiga_status sift(sieve *sieve, const region *whole) {
+  if (whole->end_leaf - whole->first_leaf == 1)
+    return visit_leaf(sieve, *whole);
+  const octiga_cell *leaves = sieve->forest->leaves;
+  const octiga_cell *first = &leaves[whole->first_leaf];
+  const octiga_cut cut = octiga_curve_cut(first->x, leaves[whole->end_leaf - 1].x);
+  const int j = cut.direction;
+  const bool starts_below = first->x[j] < cut.at;
+  octiga_local low = whole->first_leaf + 1, high = whole->end_leaf - 1;
+  while (low < high) {
+    const octiga_local middle = low + (high - low) / 2;
+    if ((leaves[middle].x[j] < cut.at) == starts_below)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  const size_t top = sieve->stack.count;
+  for (int half = 0; half < 2; half++) {
+    region part = *whole;
+    *(half ? &part.first_leaf : &part.end_leaf) = low;
+    const bool below = starts_below != half;
+    OCTIGA_TRY(
+        narrow(sieve, &part, j, below ? part.lower[j] : cut.at, below ? cut.at : part.upper[j]));
+    OCTIGA_TRY(sift(sieve, &part));
+    sieve->stack.count = top;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status sift_patches(sieve *sieve, const octiga_basis *basis) {
+  const octiga_forest *forest = sieve->forest;
+  size_t term = 0;
+  for (octiga_local leaf = 0; leaf < forest->num_local;) {
+    const octiga_local patch = forest->leaves[leaf].patch;
+    region whole = {.first_leaf = leaf};
+    const size_t first = term;
+    while (leaf < forest->num_local && forest->leaves[leaf].patch == patch)
+      leaf++;
+    while (term < basis->terms.count &&
+           sieve->lines[basis->terms.data[term].lines[0]].line.patch == patch)
+      term++;
+    whole.end_leaf = leaf;
+    whole.end_term = sieve->stack.count = term - first;
+    for (int j = 0; j < 3; j++)
+      whole.upper[j] = octiga_axis_extent(&forest->geometry->patches[patch].axes[j]);
+    OCTIGA_TRY(OCTIGA_RESERVE(sieve->stack, whole.end_term));
+    memcpy(sieve->stack.data, basis->terms.data + first, whole.end_term * sizeof(octiga_term));
+    OCTIGA_TRY(sift(sieve, &whole));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_basis_visit_leaves(const octiga_basis *basis, const octiga_forest *forest,
+                                        octiga_leaf_visitor *visit, void *context) {
+  sieve sieve = {.forest = forest, .lines = basis->lines.data, .visit = visit, .context = context};
+  const octiga_status status = sift_patches(&sieve, basis);
+  free(sieve.stack.data);
+  return status;
+}

@@ -1,0 +1,73 @@
+/* The space interface: all that the operator, the solver, adaptivity and output know of splines.
+ *
+ * For each local cell a space gives an extraction operator, and the dof of each of its terms. A dof
+ * may have several terms on one cell, as where a patch is glued to itself. A field is an array of
+ * coefficients in the space's layout. */
+#ifndef OCTIGA_SPACE_SPACE_H
+#define OCTIGA_SPACE_SPACE_H
+
+#include "base/layout.h"
+#include "forest/forest.h"
+#include "space/extraction.h"
+
+typedef struct octiga_space {
+  octiga_forest *forest;
+  int degree;
+  octiga_layout layout; /* global ids do not depend on the number of ranks */
+
+  octiga_extraction_table table;
+  octiga_local *cell_extraction; /* each cell's operator in the table */
+  size_t *cell_start;            /* where each cell's dofs start in `dofs`, and where they end */
+  octiga_local *dofs;
+
+  struct octiga_basis *basis; /* what only the spline family knows */
+} octiga_space;
+
+static inline const octiga_extraction *octiga_space_extraction(const octiga_space *space,
+                                                               octiga_local cell) {
+  return &space->table.extractions[space->cell_extraction[cell]];
+}
+
+static inline const octiga_local *octiga_space_dofs(const octiga_space *space, octiga_local cell) {
+  return space->dofs + space->cell_start[cell];
+}
+
+/* Collective. The octree splines on `forest`, which the space takes over, even if this fails.
+ *
+ * The space's own forest may be another. It is refined until no function overlaps a cell more than
+ * `max_overlap` levels finer than itself, unless that is 0, and it is partitioned by the cost of
+ * the cells. */
+octiga_status octiga_space_create(octiga_forest *forest, int max_overlap, octiga_space **space);
+
+/* NULL is allowed. */
+void octiga_space_destroy(octiga_space *space);
+
+/* Whether gradients may jump across a face of a local cell that is not on the boundary. */
+bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int face);
+
+/* Where an owned dof interpolates: a local cell, and a point of it in [0, 1]^dimension. */
+octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, double point[3]);
+
+/* Collective. The field that is 1 everywhere. The basis is no partition of unity, so its
+ * coefficients lie in [0, 1]. */
+octiga_status octiga_space_unity(const octiga_space *space, double *unity);
+
+/* Collective. Writes a field of `coarse` in the space `fine`, exactly. The fine forest is a
+ * refinement of the coarse one, in any partition. */
+octiga_status octiga_space_transfer(const octiga_space *coarse, const double *field,
+                                    const octiga_space *fine, double *transferred);
+
+/* A function on one patch, by its local knot vectors in the patch's parameters. */
+typedef struct octiga_spline {
+  octiga_global id;
+  octiga_local patch;
+  double knots[3][OCTIGA_MAX_DEGREE + 2];
+} octiga_spline;
+
+typedef octiga_status octiga_spline_visitor(void *context, const octiga_spline *spline);
+
+/* Visits the owned functions in the order of their ids, once for each patch that they are on. */
+octiga_status octiga_space_visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
+                                         void *context);
+
+#endif
