@@ -1,0 +1,180 @@
+#include "operator/assemble.h"
+
+#include "operator/faces.h"
+#include "operator/kernels.h"
+
+/* On an affine patch with constant coefficients, equal cells have equal matrices. */
+enum { KEPT_MATRICES = 64 };
+
+typedef struct kept_matrix {
+  const octiga_extraction *extraction;
+  double coefficients[OCTIGA_COEFFICIENTS]; /* at the first point, which fix the others */
+  OCTIGA_ARRAY(double) entries;
+} kept_matrix;
+
+typedef struct assembler {
+  const octiga_space *space;
+  const octiga_form *form;
+  octiga_sample *sample;
+  octiga_points points;
+  octiga_values diffusion, reaction, pulled_back[OCTIGA_COEFFICIENTS];
+  double coefficients[OCTIGA_COEFFICIENTS]
+                     [OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS +
+                      OCTIGA_MAX_POINTS];
+  double *scratch;
+  kept_matrix kept[KEPT_MATRICES];
+} assembler;
+
+static octiga_status pull_back_element(assembler *assembler, const octiga_element *element) {
+  octiga_sample *sample = assembler->sample;
+  octiga_sample_geometry(sample, element, &assembler->points, 1);
+  OCTIGA_TRY(octiga_form_diffusion(assembler->form, &sample->places, assembler->diffusion));
+  OCTIGA_TRY(
+      octiga_function_evaluate(assembler->form->reaction, &sample->places, assembler->reaction));
+  sample->kernels->pull_back(sample, assembler->diffusion, assembler->reaction,
+                             assembler->pulled_back);
+  return OCTIGA_OK;
+}
+
+/* Copies an element's coefficients into the grid of its cell. */
+static void place_element(assembler *assembler, const int pieces[3],
+                          const octiga_element *element) {
+  const int order = assembler->space->degree + 1, stride = assembler->space->table.stride;
+  const int layers = assembler->points.rules[2].count;
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++) {
+    if (layers == 1 && k > octiga_symmetric(1, 1) && k != OCTIGA_MASS)
+      continue;
+    const double *row = assembler->pulled_back[k];
+    for (int c = 0; c < layers; c++)
+      for (int b = 0; b < order; b++, row += order) {
+        const int line =
+            ((element->piece[2] * layers + c) * pieces[1] + element->piece[1]) * order + b;
+        double *target =
+            assembler->coefficients[k] + (line * pieces[0] + element->piece[0]) * stride;
+        for (int a = 0; a < stride; a++)
+          target[a] = a < order ? row[a] : 0;
+      }
+  }
+}
+
+static bool is_kept(const assembler *assembler, const kept_matrix *kept,
+                    const octiga_extraction *extraction) {
+  bool same = kept->extraction == extraction;
+  for (int k = 0; same && k < OCTIGA_COEFFICIENTS; k++)
+    same = kept->coefficients[k] == assembler->pulled_back[k][0];
+  return same;
+}
+
+static octiga_status find_cell_matrix(assembler *assembler, octiga_local cell,
+                                      const double **matrix) {
+  const octiga_space *space = assembler->space;
+  const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+  const octiga_cell *leaf = &space->forest->leaves[cell];
+  const bool repeats = space->forest->geometry->patches[leaf->patch].affine &&
+                       !assembler->form->diffusion->evaluate &&
+                       !assembler->form->reaction->evaluate;
+  kept_matrix *kept = &assembler->kept[repeats ? space->cell_extraction[cell] % KEPT_MATRICES : 0];
+  *matrix = kept->entries.data;
+  for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
+    const octiga_element element = octiga_cell_element(leaf, extraction->pieces, e);
+    if (e == 0 || !repeats)
+      OCTIGA_TRY(pull_back_element(assembler, &element));
+    if (e == 0 && repeats && is_kept(assembler, kept, extraction))
+      return OCTIGA_OK;
+    place_element(assembler, extraction->pieces, &element);
+  }
+  OCTIGA_TRY(OCTIGA_RESERVE(kept->entries, (size_t)extraction->num_terms *
+                                               octiga_cell_form_stride(extraction->num_terms)));
+  octiga_cell_form form = {.dimension = space->forest->dimension,
+                           .table = &space->table,
+                           .extraction = extraction,
+                           .bernstein = assembler->points.bernstein,
+                           .scratch = assembler->scratch,
+                           .matrix = kept->entries.data};
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++) {
+    form.coefficients[k] = assembler->coefficients[k];
+    kept->coefficients[k] = assembler->pulled_back[k][0];
+  }
+  assembler->sample->kernels->cell_matrix(&form);
+  kept->extraction = repeats ? extraction : NULL;
+  *matrix = form.matrix;
+  return OCTIGA_OK;
+}
+
+static octiga_status add_cells(assembler *assembler, octiga_matrix *matrix) {
+  const octiga_space *space = assembler->space;
+  OCTIGA_TRY(octiga_sample_create(space, &assembler->sample));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(assembler->scratch, octiga_cell_form_scratch(&space->table)));
+  octiga_points_gauss(&assembler->points, space, space->degree + 1, -1);
+  for (octiga_local cell = 0; cell < space->forest->num_local; cell++) {
+    const double *block = NULL;
+    OCTIGA_TRY(find_cell_matrix(assembler, cell, &block));
+    const int terms = octiga_space_extraction(space, cell)->num_terms;
+    octiga_matrix_add(matrix, terms, octiga_space_dofs(space, cell), block,
+                      octiga_cell_form_stride(terms));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status assemble_cells(const octiga_space *space, const octiga_form *form,
+                                    octiga_matrix *matrix) {
+  const octiga_cliques cells = {space->forest->num_local, space->cell_start, space->dofs};
+  OCTIGA_TRY(octiga_matrix_init(matrix, space->layout.num_local, &cells, space->forest->budget));
+  assembler *assembler = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(assembler, 1));
+  assembler->space = space;
+  assembler->form = form;
+  const octiga_status status = add_cells(assembler, matrix);
+  octiga_sample_destroy(assembler->sample);
+  free(assembler->scratch);
+  for (int i = 0; i < KEPT_MATRICES; i++)
+    free(assembler->kept[i].entries.data);
+  free(assembler);
+  return status;
+}
+
+static octiga_status add_source(octiga_sample *sample, const octiga_function *source,
+                                double *load) {
+  const octiga_space *space = sample->space;
+  octiga_points points;
+  octiga_points_gauss(&points, space, space->degree + 1, -1);
+  octiga_values values = {0};
+  for (octiga_local cell = 0; cell < space->forest->num_local; cell++) {
+    const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+    for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
+      const octiga_element element =
+          octiga_cell_element(&space->forest->leaves[cell], extraction->pieces, e);
+      octiga_sample_geometry(sample, &element, &points, 1);
+      OCTIGA_TRY(octiga_function_evaluate(source, &sample->places, values));
+      for (int i = 0; i < points.count; i++)
+        values[i] *= sample->measure[i];
+      octiga_sample_test(sample, cell, &element, values, load);
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_assemble_source(const octiga_space *space, const octiga_function *source,
+                                     double *load) {
+  if (octiga_function_is_zero(source))
+    return OCTIGA_OK;
+  octiga_sample *sample = NULL;
+  OCTIGA_TRY(octiga_sample_create(space, &sample));
+  const octiga_status status = add_source(sample, source, load);
+  octiga_sample_destroy(sample);
+  return status;
+}
+
+octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
+                              octiga_matrix *matrix, double *load) {
+  *matrix = (octiga_matrix){0};
+  if (form->source) {
+    OCTIGA_TRY(octiga_assemble_source(space, form->source, load));
+    OCTIGA_TRY(assemble_cells(space, form, matrix));
+  } else {
+    OCTIGA_TRY(octiga_faces_init_matrix(space, form, matrix));
+  }
+  OCTIGA_TRY(octiga_faces_add(space, form, matrix, load));
+  octiga_matrix_finish(matrix);
+  return OCTIGA_OK;
+}

@@ -1,0 +1,17 @@
+/* This rank's contributions to the matrix and the load vector of a form. */
+#ifndef OCTIGA_OPERATOR_ASSEMBLE_H
+#define OCTIGA_OPERATOR_ASSEMBLE_H
+
+#include "operator/form.h"
+#include "operator/matrix.h"
+
+/* Makes the matrix, and adds the load to `load`. The matrix is to be released even if this fails.
+ */
+octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
+                              octiga_matrix *matrix, double *load);
+
+/* Adds the integral of `source` times each function to `load`. */
+octiga_status octiga_assemble_source(const octiga_space *space, const octiga_function *source,
+                                     double *load);
+
+#endif

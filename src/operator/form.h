@@ -1,0 +1,40 @@
+/* A symmetric second-order form: what the operator needs to know of a problem.
+ *
+ *   a(u, v) = cells: diffusion grad u . grad v + reaction u v
+ *           + faces: mass u v - flux (u dv/dn + v du/dn)
+ *   l(v)    = cells: source v
+ *           + faces: load v - flux_load dv/dn */
+#ifndef OCTIGA_OPERATOR_FORM_H
+#define OCTIGA_OPERATOR_FORM_H
+
+#include "operator/sample.h"
+
+/* A face of a local cell. */
+typedef struct octiga_face {
+  octiga_local cell;
+  int face;
+  const void *label; /* for the form's own use */
+} octiga_face;
+
+/* The face terms at the points of a sample, times their measure. */
+typedef struct octiga_face_terms {
+  bool has_mass, has_flux; /* the terms that they do not announce are not read */
+  octiga_values mass, load, flux, flux_load;
+} octiga_face_terms;
+
+typedef struct octiga_form {
+  /* Diffusion must be positive wherever it is not the constant 0. All three are NULL in a form that
+   * has only faces. */
+  const octiga_function *diffusion, *reaction, *source;
+
+  size_t num_faces;
+  const octiga_face *faces;
+  octiga_status (*face_terms)(const struct octiga_form *form, const octiga_face *face,
+                              const octiga_sample *sample, octiga_face_terms *terms);
+} octiga_form;
+
+/* Evaluates the form's diffusion, and refuses it where it is not positive. */
+octiga_status octiga_form_diffusion(const octiga_form *form, const octiga_places *places,
+                                    double *values);
+
+#endif

@@ -1,0 +1,73 @@
+/* The hot loops. They are compiled once for any processor and once for AVX2 with FMA, and are
+ * specialised inside on the dimension and the degree. */
+#ifndef OCTIGA_OPERATOR_KERNELS_H
+#define OCTIGA_OPERATOR_KERNELS_H
+
+#include "operator/sample.h"
+
+enum {
+  OCTIGA_CELL_POINTS = OCTIGA_MAX_PIECES * OCTIGA_MAX_POINTS, /* in one direction */
+  OCTIGA_MASS = 6, /* the place of the mass coefficient, after the 6 of diffusion */
+  OCTIGA_COEFFICIENTS = 7
+};
+
+/* The matrix of the form  sum over the points of  D_ab (u along a) (v along b) + m u v  on a cell.
+ */
+typedef struct octiga_cell_form {
+  int dimension;
+  const octiga_extraction_table *table;
+  const octiga_extraction *extraction;
+  const octiga_tabulation *bernstein; /* at the degree + 1 points a direction of each element */
+
+  /* D and m at the points of all elements, as one grid. In direction 0 each element's points are
+   * padded to table->stride with zeros. */
+  double *coefficients[OCTIGA_COEFFICIENTS];
+
+  double *scratch; /* octiga_cell_form_scratch doubles */
+  double *matrix;  /* gets the lower triangle, in rows of octiga_cell_form_stride */
+} octiga_cell_form;
+
+static inline int octiga_cell_form_stride(int terms) {
+  return (terms + 3) / 4 * 4;
+}
+
+static inline size_t octiga_cell_form_scratch(const octiga_extraction_table *table) {
+  const size_t row = (size_t)OCTIGA_MAX_PIECES * table->stride;
+  return row * (table->max_factors * (6 + 9 * row) + 6 * row + 6 * (size_t)table->max_fibres) +
+         table->max_terms + 4;
+}
+
+typedef struct octiga_kernels {
+  const char *name;
+
+  /* Evaluates a tensor-product polynomial and its derivatives by sum factorisation. The rows of
+   * `coefficients` are `stride` apart. */
+  void (*evaluate)(int dimension, const octiga_tabulation *const basis[3], int derivatives,
+                   const double *coefficients, int stride, octiga_values jet[OCTIGA_JET]);
+
+  /* The transpose, for values alone. */
+  void (*integrate)(const octiga_points *points, const octiga_values values, int stride,
+                    double *moments);
+
+  /* From a field to Bernstein coefficients on an element, and the transpose, which adds. */
+  void (*extract)(const octiga_space *space, octiga_local cell, const int piece[3],
+                  const double *field, double *bernstein);
+  void (*distribute)(const octiga_space *space, octiga_local cell, const int piece[3],
+                     const double *moments, double *vector);
+
+  /* Point by point: the quotient rule on `map`; then `dual`, `measure` and `normal` from `map`;
+   * then `gradient` and `laplacian` from `field`; and the coefficients of octiga_cell_form. */
+  void (*divide)(octiga_sample *sample, int derivatives);
+  void (*measure)(octiga_sample *sample);
+  void (*differentiate)(octiga_sample *sample, int derivatives);
+  void (*pull_back)(const octiga_sample *sample, const octiga_values diffusion,
+                    const octiga_values reaction, octiga_values coefficients[OCTIGA_COEFFICIENTS]);
+
+  void (*cell_matrix)(const octiga_cell_form *form);
+} octiga_kernels;
+
+/* The fastest that this processor can run, unless OCTIGA_KERNELS is "portable" in the environment.
+ */
+const octiga_kernels *octiga_kernels_select(void);
+
+#endif

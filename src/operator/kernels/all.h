@@ -1,0 +1,12 @@
+/* Every kernel, for the processor that KERNEL_TARGET names. */
+#include "operator/kernels/cell_matrix.h"
+#include "operator/kernels/extract.h"
+#include "operator/kernels/pointwise.h"
+#include "operator/kernels/tensor.h"
+
+#define ALL_KERNELS(variant)                                                                       \
+  {                                                                                                \
+    .name = (variant), .evaluate = evaluate, .integrate = integrate, .extract = extract,           \
+    .distribute = distribute, .divide = divide, .measure = measure,                                \
+    .differentiate = differentiate, .pull_back = pull_back, .cell_matrix = cell_matrix             \
+  }

@@ -1,0 +1,8 @@
+#include "operator/kernels/variants.h"
+
+#ifdef OCTIGA_HAVE_AVX2
+#define KERNEL_TARGET __attribute__((target("avx2,fma")))
+#include "operator/kernels/all.h"
+
+const octiga_kernels octiga_kernels_avx2 = ALL_KERNELS("avx2");
+#endif
