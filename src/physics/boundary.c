@@ -1,0 +1,148 @@
+#include "physics/boundary.h"
+
+#include <math.h>
+
+#include "operator/faces.h"
+#include "solver/solve.h"
+
+static const octiga_function zero = {.origin = "the default Dirichlet value"};
+
+static octiga_status holds_at_centre(octiga_sample *sample, const octiga_points *centre,
+                                     octiga_local cell, const octiga_function *where, bool *holds) {
+  const octiga_element whole =
+      octiga_cell_element(&sample->space->forest->leaves[cell], (const int[3]){1, 1, 1}, 0);
+  octiga_sample_geometry(sample, &whole, centre, 1);
+  double value = 0;
+  OCTIGA_TRY(octiga_function_evaluate(where, &sample->places, &value));
+  *holds = value != 0;
+  return OCTIGA_OK;
+}
+
+static octiga_status find_condition(octiga_sample *sample, const octiga_points *centre,
+                                    const octiga_problem *problem, int part, octiga_face *face) {
+  for (int i = problem->num_conditions; i-- > 0;) {
+    const octiga_condition *condition = &problem->conditions[i];
+    bool holds = !condition->parts || condition->parts[part];
+    if (holds && condition->where)
+      OCTIGA_TRY(holds_at_centre(sample, centre, face->cell, condition->where, &holds));
+    if (holds) {
+      face->label = condition;
+      break;
+    }
+  }
+  return OCTIGA_OK;
+}
+
+/* Lists every boundary face as weak, and flags the sides that have other than Dirichlet data. */
+static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample,
+                                const octiga_problem *problem, bool *is_mixed) {
+  const octiga_forest *forest = sample->space->forest;
+  octiga_points centres[6];
+  for (int f = 0; f < 2 * forest->dimension; f++)
+    octiga_points_gauss(&centres[f], sample->space, 1, f);
+  for (octiga_local cell = 0; cell < forest->num_local; cell++)
+    for (int f = 0; f < 2 * forest->dimension; f++) {
+      const octiga_cell *leaf = &forest->leaves[cell];
+      const int part = forest->geometry->patches[leaf->patch].sides[f].part;
+      if (part < 0 || !octiga_cell_on_side(forest->geometry, leaf, f))
+        continue;
+      octiga_face face = {cell, f, &boundary->fallback};
+      OCTIGA_TRY(find_condition(sample, &centres[f], problem, part, &face));
+      OCTIGA_TRY(OCTIGA_APPEND(boundary->weak, face));
+      const octiga_condition *condition = face.label;
+      is_mixed[6 * leaf->patch + f] |= condition->type != OCTIGA_DIRICHLET;
+      boundary->holds_constant |=
+          condition->type == OCTIGA_DIRICHLET ||
+          (condition->type == OCTIGA_ROBIN && !octiga_function_is_zero(condition->alpha));
+    }
+  return OCTIGA_OK;
+}
+
+static octiga_status separate_strong(octiga_boundary *boundary, const octiga_forest *forest,
+                                     const bool *is_mixed) {
+  const size_t count = boundary->weak.count;
+  boundary->weak.count = 0;
+  for (size_t i = 0; i < count; i++) {
+    const octiga_face face = boundary->weak.data[i];
+    if (is_mixed[6 * forest->leaves[face.cell].patch + face.face])
+      boundary->weak.data[boundary->weak.count++] = face;
+    else
+      OCTIGA_TRY(OCTIGA_APPEND(boundary->strong, face));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_boundary_init(octiga_boundary *boundary, const octiga_space *space,
+                                   const octiga_problem *problem) {
+  *boundary = (octiga_boundary){
+      .fallback = {.type = OCTIGA_DIRICHLET, .value = problem->exact ? problem->exact : &zero}};
+  const octiga_forest *forest = space->forest;
+  const int num_sides = 6 * forest->geometry->num_patches;
+  bool *is_mixed = NULL;
+  octiga_sample *sample = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(is_mixed, num_sides);
+  if (status == OCTIGA_OK)
+    status = octiga_sample_create(space, &sample);
+  if (status == OCTIGA_OK)
+    status = list_faces(boundary, sample, problem, is_mixed);
+  status = octiga_agree(forest->comm, status);
+  if (status == OCTIGA_OK) {
+    MPI_Allreduce(MPI_IN_PLACE, is_mixed, num_sides, MPI_C_BOOL, MPI_LOR, forest->comm);
+    MPI_Allreduce(MPI_IN_PLACE, &boundary->holds_constant, 1, MPI_C_BOOL, MPI_LOR, forest->comm);
+    status = octiga_agree(forest->comm, separate_strong(boundary, forest, is_mixed));
+  }
+  octiga_sample_destroy(sample);
+  free(is_mixed);
+  return status;
+}
+
+void octiga_boundary_release(octiga_boundary *boundary) {
+  free(boundary->strong.data);
+  free(boundary->weak.data);
+  *boundary = (octiga_boundary){0};
+}
+
+/* Every face of an element weighs the same, whatever its size. That keeps the order of the
+ * projection, makes it as accurate on the finest faces as on the coarsest, and suits a side that is
+ * collapsed to a point. */
+static octiga_status projection_terms(const octiga_form *form, const octiga_face *face,
+                                      const octiga_sample *sample, octiga_face_terms *terms) {
+  (void)form;
+  const octiga_condition *condition = face->label;
+  OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
+  terms->has_mass = true;
+  terms->has_flux = false;
+  for (int i = 0; i < sample->places.count; i++) {
+    terms->mass[i] = sample->points->weights[i];
+    terms->load[i] *= sample->points->weights[i];
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_boundary_fix(const octiga_boundary *boundary, const octiga_space *space,
+                                  double *fixed, double *field) {
+  const octiga_layout *layout = &space->layout;
+  bool has_data = false;
+  for (size_t i = 0; i < boundary->strong.count; i++) {
+    const octiga_condition *condition = boundary->strong.data[i].label;
+    has_data = has_data || !octiga_function_is_zero(condition->value);
+    octiga_face_mark_dofs(space, &boundary->strong.data[i], fixed);
+  }
+  octiga_layout_accumulate(layout, fixed);
+  octiga_layout_update(layout, fixed);
+  MPI_Allreduce(MPI_IN_PLACE, &has_data, 1, MPI_C_BOOL, MPI_LOR, layout->comm);
+
+  /* The projection's unknowns are the dofs that the problem will have fixed. */
+  for (octiga_local dof = 0; dof < layout->num_local; dof++) {
+    field[dof] = fixed[dof] != 0 && !has_data ? 0 : field[dof];
+    fixed[dof] = fixed[dof] == 0;
+  }
+  const octiga_form form = {.num_faces = boundary->strong.count,
+                            .faces = boundary->strong.data,
+                            .face_terms = projection_terms};
+  const octiga_equation equation = {.form = &form, .fixed = fixed};
+  const octiga_status status = has_data ? octiga_solve_trace(space, &equation, field) : OCTIGA_OK;
+  for (octiga_local dof = 0; dof < layout->num_local; dof++)
+    fixed[dof] = fixed[dof] == 0;
+  return status;
+}

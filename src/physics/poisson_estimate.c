@@ -1,0 +1,147 @@
+#include "physics/poisson.h"
+
+#include <math.h>
+
+#include "operator/jumps.h"
+#include "physics/boundary.h"
+
+typedef struct estimator {
+  const octiga_problem *problem;
+  const double *field;
+  octiga_sample *sample;
+  octiga_boundary boundary;
+  double *diameters, *jumps;
+  octiga_values diffusion, factor, residual, slopes[3];
+} estimator;
+
+/* The strong residual at the points of the sample. */
+static octiga_status find_residual(estimator *estimator) {
+  const octiga_problem *problem = estimator->problem;
+  octiga_sample *sample = estimator->sample;
+  OCTIGA_TRY(octiga_function_evaluate(problem->source, &sample->places, estimator->residual));
+  OCTIGA_TRY(octiga_function_evaluate(problem->diffusion, &sample->places, estimator->diffusion));
+  OCTIGA_TRY(octiga_function_evaluate(problem->reaction, &sample->places, estimator->factor));
+  for (int i = 0; i < sample->places.count; i++)
+    estimator->residual[i] +=
+        estimator->diffusion[i] * sample->laplacian[i] - estimator->factor[i] * sample->field[0][i];
+  if (!problem->diffusion->evaluate)
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_sample_slopes(sample, problem->diffusion, estimator->slopes));
+  for (int j = 0; j < sample->points->dimension; j++)
+    for (int c = 0; c < 3; c++)
+      for (int i = 0; i < sample->places.count; i++)
+        estimator->residual[i] +=
+            estimator->slopes[j][i] * sample->dual[j][c][i] * sample->gradient[c][i];
+  return OCTIGA_OK;
+}
+
+/* The mean over an element of the squared diagonal of the box that its cell's edges span. */
+static double mean_square_diagonal(const octiga_sample *sample, const int pieces[3]) {
+  const octiga_points *points = sample->points;
+  double sum = 0;
+  for (int j = 0; j < points->dimension; j++)
+    for (int c = 0; c < 3; c++) {
+      const double *edge = sample->map[c][OCTIGA_FIRST + j];
+      double square = sample->is_affine ? edge[0] * edge[0] : 0;
+      for (int i = 0; !sample->is_affine && i < points->count; i++)
+        square += points->weights[i] * edge[i] * edge[i];
+      sum += pieces[j] * pieces[j] * square;
+    }
+  return sum;
+}
+
+static octiga_status estimate_cells(estimator *estimator, double *squares) {
+  octiga_sample *sample = estimator->sample;
+  const octiga_space *space = sample->space;
+  octiga_points points;
+  octiga_points_gauss(&points, space, space->degree + 1, -1);
+  for (octiga_local cell = 0; cell < space->forest->num_local; cell++) {
+    const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+    const int elements = octiga_extraction_count_elements(extraction);
+    double integral = 0, square_diameter = 0;
+    for (int e = 0; e < elements; e++) {
+      const octiga_element element =
+          octiga_cell_element(&space->forest->leaves[cell], extraction->pieces, e);
+      octiga_sample_geometry(sample, &element, &points, 2);
+      octiga_sample_extract(sample, cell, &element, estimator->field);
+      octiga_sample_field(sample, 2);
+      OCTIGA_TRY(find_residual(estimator));
+      integral += octiga_sample_square(sample, estimator->residual);
+      square_diameter += mean_square_diagonal(sample, extraction->pieces) / elements;
+    }
+    squares[cell] = square_diameter * integral;
+    estimator->diameters[cell] = sqrt(square_diameter);
+  }
+  return OCTIGA_OK;
+}
+
+/* What is left of a condition at the points of the sample, in the units of a flux. */
+static octiga_status find_defect(estimator *estimator, const octiga_condition *condition,
+                                 double h) {
+  const octiga_sample *sample = estimator->sample;
+  OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, estimator->residual));
+  OCTIGA_TRY(octiga_function_evaluate(estimator->problem->diffusion, &sample->places,
+                                      estimator->diffusion));
+  if (condition->type == OCTIGA_ROBIN)
+    OCTIGA_TRY(octiga_function_evaluate(condition->alpha, &sample->places, estimator->factor));
+  for (int i = 0; i < sample->places.count; i++) {
+    const double u = sample->field[0][i], diffusion = estimator->diffusion[i];
+    if (condition->type == OCTIGA_DIRICHLET)
+      estimator->residual[i] = diffusion * (estimator->residual[i] - u) / h;
+    else
+      estimator->residual[i] -= diffusion * octiga_sample_normal_derivative(sample, i) +
+                                (condition->type == OCTIGA_ROBIN ? estimator->factor[i] * u : 0);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status estimate_boundary(estimator *estimator, double *squares) {
+  octiga_sample *sample = estimator->sample;
+  const octiga_space *space = sample->space;
+  octiga_points points[6];
+  for (int face = 0; face < 2 * space->forest->dimension; face++)
+    octiga_points_gauss(&points[face], space, space->degree + 1, face);
+  for (size_t i = 0; i < estimator->boundary.weak.count; i++) {
+    const octiga_face *face = &estimator->boundary.weak.data[i];
+    const octiga_extraction *extraction = octiga_space_extraction(space, face->cell);
+    const double h = estimator->diameters[face->cell];
+    for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
+      const octiga_element element =
+          octiga_cell_element(&space->forest->leaves[face->cell], extraction->pieces, e);
+      if (!octiga_element_on_face(&element, extraction->pieces, face->face))
+        continue;
+      octiga_sample_geometry(sample, &element, &points[face->face], 1);
+      octiga_sample_extract(sample, face->cell, &element, estimator->field);
+      octiga_sample_field(sample, 1);
+      OCTIGA_TRY(find_defect(estimator, face->label, h));
+      squares[face->cell] += h * octiga_sample_square(sample, estimator->residual);
+    }
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status estimate_locally(estimator *estimator, const octiga_space *space,
+                                      double *squares) {
+  OCTIGA_TRY(octiga_sample_create(space, &estimator->sample));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(estimator->diameters, space->forest->num_local));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(estimator->jumps, space->forest->num_local));
+  OCTIGA_TRY(estimate_cells(estimator, squares));
+  return estimate_boundary(estimator, squares);
+}
+
+octiga_status octiga_poisson_estimate(const octiga_space *space, const octiga_problem *problem,
+                                      const double *field, double *squares) {
+  estimator estimator = {.problem = problem, .field = field};
+  octiga_status status = octiga_boundary_init(&estimator.boundary, space, problem);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(space->layout.comm, estimate_locally(&estimator, space, squares));
+  if (status == OCTIGA_OK)
+    status = octiga_flux_jumps(space, problem->diffusion, field, estimator.jumps);
+  for (octiga_local cell = 0; status == OCTIGA_OK && cell < space->forest->num_local; cell++)
+    squares[cell] += estimator.diameters[cell] / 2 * estimator.jumps[cell];
+  octiga_boundary_release(&estimator.boundary);
+  octiga_sample_destroy(estimator.sample);
+  free(estimator.diameters);
+  free(estimator.jumps);
+  return status;
+}

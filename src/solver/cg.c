@@ -1,0 +1,108 @@
+#include "solver/krylov.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+/* No true residual gets far below this much of the right-hand side. */
+static const double round_off = 1e-15;
+
+typedef struct iteration {
+  const octiga_layout *layout;
+  octiga_map operator, preconditioner;
+  const double *b;
+  double *x, *residual, *direction, *product;
+} iteration;
+
+static double norm(const octiga_layout *layout, const double *x) {
+  return sqrt(octiga_layout_dot(layout, x, x));
+}
+
+static double find_true_residual(const iteration *it) {
+  if (norm(it->layout, it->x) > 0)
+    it->operator.apply(it->operator.context, it->x, it->product);
+  else
+    memset(it->product, 0, it->layout->num_owned * sizeof *it->product);
+  for (octiga_local i = 0; i < it->layout->num_owned; i++)
+    it->residual[i] = it->b[i] - it->product[i];
+  return norm(it->layout, it->residual);
+}
+
+/* Iterates until the recurrence's residual is at most `goal`. False at a direction of no positive
+ * energy. */
+static bool iterate(const iteration *it, double goal, int max_iterations, int *iterations) {
+  const octiga_local n = it->layout->num_owned;
+  double *restrict x = it->x, *restrict r = it->residual, *p = it->direction, *q = it->product;
+  double previous = INFINITY;
+  while (*iterations < max_iterations) {
+    it->preconditioner.apply(it->preconditioner.context, r, q);
+    const double current = octiga_layout_dot(it->layout, r, q), beta = current / previous;
+    for (octiga_local i = 0; i < n; i++)
+      p[i] = q[i] + beta * p[i];
+    it->operator.apply(it->operator.context, p, q);
+    const double energy = octiga_layout_dot(it->layout, p, q), alpha = current / energy;
+    if (!(current > 0 && energy > 0 && isfinite(alpha)))
+      return false;
+    for (octiga_local i = 0; i < n; i++) {
+      x[i] += alpha * p[i];
+      r[i] -= alpha * q[i];
+    }
+    previous = current;
+    ++*iterations;
+    if (norm(it->layout, r) <= goal)
+      break;
+  }
+  return true;
+}
+
+octiga_status octiga_convergence_fail(const char *method, octiga_stop stop,
+                                      const octiga_convergence *convergence) {
+  return OCTIGA_FAIL("%s did not converge: the relative residual is %.2g after %d iterations, and "
+                     "the tolerance is %.2g; %s",
+                     method, convergence->residual, convergence->iterations, stop.tolerance,
+                     convergence->iterations >= stop.max_iterations
+                         ? "that is the limit, solver.max_iterations"
+                         : "it has stopped falling, as it does at round-off");
+}
+
+static octiga_status converge(const iteration *it, octiga_stop stop, octiga_convergence *result) {
+  const double size = norm(it->layout, it->b);
+  if (!isfinite(size))
+    return OCTIGA_REFUSE("the data are too large for floating-point numbers; scale the problem");
+  if (size == 0) {
+    memset(it->x, 0, it->layout->num_owned * sizeof *it->x);
+    return OCTIGA_OK;
+  }
+  double residual = find_true_residual(it);
+  double goal = fmin(stop.tolerance * size, fmax(stop.reduction * residual, round_off * size));
+  /* The recurrence drifts from the true residual, so a round may have to be followed by another. */
+  for (double before = INFINITY; residual > goal && residual < before / 2;) {
+    before = residual;
+    const bool definite = iterate(it, goal, stop.max_iterations, &result->iterations);
+    residual = find_true_residual(it);
+    if (!definite && !(residual <= stop.tolerance * size))
+      return OCTIGA_FAIL("conjugate gradients did not converge: the matrix is not positive "
+                         "definite, as with a negative reaction or Robin coefficient");
+    goal = stop.tolerance * size;
+  }
+  result->residual = residual / size;
+  return result->residual <= stop.tolerance
+             ? OCTIGA_OK
+             : octiga_convergence_fail("conjugate gradients", stop, result);
+}
+
+octiga_status octiga_conjugate_gradients(const octiga_layout *layout, octiga_map operator,
+                                         octiga_map preconditioner, const double *b, double *x,
+                                         octiga_stop stop, octiga_convergence *convergence) {
+  *convergence = (octiga_convergence){0};
+  const size_t n = layout->num_local;
+  double *work = NULL;
+  octiga_status status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(work, 3 * n));
+  if (status == OCTIGA_OK) {
+    const iteration it = {layout, operator, preconditioner, b, x, work, work + n, work + 2 * n};
+    status = converge(&it, stop, convergence);
+  }
+  free(work);
+  return status;
+}

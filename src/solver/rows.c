@@ -1,0 +1,115 @@
+#include "solver/rows.h"
+
+#include <string.h>
+
+/* In a parcel, each part of a row is this and then its entries. */
+typedef struct heading {
+  octiga_global row, count;
+} heading;
+
+typedef struct octiga_row_part {
+  const heading *heading;
+  size_t previous; /* 1 + the row's part before this one */
+} part;
+
+static octiga_status get_local_part(octiga_rows *rows, octiga_local dof) {
+  const octiga_matrix *matrix = rows->matrix;
+  const size_t first = matrix->row_start[dof], end = matrix->row_start[dof + 1];
+  OCTIGA_TRY(OCTIGA_RESERVE(rows->row, end - first));
+  size_t count = 0;
+  for (size_t k = first; k < end; k++) {
+    const octiga_local column = matrix->columns[k];
+    rows->row.data[count] =
+        (octiga_entry){(octiga_global)rows->ids[column],
+                       rows->scale[dof] * matrix->values[k] * rows->scale[column]};
+    /* Two functions on a split cell need not overlap. */
+    count += (rows->ids[column] >= 0) & (matrix->values[k] != 0);
+  }
+  rows->row.count = count;
+  return OCTIGA_OK;
+}
+
+static octiga_status post_ghost_rows(octiga_rows *rows, const octiga_layout *layout) {
+  for (int i = 0; i < layout->num_owners; i++) {
+    const octiga_link owner = layout->owners[i];
+    for (octiga_local dof = owner.first; dof < owner.first + owner.count; dof++) {
+      if (rows->ids[dof] < 0)
+        continue;
+      OCTIGA_TRY(get_local_part(rows, dof));
+      const heading head = {(octiga_global)rows->ids[dof], (octiga_global)rows->row.count};
+      OCTIGA_TRY(octiga_mail_post(&rows->mail, owner.rank, &head, sizeof head));
+      OCTIGA_TRY(octiga_mail_post(&rows->mail, owner.rank, rows->row.data,
+                                  rows->row.count * sizeof(octiga_entry)));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status file_parts(octiga_rows *rows) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(rows->last_part, rows->free.num_owned));
+  for (size_t i = 0; i < rows->mail.count; i++) {
+    const octiga_parcel *parcel = &rows->mail.data[i];
+    for (size_t at = 0; at < parcel->bytes.count;) {
+      const heading *head = (const void *)(parcel->bytes.data + at);
+      size_t *last = &rows->last_part[head->row - rows->free.first_id];
+      OCTIGA_TRY(OCTIGA_APPEND(rows->parts, ((part){head, *last})));
+      *last = rows->parts.count;
+      at += sizeof *head + head->count * sizeof(octiga_entry);
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_rows_init(octiga_rows *rows, const octiga_layout *layout,
+                               const octiga_matrix *matrix, const double *fixed,
+                               const double *scale) {
+  *rows = (octiga_rows){.matrix = matrix, .scale = scale};
+  OCTIGA_TRY(octiga_agree(layout->comm, OCTIGA_ALLOCATE(rows->ids, layout->num_local)));
+  octiga_local count = 0;
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+    count += fixed[dof] == 0;
+  octiga_layout_init(&rows->free, layout->comm, count);
+  octiga_global next = rows->free.first_id;
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+    rows->ids[dof] = fixed[dof] == 0 ? (double)next++ : -1;
+  octiga_layout_update(layout, rows->ids);
+  OCTIGA_TRY(octiga_mail_deliver(layout->comm, post_ghost_rows(rows, layout), &rows->mail));
+  return octiga_agree(layout->comm, file_parts(rows));
+}
+
+static int compare_entries(const void *a, const void *b) {
+  return OCTIGA_COMPARE(((const octiga_entry *)a)->column, ((const octiga_entry *)b)->column);
+}
+
+octiga_status octiga_rows_get(octiga_rows *rows, octiga_local dof) {
+  OCTIGA_TRY(get_local_part(rows, dof));
+  const size_t last = rows->last_part[(octiga_global)rows->ids[dof] - rows->free.first_id];
+  if (last == 0)
+    return OCTIGA_OK;
+  for (size_t p = last; p > 0; p = rows->parts.data[p - 1].previous) {
+    const heading *head = rows->parts.data[p - 1].heading;
+    OCTIGA_TRY(OCTIGA_RESERVE(rows->row, rows->row.count + head->count));
+    memcpy(rows->row.data + rows->row.count, head + 1, head->count * sizeof(octiga_entry));
+    rows->row.count += head->count;
+  }
+  octiga_entry *entries = rows->row.data;
+  qsort(entries, rows->row.count, sizeof *entries, compare_entries);
+  size_t count = 0;
+  for (size_t k = 0; k < rows->row.count; k++) {
+    if (count > 0 && entries[count - 1].column == entries[k].column)
+      entries[count - 1].value += entries[k].value;
+    else
+      entries[count++] = entries[k];
+  }
+  rows->row.count = count;
+  return OCTIGA_OK;
+}
+
+void octiga_rows_release(octiga_rows *rows) {
+  free(rows->ids);
+  octiga_mail_release(&rows->mail);
+  free(rows->parts.data);
+  free(rows->last_part);
+  free(rows->row.data);
+  *rows = (octiga_rows){0};
+}

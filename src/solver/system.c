@@ -1,0 +1,272 @@
+#include "solver/system.h"
+
+#include <math.h>
+
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+
+#include "solver/rows.h"
+
+typedef struct vector {
+  HYPRE_IJVector handle;
+  HYPRE_ParVector object;
+} vector;
+
+struct octiga_system {
+  const octiga_layout *layout;
+  octiga_layout free;
+  octiga_global nonzeros;
+  octiga_local *dofs; /* of each local row */
+  double *scale, *inverse_scale, *buffer;
+
+  HYPRE_IJMatrix handle;
+  HYPRE_ParCSRMatrix matrix;
+  vector in, out;
+  HYPRE_Solver multigrid;
+};
+
+/* hypre keeps one error flag for all calls, until it is cleared. */
+static octiga_status check_hypre(const char *action) {
+  const HYPRE_Int error = HYPRE_GetError() & ~HYPRE_ERROR_CONV;
+  HYPRE_ClearAllErrors();
+  return error ? OCTIGA_FAIL("hypre could not %s (its error %d)", action, (int)error) : OCTIGA_OK;
+}
+
+/* Starting hypre again does no harm, and it is never stopped: the host may use it too. */
+static void start_hypre(void) {
+#if HYPRE_RELEASE_NUMBER >= 22900
+  HYPRE_Initialize();
+#else
+  HYPRE_Init();
+#endif
+  HYPRE_ClearAllErrors();
+}
+
+void octiga_system_destroy(octiga_system *system) {
+  if (!system)
+    return;
+  if (system->multigrid)
+    HYPRE_BoomerAMGDestroy(system->multigrid);
+  if (system->in.handle)
+    HYPRE_IJVectorDestroy(system->in.handle);
+  if (system->out.handle)
+    HYPRE_IJVectorDestroy(system->out.handle);
+  if (system->handle)
+    HYPRE_IJMatrixDestroy(system->handle);
+  free(system->dofs);
+  free(system->scale);
+  free(system->inverse_scale);
+  free(system->buffer);
+  free(system);
+}
+
+static octiga_status list_dofs(octiga_system *system, const octiga_rows *rows) {
+  if (sizeof(HYPRE_BigInt) < sizeof(octiga_global) && system->free.num_global >= INT32_MAX)
+    return OCTIGA_REFUSE(
+        "%lld unknowns are more than this hypre's 32-bit indices can number; build "
+        "octiga with a hypre configured with --enable-mixedint",
+        (long long)system->free.num_global);
+  const octiga_local count = system->free.num_owned;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(system->dofs, count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(system->scale, count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(system->inverse_scale, count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(system->buffer, count));
+  for (octiga_local dof = 0, row = 0; dof < system->layout->num_owned; dof++) {
+    if (rows->ids[dof] < 0)
+      continue;
+    system->dofs[row] = dof;
+    system->scale[row] = rows->scale[dof];
+    system->inverse_scale[row++] = 1 / rows->scale[dof];
+  }
+  return OCTIGA_OK;
+}
+
+/* Gives hypre the exact length of each row, within this rank's columns and outside them. */
+static octiga_status preallocate(octiga_system *system, octiga_rows *rows, size_t *longest) {
+  const octiga_local count = system->free.num_owned;
+  HYPRE_Int *sizes = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(sizes, 2 * (size_t)count));
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local row = 0; status == OCTIGA_OK && row < count; row++) {
+    status = octiga_rows_get(rows, system->dofs[row]);
+    HYPRE_Int inside = 0;
+    for (size_t k = 0; k < rows->row.count; k++)
+      inside += (uint64_t)(rows->row.data[k].column - system->free.first_id) < (uint64_t)count;
+    sizes[row] = inside;
+    sizes[count + row] = (HYPRE_Int)rows->row.count - inside;
+    system->nonzeros += (octiga_global)rows->row.count;
+    *longest = OCTIGA_MAX(*longest, rows->row.count);
+  }
+  if (status == OCTIGA_OK && count > 0)
+    HYPRE_IJMatrixSetDiagOffdSizes(system->handle, sizes, sizes + count);
+  free(sizes);
+  return status;
+}
+
+static octiga_status set_rows(octiga_system *system, octiga_rows *rows, size_t longest) {
+  HYPRE_BigInt *columns = NULL;
+  HYPRE_Complex *values = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(columns, longest);
+  if (status == OCTIGA_OK)
+    status = OCTIGA_ALLOCATE(values, longest);
+  for (octiga_local row = 0; status == OCTIGA_OK && row < system->free.num_owned; row++) {
+    status = octiga_rows_get(rows, system->dofs[row]);
+    HYPRE_Int count = status == OCTIGA_OK ? (HYPRE_Int)rows->row.count : 0;
+    for (HYPRE_Int k = 0; k < count; k++) {
+      columns[k] = (HYPRE_BigInt)rows->row.data[k].column;
+      values[k] = rows->row.data[k].value;
+    }
+    const HYPRE_BigInt id = (HYPRE_BigInt)(system->free.first_id + row);
+    HYPRE_IJMatrixSetValues(system->handle, 1, &count, &id, columns, values);
+  }
+  free(columns);
+  free(values);
+  return status;
+}
+
+static void create_vector(MPI_Comm comm, HYPRE_BigInt first, HYPRE_BigInt last, vector *vector) {
+  HYPRE_IJVectorCreate(comm, first, last, &vector->handle);
+  HYPRE_IJVectorSetObjectType(vector->handle, HYPRE_PARCSR);
+  HYPRE_IJVectorInitialize(vector->handle);
+  HYPRE_IJVectorAssemble(vector->handle);
+  HYPRE_IJVectorGetObject(vector->handle, (void **)&vector->object);
+}
+
+static octiga_status hand_over(octiga_system *system, octiga_rows *rows) {
+  MPI_Comm comm = system->layout->comm;
+  system->free = rows->free;
+  OCTIGA_TRY(octiga_agree(comm, list_dofs(system, rows)));
+  if (system->free.num_global == 0)
+    return OCTIGA_OK;
+  start_hypre();
+  const HYPRE_BigInt first = (HYPRE_BigInt)system->free.first_id;
+  const HYPRE_BigInt last = first + system->free.num_owned - 1;
+  HYPRE_IJMatrixCreate(comm, first, last, first, last, &system->handle);
+  HYPRE_IJMatrixSetObjectType(system->handle, HYPRE_PARCSR);
+  size_t longest = 0;
+  OCTIGA_TRY(octiga_agree(comm, preallocate(system, rows, &longest)));
+  MPI_Allreduce(MPI_IN_PLACE, &system->nonzeros, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  HYPRE_IJMatrixInitialize(system->handle);
+  OCTIGA_TRY(octiga_agree(comm, set_rows(system, rows, longest)));
+  HYPRE_IJMatrixAssemble(system->handle);
+  HYPRE_IJMatrixGetObject(system->handle, (void **)&system->matrix);
+  create_vector(comm, first, last, &system->in);
+  create_vector(comm, first, last, &system->out);
+  return octiga_agree(comm, check_hypre("take the matrix"));
+}
+
+octiga_status octiga_system_create(const octiga_layout *layout, const octiga_matrix *matrix,
+                                   const double *fixed, const double *scale,
+                                   octiga_system **system) {
+  double *ones = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(*system, 1);
+  if (status == OCTIGA_OK && !scale) {
+    status = OCTIGA_ALLOCATE(ones, layout->num_local);
+    for (octiga_local dof = 0; status == OCTIGA_OK && dof < layout->num_local; dof++)
+      ones[dof] = 1;
+  }
+  status = octiga_agree(layout->comm, status);
+  octiga_rows rows = {0};
+  if (status == OCTIGA_OK) {
+    (*system)->layout = layout;
+    status = octiga_rows_init(&rows, layout, matrix, fixed, scale ? scale : ones);
+  }
+  if (status == OCTIGA_OK)
+    status = hand_over(*system, &rows);
+  octiga_rows_release(&rows);
+  free(ones);
+  if (status != OCTIGA_OK) {
+    octiga_system_destroy(*system);
+    *system = NULL;
+  }
+  return status;
+}
+
+octiga_global octiga_system_size(const octiga_system *system) {
+  return system->free.num_global;
+}
+
+octiga_global octiga_system_nonzeros(const octiga_system *system) {
+  return system->nonzeros;
+}
+
+static void put_vector(octiga_system *system, const double *values, const double *scale,
+                       const vector *target) {
+  for (octiga_local row = 0; row < system->free.num_owned; row++)
+    system->buffer[row] = scale[row] * values[system->dofs[row]];
+  HYPRE_IJVectorSetValues(target->handle, system->free.num_owned, NULL, system->buffer);
+}
+
+static void get_vector(octiga_system *system, const vector *source, const double *scale,
+                       double *values) {
+  HYPRE_IJVectorGetValues(source->handle, system->free.num_owned, NULL, system->buffer);
+  for (octiga_local dof = 0; dof < system->layout->num_owned; dof++)
+    values[dof] = 0;
+  for (octiga_local row = 0; row < system->free.num_owned; row++)
+    values[system->dofs[row]] = scale[row] * system->buffer[row];
+}
+
+static void multiply(void *context, double *in, double *out) {
+  octiga_system *system = context;
+  put_vector(system, in, system->inverse_scale, &system->in);
+  HYPRE_ParCSRMatrixMatvec(1, system->matrix, system->in.object, 0, system->out.object);
+  get_vector(system, &system->out, system->inverse_scale, out);
+}
+
+octiga_map octiga_system_operator(octiga_system *system) {
+  return (octiga_map){multiply, system};
+}
+
+static void run_cycle(void *context, double *in, double *out) {
+  octiga_system *system = context;
+  put_vector(system, in, system->scale, &system->in);
+  HYPRE_ParVectorSetConstantValues(system->out.object, 0);
+  HYPRE_BoomerAMGSolve(system->multigrid, system->matrix, system->in.object, system->out.object);
+  get_vector(system, &system->out, system->scale, out);
+}
+
+octiga_status octiga_system_multigrid(octiga_system *system, octiga_map *cycle) {
+  *cycle = (octiga_map){run_cycle, system};
+  if (system->free.num_global == 0)
+    return OCTIGA_OK;
+  HYPRE_BoomerAMGCreate(&system->multigrid);
+  HYPRE_BoomerAMGSetMaxIter(system->multigrid, 1);
+  HYPRE_BoomerAMGSetTol(system->multigrid, 0);
+  HYPRE_BoomerAMGSetup(system->multigrid, system->matrix, system->in.object, system->out.object);
+  return octiga_agree(system->layout->comm, check_hypre("set BoomerAMG up"));
+}
+
+/* The true residual of x, relative to b. It leaves b in `in` and x in `out`. */
+static double relative_residual(octiga_system *system, const double *b, const double *x) {
+  HYPRE_Real squares[2] = {0};
+  put_vector(system, b, system->scale, &system->in);
+  put_vector(system, x, system->scale, &system->out);
+  HYPRE_ParVectorInnerProd(system->in.object, system->in.object, &squares[0]);
+  HYPRE_ParCSRMatrixMatvec(-1, system->matrix, system->out.object, 1, system->in.object);
+  HYPRE_ParVectorInnerProd(system->in.object, system->in.object, &squares[1]);
+  put_vector(system, b, system->scale, &system->in);
+  return squares[1] == 0 ? 0 : sqrt(squares[1] / squares[0]);
+}
+
+octiga_status octiga_system_gmres(octiga_system *system, const double *b, double *x,
+                                  octiga_stop stop, octiga_convergence *convergence) {
+  enum { RESTART = 50 };
+  const double round_off = 1e-14, first = relative_residual(system, b, x);
+  HYPRE_Solver gmres = NULL;
+  HYPRE_ParCSRGMRESCreate(system->layout->comm, &gmres);
+  HYPRE_ParCSRGMRESSetKDim(gmres, RESTART);
+  HYPRE_ParCSRGMRESSetMaxIter(gmres, stop.max_iterations);
+  HYPRE_ParCSRGMRESSetTol(gmres, fmin(stop.tolerance, fmax(stop.reduction * first, round_off)));
+  HYPRE_ParCSRGMRESSetPrecond(gmres, HYPRE_ParCSRDiagScale, HYPRE_ParCSRDiagScaleSetup, NULL);
+  HYPRE_ParCSRGMRESSetup(gmres, system->matrix, system->in.object, system->out.object);
+  HYPRE_ParCSRGMRESSolve(gmres, system->matrix, system->in.object, system->out.object);
+  HYPRE_Int iterations = 0;
+  HYPRE_ParCSRGMRESGetNumIterations(gmres, &iterations);
+  HYPRE_ParCSRGMRESDestroy(gmres);
+  get_vector(system, &system->out, system->scale, x);
+  *convergence = (octiga_convergence){(int)iterations, relative_residual(system, b, x)};
+  OCTIGA_TRY(octiga_agree(system->layout->comm, check_hypre("run GMRES")));
+  return convergence->residual <= stop.tolerance
+             ? OCTIGA_OK
+             : octiga_convergence_fail("GMRES", stop, convergence);
+}
