@@ -40,7 +40,7 @@ pkgconfig_DATA = octiga.pc
 
 # The command sees only the public header. It holds its own copy of the library, so that in the
 # build tree it is a program that debuggers and profilers take, and not libtool's wrapper script.
-EXTRA_PROGRAMS = octiga
+bin_PROGRAMS = octiga
 octiga_SOURCES = src/cli/main.c
 octiga_CPPFLAGS = $(PUBLIC_CPPFLAGS)
 octiga_LDADD = $(SANITIZER_SUPPORT) libinternal.la

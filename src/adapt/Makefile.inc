@@ -1,3 +1,11 @@
 libinternal_la_SOURCES += \
+  src/adapt/errors.c \
+  src/adapt/errors.h \
+  src/adapt/first_mesh.c \
+  src/adapt/first_mesh.h \
+  src/adapt/loop.c \
+  src/adapt/loop.h \
+  src/adapt/mark.c \
+  src/adapt/mark.h \
   src/adapt/settings.h \
   src/adapt/step.h

@@ -9,6 +9,7 @@ libinternal_la_SOURCES += \
   src/case/pool.c \
   src/case/pool.h \
   src/case/problem.c \
+  src/case/run.c \
   src/case/sections.c \
   src/case/sections.h \
   src/case/settings.c \

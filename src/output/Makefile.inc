@@ -1,7 +1,11 @@
 libinternal_la_SOURCES += \
+  src/output/basis.c \
+  src/output/basis.h \
   src/output/file.c \
   src/output/file.h \
   src/output/grid.h \
+  src/output/picture.c \
+  src/output/picture.h \
   src/output/report.c \
   src/output/report.h \
   src/output/settings.h \

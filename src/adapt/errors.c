@@ -1,0 +1,68 @@
+#include "adapt/errors.h"
+
+#include "operator/sample.h"
+
+typedef struct meter {
+  const octiga_problem *problem;
+  octiga_sample *sample;
+  octiga_points points;
+  octiga_values difference, slopes[3];
+} meter;
+
+/* The exact solution's derivatives along the element's directions. */
+static octiga_status find_exact_slopes(meter *meter) {
+  octiga_sample *sample = meter->sample;
+  const octiga_function *const *gradient = meter->problem->exact_gradient;
+  if (!gradient[0])
+    return octiga_sample_slopes(sample, meter->problem->exact, meter->slopes);
+  for (int c = 0; c < 3 && gradient[c]; c++) {
+    OCTIGA_TRY(octiga_function_evaluate(gradient[c], &sample->places, meter->difference));
+    for (int j = 0; j < meter->points.dimension; j++)
+      for (int i = 0; i < meter->points.count; i++)
+        meter->slopes[j][i] =
+            (c > 0 ? meter->slopes[j][i] : 0) +
+            meter->difference[i] * sample->map[c][OCTIGA_FIRST + j][sample->is_affine ? 0 : i];
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status measure_element(meter *meter, double *l2_square, double *h1_square) {
+  const octiga_sample *sample = meter->sample;
+  const int count = meter->points.count;
+  OCTIGA_TRY(octiga_function_evaluate(meter->problem->exact, &sample->places, meter->difference));
+  for (int i = 0; i < count; i++)
+    meter->difference[i] -= sample->field[0][i];
+  *l2_square += octiga_sample_square(sample, meter->difference);
+
+  OCTIGA_TRY(find_exact_slopes(meter));
+  for (int c = 0; c < sample->space->forest->geometry->space_dimension; c++) {
+    for (int i = 0; i < count; i++)
+      meter->difference[i] = -sample->gradient[c][i];
+    for (int j = 0; j < meter->points.dimension; j++)
+      for (int i = 0; i < count; i++)
+        meter->difference[i] += meter->slopes[j][i] * sample->dual[j][c][i];
+    *h1_square += octiga_sample_square(sample, meter->difference);
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_measure_errors(const octiga_space *space, const octiga_problem *problem,
+                                    const double *field, double *l2_squares, double *h1_squares) {
+  meter meter = {.problem = problem};
+  octiga_points_gauss(&meter.points, space, OCTIGA_MAX(space->degree + 2, 5), -1);
+  octiga_status status = octiga_sample_create(space, &meter.sample);
+  for (octiga_local cell = 0; status == OCTIGA_OK && cell < space->forest->num_local; cell++) {
+    const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+    l2_squares[cell] = h1_squares[cell] = 0;
+    for (int e = 0; status == OCTIGA_OK && e < octiga_extraction_count_elements(extraction); e++) {
+      const octiga_element element =
+          octiga_cell_element(&space->forest->leaves[cell], extraction->pieces, e);
+      octiga_sample_geometry(meter.sample, &element, &meter.points, 1);
+      octiga_sample_extract(meter.sample, cell, &element, field);
+      octiga_sample_field(meter.sample, 1);
+      status = measure_element(&meter, &l2_squares[cell], &h1_squares[cell]);
+    }
+  }
+  octiga_sample_destroy(meter.sample);
+  return status;
+}

@@ -1,0 +1,122 @@
+/* Runs a case file: the adaptive loop, and the output after each step. */
+#include "adapt/loop.h"
+#include "case/case.h"
+#include "output/basis.h"
+#include "output/file.h"
+#include "output/picture.h"
+#include "output/report.h"
+#include "output/table.h"
+#include "output/vtk.h"
+
+typedef struct run {
+  const octiga_output_settings *output;
+  octiga_loop loop;
+  octiga_table table;
+  octiga_report *report;
+  octiga_vtk *vtk;
+} run;
+
+static octiga_status write_vtk(run *run, int index) {
+  const octiga_loop *loop = &run->loop;
+  octiga_grid grid;
+  octiga_status status =
+      octiga_agree(loop->comm, octiga_picture_take(loop->space, loop->solution,
+                                                   loop->problem->exact, loop->squares, &grid));
+  if (status == OCTIGA_OK)
+    status = octiga_vtk_write(run->vtk, index, &grid);
+  octiga_picture_release(&grid);
+  return status;
+}
+
+static octiga_status write_fields(run *run, int index) {
+  const bool is_last = run->loop.stopped_by;
+  if (run->output->vtk == OCTIGA_VTK_ALL || (run->output->vtk == OCTIGA_VTK_LAST && is_last))
+    OCTIGA_TRY(write_vtk(run, index));
+  if (run->output->basis && is_last)
+    OCTIGA_TRY(octiga_basis_write(run->loop.space, run->output->directory));
+  return OCTIGA_OK;
+}
+
+/* A step that was solved is reported even if its fields could not be written. */
+static octiga_status take_step(run *run) {
+  const double start = MPI_Wtime();
+  octiga_step step;
+  OCTIGA_TRY(octiga_loop_step(&run->loop, &step));
+  const double solved = MPI_Wtime();
+  const octiga_status written = write_fields(run, step.index);
+  step.seconds[OCTIGA_PHASE_OUTPUT] = MPI_Wtime() - solved;
+  step.seconds[OCTIGA_PHASE_TOTAL] = MPI_Wtime() - start;
+  MPI_Allreduce(MPI_IN_PLACE, step.seconds, OCTIGA_NUM_PHASES, MPI_DOUBLE, MPI_MAX, run->loop.comm);
+  octiga_table_add(&run->table, &step);
+  OCTIGA_TRY(octiga_report_add(run->report, &step));
+  return written;
+}
+
+static octiga_status take_steps(run *run) {
+  MPI_Comm comm = run->loop.comm;
+  OCTIGA_TRY(octiga_directory_prepare(comm, run->output));
+  OCTIGA_TRY(octiga_report_create(comm, run->output->directory, &run->report));
+  OCTIGA_TRY(octiga_vtk_create(comm, run->output->directory, &run->vtk));
+  while (!run->loop.stopped_by)
+    OCTIGA_TRY(take_step(run));
+  return OCTIGA_OK;
+}
+
+static octiga_status run_case(MPI_Comm comm, const octiga_case *loaded, FILE *progress,
+                              FILE *warnings) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  run run = {.output = &loaded->output,
+             .loop = {.comm = comm,
+                      .geometry = loaded->geometry,
+                      .mesh = &loaded->mesh,
+                      .problem = &loaded->problem,
+                      .adapt = &loaded->adapt,
+                      .solver = &loaded->solver,
+                      .warnings = rank == 0 ? warnings : NULL},
+             .table = {.stream = rank == 0 ? progress : NULL}};
+  if (loaded->geometry->largest_gap > 1e-6)
+    octiga_warn(run.loop.warnings, "%s: glued sides are up to %.2g%% of a patch's size apart",
+                loaded->geometry->name, 100 * loaded->geometry->largest_gap);
+  octiga_status status = take_steps(&run);
+  status = octiga_report_finish(run.report, status, run.loop.stopped_by);
+  octiga_vtk_destroy(run.vtk);
+  octiga_report_destroy(run.report);
+  octiga_loop_release(&run.loop);
+  return status;
+}
+
+static octiga_status check_arguments(const char *path, int num_overrides,
+                                     const char *const *overrides) {
+  if (!path)
+    return OCTIGA_REFUSE("octiga_run: the path is NULL");
+  if (num_overrides < 0)
+    return OCTIGA_REFUSE("octiga_run: the number of overrides is negative");
+  for (int i = 0; i < num_overrides; i++)
+    if (!overrides || !overrides[i])
+      return OCTIGA_REFUSE("octiga_run: override %d is NULL", i + 1);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_run(MPI_Comm comm, const char *path, int num_overrides,
+                         const char *const *overrides, FILE *progress, FILE *warnings) {
+  int started = 0, ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  if (!started || ended)
+    return OCTIGA_REFUSE("octiga_run: MPI is not running");
+  if (comm == MPI_COMM_NULL)
+    return OCTIGA_REFUSE("octiga_run: the communicator is MPI_COMM_NULL");
+  /* On a communicator of its own, no message can meet one of the host's. */
+  MPI_Comm own = MPI_COMM_NULL;
+  MPI_Comm_dup(comm, &own);
+  octiga_case *loaded = NULL;
+  octiga_status status = octiga_agree(own, check_arguments(path, num_overrides, overrides));
+  if (status == OCTIGA_OK)
+    status = octiga_case_load(own, path, num_overrides, overrides, &loaded);
+  if (status == OCTIGA_OK)
+    status = run_case(own, loaded, progress, warnings);
+  octiga_case_destroy(loaded);
+  MPI_Comm_free(&own);
+  return status;
+}
