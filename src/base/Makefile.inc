@@ -16,4 +16,6 @@ libinternal_la_SOURCES += \
   src/base/sets.h \
   src/base/text.c \
   src/base/text.h \
+  src/base/traffic.c \
+  src/base/traffic.h \
   src/base/types.h

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/mail.h"
+#include "base/traffic.h"
 
 enum { TAG_UPDATE = 7011, TAG_ACCUMULATE };
 
@@ -111,6 +112,7 @@ void octiga_layout_update(const octiga_layout *layout, double *values) {
       layout->buffer[k] = values[layout->shared[k]];
     MPI_Isend(layout->buffer + link.first, link.count, MPI_DOUBLE, link.rank, TAG_UPDATE,
               layout->comm, request++);
+    octiga_traffic_count((size_t)link.count * sizeof *values);
   }
   MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
 }
@@ -126,6 +128,7 @@ void octiga_layout_accumulate(const octiga_layout *layout, double *values) {
     const octiga_link link = layout->owners[i];
     MPI_Isend(values + link.first, link.count, MPI_DOUBLE, link.rank, TAG_ACCUMULATE, layout->comm,
               request++);
+    octiga_traffic_count((size_t)link.count * sizeof *values);
   }
   MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
   for (int i = 0; i < layout->num_readers; i++) {

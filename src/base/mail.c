@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <string.h>
 
+#include "base/traffic.h"
+
 enum { TAG_SIZE = 7001, TAG_PARCEL };
 
 /* Parcels travel in words, so that one may hold more than 2 GiB. */
@@ -87,8 +89,21 @@ static octiga_status announce(MPI_Comm comm, const octiga_mail *outbox, MPI_Requ
   return status;
 }
 
+/* A parcel takes two messages: its size, and its words. */
+static void count_traffic(MPI_Comm comm, const octiga_mail *outbox) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  for (size_t i = 0; i < outbox->count; i++) {
+    if (outbox->data[i].rank == rank)
+      continue;
+    octiga_traffic_count(sizeof(size_t));
+    octiga_traffic_count(count_words(&outbox->data[i]) * WORD);
+  }
+}
+
 static void carry(MPI_Comm comm, const octiga_mail *outbox, MPI_Request *requests,
                   octiga_mail *inbox) {
+  count_traffic(comm, outbox);
   for (size_t i = 0; i < outbox->count; i++)
     MPI_Isend(outbox->data[i].bytes.data, (int)count_words(&outbox->data[i]), MPI_UINT64_T,
               outbox->data[i].rank, TAG_PARCEL, comm, &requests[i]);
