@@ -29,6 +29,7 @@ include src/physics/Makefile.inc
 include src/adapt/Makefile.inc
 include src/output/Makefile.inc
 include src/case/Makefile.inc
+include tests/unit/Makefile.inc
 
 lib_LTLIBRARIES = liboctiga.la
 liboctiga_la_SOURCES =
