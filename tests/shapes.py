@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import math
 
 import numpy
 from scipy.interpolate import BSpline
@@ -56,7 +57,6 @@ class Interface:
 class Shape:
     patches: list
     interfaces: list
-    multilinear: bool = True
 
     @property
     def dimension(self):
@@ -168,7 +168,20 @@ def ring(random, dimension, spans):
         return [*(1 + v[0]) * loop, *(t[0] for t in w)]
     around = [0.4] * random.integers(1, 4) * (spans - 1)
     return Shape([cubic_patch(function, [around] + random_knots(random, dimension)[1:])],
-                 [Interface((0, 0), (0, 1), (1,) * (2 * dimension - 3))], multilinear=False)
+                 [Interface((0, 0), (0, 1), (1,) * (2 * dimension - 3))])
+
+
+def cone(dimension):
+    """The map (u + i v)^4, which lays two neighbouring sides of one patch on each other."""
+    net = numpy.zeros((5, 5), complex)
+    for i, j, k in itertools.product(range(5), repeat=3):
+        net[i, j] += math.comb(i, k) * math.comb(j, 4 - k) * 1j ** (4 - k) / math.comb(4, k)
+    layers = [numpy.stack([net.real, net.imag, *numpy.full((dimension - 2, 5, 5), z),
+                           numpy.ones((5, 5))], axis=-1) for z in (0, 1)]
+    degrees = [4, 4, 1][:dimension]
+    patch = Patch(degrees, [numpy.repeat([0.0, 1.0], degree + 1) for degree in degrees],
+                  layers[0] if dimension == 2 else numpy.stack(layers, axis=2))
+    return Shape([patch], [Interface((0, 0), (0, 2), (1,) * (2 * dimension - 3))])
 
 
 def ball():
@@ -178,7 +191,7 @@ def ball():
     def read(count, kind):
         return [list(map(kind, next(rows))) for _ in range(count)]
 
-    shape = Shape([], [], multilinear=False)
+    shape = Shape([], [])
     _, _, patches, interfaces, _ = read(1, int)[0]
     for _ in range(patches):
         next(rows)
@@ -214,12 +227,14 @@ SHAPES = {
        for spans in (1, 2) for dimension in (2, 3)},
     "tetrahedron-3d": tetrahedron,
     "ball-3d": lambda random: ball(),
+    "cone-2d": lambda random: cone(2),
+    "cone-3d": lambda random: cone(3),
 }
 
 
 def side_by_side(shapes):
     """Many shapes as one, apart from each other, so that a single run builds all their spaces."""
-    whole, left = Shape([], [], all(shape.multilinear for shape in shapes)), 0
+    whole, left = Shape([], []), 0
     for shape in shapes:
         first = len(whole.patches)
         x = numpy.concatenate([(p.net[..., 0] / p.net[..., -1]).ravel() for p in shape.patches])

@@ -9,6 +9,7 @@ static const int digit_value[3] = {1, 3, 9};
 typedef struct node {
   const octiga_forest *forest;
   octiga_views views;
+  bool is_glued; /* even with one view: at the tip of a cone, a corner is glued to itself */
   int level;
   unsigned moves; /* bit 2 j + s moves the outer knot on side s of the first view's direction j */
 
@@ -139,20 +140,25 @@ static void glue_side(node *node, int v, int side) {
   }
 }
 
+static bool is_on_interface(const node *node, const octiga_view *view, int side) {
+  const octiga_coordinate end = side % 2 ? octiga_axis_extent(view_axis(node, view, side / 2)) : 0;
+  return view->x[side / 2] == end &&
+         node->forest->geometry->patches[view->patch].sides[side].neighbour >= 0;
+}
+
 static octiga_status glue_products(node *node) {
-  const octiga_geometry *geometry = node->forest->geometry;
-  const int num_views = (int)node->views.count;
+  const int num_views = (int)node->views.count, sides = 2 * node->forest->dimension;
+  node->is_glued = false;
+  for (int side = 0; side < sides; side++)
+    node->is_glued = node->is_glued || is_on_interface(node, node->views.data, side);
+  if (!node->is_glued)
+    return OCTIGA_OK;
   OCTIGA_TRY(OCTIGA_RESERVE(node->functions, num_views * PRODUCTS));
   octiga_sets_reset(node->functions.data, num_views * PRODUCTS);
-  for (int v = 0; v < num_views; v++) {
-    const octiga_view *view = &node->views.data[v];
-    for (int side = 0; side < 2 * geometry->dimension; side++) {
-      const octiga_coordinate end =
-          side % 2 ? octiga_axis_extent(view_axis(node, view, side / 2)) : 0;
-      if (view->x[side / 2] == end && geometry->patches[view->patch].sides[side].neighbour >= 0)
+  for (int v = 0; v < num_views; v++)
+    for (int side = 0; side < sides; side++)
+      if (is_on_interface(node, &node->views.data[v], side))
         glue_side(node, v, side);
-    }
-  }
   return OCTIGA_OK;
 }
 
@@ -186,7 +192,7 @@ static bool view_precedes(const octiga_view *a, const octiga_view *b) {
 static octiga_status collect_function(node *node, int number) {
   const octiga_view *views = node->views.data;
   node->products.count = 0;
-  if (node->views.count == 1)
+  if (!node->is_glued)
     return OCTIGA_APPEND(node->products, make_product(node, views, number));
   for (int other = 0; other < (int)node->views.count * PRODUCTS; other++) {
     if (octiga_sets_root(node->functions.data, other) != number)
@@ -229,8 +235,7 @@ static octiga_status visit_corner(node *node, octiga_local home, int corner,
   OCTIGA_TRY(octiga_index_views(forest->geometry, leaf->patch, x, &node->views));
   if (!inspect(node, leaf->level))
     return OCTIGA_OK;
-  if (node->views.count > 1)
-    OCTIGA_TRY(glue_products(node));
+  OCTIGA_TRY(glue_products(node));
   for (int c = own[2].first; c < own[2].end; c++)
     for (int b = own[1].first; b < own[1].end; b++)
       for (int a = own[0].first; a < own[0].end; a++) {
