@@ -8,4 +8,6 @@ libinternal_la_SOURCES += \
   src/adapt/mark.c \
   src/adapt/mark.h \
   src/adapt/settings.h \
+  src/adapt/spread.c \
+  src/adapt/spread.h \
   src/adapt/step.h

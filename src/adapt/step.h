@@ -15,6 +15,27 @@ typedef enum octiga_phase {
   OCTIGA_NUM_PHASES
 } octiga_phase;
 
+/* What is counted on each rank. */
+typedef enum octiga_count {
+  OCTIGA_COUNT_CELLS,
+  OCTIGA_COUNT_DOFS, /* the owned ones */
+  OCTIGA_COUNT_WORK,
+  OCTIGA_COUNT_GHOST_CELLS,
+  OCTIGA_COUNT_GHOST_FUNCTIONS,
+  OCTIGA_COUNT_NEIGHBOURS,
+  OCTIGA_COUNT_MESSAGES, /* these two as in base/traffic.h */
+  OCTIGA_COUNT_BYTES,
+  OCTIGA_NUM_COUNTS
+} octiga_count;
+
+typedef struct octiga_spread {
+  double min, mean, max; /* over the ranks */
+} octiga_spread;
+
+typedef struct octiga_per_rank {
+  octiga_spread seconds[OCTIGA_NUM_PHASES], counts[OCTIGA_NUM_COUNTS];
+} octiga_per_rank;
+
 /* A real number that was not measured is NaN. */
 typedef struct octiga_step {
   int index; /* from 0 */
@@ -26,6 +47,7 @@ typedef struct octiga_step {
   octiga_global nonzeros; /* of the matrix without the Dirichlet dofs; 0 when not measured */
   double density, condition_number;
   double seconds[OCTIGA_NUM_PHASES]; /* the slowest rank's */
+  octiga_per_rank per_rank;
 } octiga_step;
 
 #endif

@@ -3,6 +3,8 @@ libinternal_la_SOURCES += \
   src/base/budget.h \
   src/base/catalogue.c \
   src/base/catalogue.h \
+  src/base/cores.c \
+  src/base/cores.h \
   src/base/error.c \
   src/base/error.h \
   src/base/function.c \
@@ -18,4 +20,6 @@ libinternal_la_SOURCES += \
   src/base/text.h \
   src/base/traffic.c \
   src/base/traffic.h \
-  src/base/types.h
+  src/base/types.h \
+  src/base/utf8.c \
+  src/base/utf8.h

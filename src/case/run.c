@@ -1,5 +1,6 @@
 /* Runs a case file: the adaptive loop, and the output after each step. */
 #include "adapt/loop.h"
+#include "adapt/spread.h"
 #include "case/case.h"
 #include "output/basis.h"
 #include "output/file.h"
@@ -40,13 +41,14 @@ static octiga_status write_fields(run *run, int index) {
 /* A step that was solved is reported even if its fields could not be written. */
 static octiga_status take_step(run *run) {
   const double start = MPI_Wtime();
+  const octiga_traffic sent = octiga_traffic_sent();
   octiga_step step;
   OCTIGA_TRY(octiga_loop_step(&run->loop, &step));
   const double solved = MPI_Wtime();
   const octiga_status written = write_fields(run, step.index);
   step.seconds[OCTIGA_PHASE_OUTPUT] = MPI_Wtime() - solved;
   step.seconds[OCTIGA_PHASE_TOTAL] = MPI_Wtime() - start;
-  MPI_Allreduce(MPI_IN_PLACE, step.seconds, OCTIGA_NUM_PHASES, MPI_DOUBLE, MPI_MAX, run->loop.comm);
+  octiga_spread_measure(run->loop.space, sent, &step);
   octiga_table_add(&run->table, &step);
   OCTIGA_TRY(octiga_report_add(run->report, &step));
   return written;

@@ -5,14 +5,31 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#include "base/cores.h"
 #include "base/memory.h"
+#include "base/utf8.h"
 #include "output/file.h"
 
-enum { REPORT_FORMAT = 1 };
+const char *const octiga_phase_names[OCTIGA_NUM_PHASES] = {
+    [OCTIGA_PHASE_MESH] = "mesh",         [OCTIGA_PHASE_SPACE] = "space",
+    [OCTIGA_PHASE_ASSEMBLE] = "assemble", [OCTIGA_PHASE_SOLVE] = "solve",
+    [OCTIGA_PHASE_ESTIMATE] = "estimate", [OCTIGA_PHASE_OUTPUT] = "output",
+    [OCTIGA_PHASE_TOTAL] = "total"};
+
+const char *const octiga_count_names[OCTIGA_NUM_COUNTS] = {
+    [OCTIGA_COUNT_CELLS] = "cells",
+    [OCTIGA_COUNT_DOFS] = "dofs",
+    [OCTIGA_COUNT_WORK] = "work",
+    [OCTIGA_COUNT_GHOST_CELLS] = "ghost_cells",
+    [OCTIGA_COUNT_GHOST_FUNCTIONS] = "ghost_functions",
+    [OCTIGA_COUNT_NEIGHBOURS] = "neighbours",
+    [OCTIGA_COUNT_MESSAGES] = "messages",
+    [OCTIGA_COUNT_BYTES] = "bytes"};
 
 struct octiga_report {
   MPI_Comm comm;
   int rank, ranks;
+  bool oversubscribed;
   const char *directory;
   OCTIGA_ARRAY(octiga_step) steps;
 };
@@ -48,25 +65,6 @@ static octiga_global sum_peak_memory(MPI_Comm comm) {
   return bytes;
 }
 
-/* The length of the UTF-8 character at `text`, or 0 for bytes that are none: cut off, longer than
- * needed, a surrogate or beyond Unicode. */
-static size_t character_length(const unsigned char *text) {
-  static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-  if (text[0] < 0x80)
-    return 1;
-  if (text[0] < 0xC0 || text[0] >= 0xF8)
-    return 0;
-  const size_t length = text[0] < 0xE0 ? 2 : text[0] < 0xF0 ? 3 : 4;
-  uint32_t code = text[0] & (0x7FU >> length);
-  for (size_t i = 1; i < length; i++) {
-    if ((text[i] & 0xC0) != 0x80)
-      return 0;
-    code = code << 6 | (text[i] & 0x3FU);
-  }
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  return code < smallest[length] || code > 0x10FFFF || surrogate ? 0 : length;
-}
-
 /* Paths and keys in a message are any bytes, but JSON is Unicode: stray ones become U+FFFD. */
 static json_t *text_to_json(const char *text) {
   static const char replacement[3] = {'\xEF', '\xBF', '\xBD'};
@@ -75,7 +73,7 @@ static json_t *text_to_json(const char *text) {
     return NULL;
   size_t size = 0;
   while (*text) {
-    const size_t length = character_length((const unsigned char *)text);
+    const size_t length = octiga_utf8_length(text);
     const size_t written = length > 0 ? length : sizeof replacement;
     memcpy(clean + size, length > 0 ? text : replacement, written);
     size += written;
@@ -108,15 +106,29 @@ static json_t *keep_if(bool whole, json_t *value) {
 }
 
 static json_t *seconds_to_json(const double seconds[OCTIGA_NUM_PHASES]) {
-  static const char *const names[OCTIGA_NUM_PHASES] = {
-      [OCTIGA_PHASE_MESH] = "mesh",         [OCTIGA_PHASE_SPACE] = "space",
-      [OCTIGA_PHASE_ASSEMBLE] = "assemble", [OCTIGA_PHASE_SOLVE] = "solve",
-      [OCTIGA_PHASE_ESTIMATE] = "estimate", [OCTIGA_PHASE_OUTPUT] = "output",
-      [OCTIGA_PHASE_TOTAL] = "total"};
   json_t *object = json_object();
   bool whole = true;
   for (int phase = 0; phase < OCTIGA_NUM_PHASES && whole; phase++)
-    whole = put_measured(object, names[phase], seconds[phase]);
+    whole = put_measured(object, octiga_phase_names[phase], seconds[phase]);
+  return keep_if(whole, object);
+}
+
+static json_t *time_spread_to_json(octiga_spread spread) {
+  return json_pack("{sfsfsf}", "min", spread.min, "mean", spread.mean, "max", spread.max);
+}
+
+static json_t *count_spread_to_json(octiga_spread spread) {
+  return json_pack("{sIsfsI}", "min", (json_int_t)spread.min, "mean", spread.mean, "max",
+                   (json_int_t)spread.max);
+}
+
+static json_t *per_rank_to_json(const octiga_per_rank *per_rank) {
+  json_t *object = json_object(), *seconds = json_object();
+  bool whole = put(object, "seconds", seconds);
+  for (int phase = 0; phase < OCTIGA_NUM_PHASES && whole; phase++)
+    whole = put(seconds, octiga_phase_names[phase], time_spread_to_json(per_rank->seconds[phase]));
+  for (int count = 0; count < OCTIGA_NUM_COUNTS && whole; count++)
+    whole = put(object, octiga_count_names[count], count_spread_to_json(per_rank->counts[count]));
   return keep_if(whole, object);
 }
 
@@ -134,7 +146,8 @@ static json_t *step_to_json(const octiga_step *step) {
       (step->nonzeros == 0 || put(object, "nonzeros", json_integer(step->nonzeros))) &&
       put_measured(object, "density", step->density) &&
       put_measured(object, "condition_number", step->condition_number) &&
-      put(object, "seconds", seconds_to_json(step->seconds));
+      put(object, "seconds", seconds_to_json(step->seconds)) &&
+      put(object, "per_rank", per_rank_to_json(&step->per_rank));
   return keep_if(whole, object);
 }
 
@@ -148,12 +161,13 @@ static json_t *steps_to_json(const octiga_report *report) {
 
 static json_t *report_to_json(const octiga_report *report, const summary *run) {
   json_t *object = json_object();
-  const bool whole = put(object, "format", json_integer(REPORT_FORMAT)) &&
+  const bool whole = put(object, "format", json_integer(OCTIGA_REPORT_FORMAT)) &&
                      put_text(object, "version", octiga_version()) &&
                      put_text(object, "status", run->status) &&
                      put_text(object, "stopped_by", run->stopped_by) &&
                      put_text(object, "message", run->message) &&
                      put(object, "ranks", json_integer(report->ranks)) &&
+                     put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
                      put(object, "peak_memory_bytes", json_integer(run->peak_memory)) &&
                      put(object, "steps", steps_to_json(report));
   return keep_if(whole, object);
@@ -208,6 +222,7 @@ octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_
   made->directory = directory;
   MPI_Comm_rank(comm, &made->rank);
   MPI_Comm_size(comm, &made->ranks);
+  made->oversubscribed = octiga_cores_are_oversubscribed(comm);
   *report = made;
   return OCTIGA_OK;
 }

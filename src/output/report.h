@@ -5,6 +5,12 @@
 #include "adapt/step.h"
 #include "base/error.h"
 
+enum { OCTIGA_REPORT_FORMAT = 1 };
+
+/* The keys under which the file has them. */
+extern const char *const octiga_phase_names[OCTIGA_NUM_PHASES];
+extern const char *const octiga_count_names[OCTIGA_NUM_COUNTS];
+
 typedef struct octiga_report octiga_report;
 
 /* Collective. Writes nothing yet. `comm` and `directory` must outlive the report. */

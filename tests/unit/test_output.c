@@ -15,6 +15,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/cores.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "output/file.h"
@@ -215,12 +216,40 @@ static void report_holds_exactly_what_was_measured(void **state) {
                              0, NULL);
   json_t *root = load_report();
   const json_int_t memory = json_integer_value(json_object_get(root, "peak_memory_bytes"));
-  json_t *expected =
-      json_pack("{si ss ss ss si sI so}", "format", 1, "version", octiga_version(), "status", "ok",
-                "stopped_by", "steps", "ranks", ranks, "peak_memory_bytes", memory, "steps", steps);
+  for (size_t i = 0; i < 2; i++)
+    assert_int_equal(json_object_del(json_array_get(json_object_get(root, "steps"), i), "per_rank"),
+                     0);
+  json_t *expected = json_pack(
+      "{si ss ss ss si sb sI so}", "format", 1, "version", octiga_version(), "status", "ok",
+      "stopped_by", "steps", "ranks", ranks, "oversubscribed",
+      octiga_cores_are_oversubscribed(MPI_COMM_WORLD), "peak_memory_bytes", memory, "steps", steps);
   assert_true(json_equal(root, expected));
   json_decref(root);
   json_decref(expected);
+}
+
+static void report_spreads_seconds_and_counts_over_the_ranks(void **state) {
+  (void)state;
+  octiga_step step = sample_step(0);
+  step.per_rank.seconds[OCTIGA_PHASE_SOLVE] = (octiga_spread){1, 2.5, 4};
+  step.per_rank.counts[OCTIGA_COUNT_BYTES] = (octiga_spread){8, 12.5, 5e9};
+  octiga_report *report = NULL;
+  assert_int_equal(octiga_report_create(MPI_COMM_WORLD, directory, &report), OCTIGA_OK);
+  assert_int_equal(octiga_report_add(report, &step), OCTIGA_OK);
+  octiga_report_destroy(report);
+
+  json_t *root = load_report(), *solve = NULL, *bytes = NULL;
+  assert_int_equal(json_unpack(root, "{s[{s{s{so} so}}]}", "steps", "per_rank", "seconds", "solve",
+                               &solve, "bytes", &bytes),
+                   0);
+  json_t *found = json_pack("[OO]", solve, bytes);
+  json_t *expected = json_loads("[{\"min\": 1.0, \"mean\": 2.5, \"max\": 4.0},"
+                                " {\"min\": 8, \"mean\": 12.5, \"max\": 5000000000}]",
+                                0, NULL);
+  assert_true(json_equal(found, expected));
+  json_decref(found);
+  json_decref(expected);
+  json_decref(root);
 }
 
 static void report_sums_the_peaks_of_memory(void **state) {
@@ -397,6 +426,7 @@ int main(int argc, char **argv) {
       IN_SCRATCH(full_disk_on_one_rank_fails_the_directory_on_all),
       IN_SCRATCH(unfinished_file_leaves_the_earlier_one),
       IN_SCRATCH(report_holds_exactly_what_was_measured),
+      IN_SCRATCH(report_spreads_seconds_and_counts_over_the_ranks),
       IN_SCRATCH(report_sums_the_peaks_of_memory),
       IN_SCRATCH(failure_is_reported_as_valid_text),
       IN_SCRATCH(failure_before_the_first_step_keeps_the_earlier_report),
