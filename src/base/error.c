@@ -22,6 +22,8 @@ void octiga_error_set(const char *format, ...) {
 }
 
 octiga_status octiga_error_share(MPI_Comm comm, octiga_status status) {
+  if (comm == MPI_COMM_NULL)
+    return status;
   int rank = 0;
   MPI_Comm_rank(comm, &rank);
   int first = status == OCTIGA_OK ? INT_MAX : rank;

@@ -25,7 +25,8 @@ void octiga_error_set(const char *format, ...) __attribute__((format(printf, 1, 
 
 octiga_status octiga_error_share(MPI_Comm comm, octiga_status status);
 
-/* Collective. Gives every rank the status and message of the lowest rank that failed. */
+/* Collective. Gives every rank the status and message of the lowest rank that failed.
+ * MPI_COMM_NULL stands for this process alone, and needs no MPI to be running. */
 static inline octiga_status octiga_agree(MPI_Comm comm, octiga_status status) {
   const octiga_status shared = octiga_error_share(comm, status);
   /* The same as `shared`, but static analysis can see that a failure never turns into success. */

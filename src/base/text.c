@@ -40,10 +40,13 @@ static octiga_status read_file(const char *path, const char *kind, size_t limit,
 octiga_status octiga_text_load(MPI_Comm comm, const char *path, const char *kind, size_t limit,
                                octiga_text *text) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  if (comm != MPI_COMM_NULL)
+    MPI_Comm_rank(comm, &rank);
   *text = (octiga_text){0};
   octiga_status status =
       octiga_agree(comm, rank == 0 ? read_file(path, kind, limit, text) : OCTIGA_OK);
+  if (status == OCTIGA_OK && comm == MPI_COMM_NULL)
+    return OCTIGA_OK;
   if (status == OCTIGA_OK) {
     int size = (int)text->size;
     MPI_Bcast(&size, 1, MPI_INT, 0, comm);

@@ -10,7 +10,7 @@ typedef struct octiga_text {
 } octiga_text;
 
 /* Collective. Reads the file at `path`, and refuses one of more than `limit` bytes (below 2 GiB).
- * `kind` is what messages call it, such as "case file". */
+ * `kind` is what messages call it, such as "case file". `comm` may be MPI_COMM_NULL. */
 octiga_status octiga_text_load(MPI_Comm comm, const char *path, const char *kind, size_t limit,
                                octiga_text *text);
 

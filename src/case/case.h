@@ -9,7 +9,8 @@
 #include "solver/settings.h"
 
 typedef struct octiga_case {
-  octiga_geometry *geometry; /* already cut by mesh.subdivisions */
+  octiga_geometry *geometry; /* already cut by `subdivisions` */
+  int subdivisions;
   octiga_mesh_settings mesh;
   octiga_problem problem;
   octiga_adapt_settings adapt;
@@ -18,7 +19,8 @@ typedef struct octiga_case {
   struct octiga_case_storage *storage; /* owns what the settings point to */
 } octiga_case;
 
-/* Collective. Each override is "dotted.key=value", with the value in YAML. */
+/* Collective. Each override is "dotted.key=value", with the value in YAML. With MPI_COMM_NULL,
+ * this process reads the case alone and needs no MPI to be running. */
 octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
                                const char *const *overrides, octiga_case **loaded);
 

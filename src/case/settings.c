@@ -72,14 +72,15 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   const octiga_node subdivisions = octiga_node_child(&mesh, "subdivisions");
   octiga_mesh_settings *settings = &loaded->mesh;
   *settings = (octiga_mesh_settings){.level = 3, .max_overlap = 3};
-  int pieces = 1;
+  loaded->subdivisions = 1;
   OCTIGA_TRY(octiga_section_check(&mesh, OCTIGA_SECTION_MESH));
-  OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &pieces));
+  OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &loaded->subdivisions));
   OCTIGA_TRY(octiga_read_integer(&mesh, "level", 0, MAX_LEVEL, &settings->level));
   OCTIGA_TRY(octiga_case_origin(loaded, &level, &settings->level_origin));
   OCTIGA_TRY(read_overlap(&mesh, &settings->max_overlap));
   OCTIGA_TRY(read_points(loaded, &mesh));
-  return octiga_node_blame(&subdivisions, octiga_geometry_subdivide(loaded->geometry, pieces));
+  return octiga_node_blame(&subdivisions,
+                           octiga_geometry_subdivide(loaded->geometry, loaded->subdivisions));
 }
 
 static octiga_status read_indicator(const octiga_node *adapt, const octiga_problem *problem,

@@ -153,7 +153,8 @@ static octiga_status probe(const octiga_output_settings *settings, int rank) {
 
 octiga_status octiga_directory_prepare(MPI_Comm comm, const octiga_output_settings *settings) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  if (comm != MPI_COMM_NULL)
+    MPI_Comm_rank(comm, &rank);
   OCTIGA_TRY(octiga_agree(comm, rank == 0 ? make_directories(settings) : OCTIGA_OK));
   return octiga_agree(comm, probe(settings, rank));
 }

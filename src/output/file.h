@@ -8,7 +8,7 @@
 #include "output/settings.h"
 
 /* Collective. Makes the directory and its parents, and refuses one in which some rank cannot write.
- * A full disk is a failure instead. */
+ * A full disk is a failure instead. `comm` may be MPI_COMM_NULL. */
 octiga_status octiga_directory_prepare(MPI_Comm comm, const octiga_output_settings *settings);
 
 /* A file being written by one rank under a temporary name. All zero is no file. */
