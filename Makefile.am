@@ -39,11 +39,10 @@ pkginclude_HEADERS = include/octiga/octiga.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = octiga.pc
 
-# The command sees only the public header. It holds its own copy of the library, so that in the
-# build tree it is a program that debuggers and profilers take, and not libtool's wrapper script.
+# The command holds its own copy of the library, so that in the build tree it is a program that
+# debuggers and profilers take, and not libtool's wrapper script.
 bin_PROGRAMS = octiga
-octiga_SOURCES = src/cli/main.c
-octiga_CPPFLAGS = $(PUBLIC_CPPFLAGS)
+include src/cli/Makefile.inc
 octiga_LDADD = $(SANITIZER_SUPPORT) libinternal.la
 
 EXTRA_DIST = LICENSE bootstrap .clang-format .clang-tidy .flake8 mypy.ini pytest.ini

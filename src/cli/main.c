@@ -1,4 +1,4 @@
-/* The octiga command. It uses the library through the public header alone. */
+/* The octiga command. It runs a case through the public header alone. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <signal.h>
@@ -9,12 +9,16 @@
 
 #include <octiga/octiga.h>
 
+#include "cli/scale/scale.h"
+
 static const char help[] =
     "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]...\n"
+    "       octiga scale CASE.yaml --weak|--strong --ranks N,N,... [OPTION]...\n"
     "       octiga --help | --version\n"
     "\n"
-    "Solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
+    "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
+    "scale runs a scaling study of a case; see 'octiga scale --help'.\n"
     "\n"
     "  --set KEY=VALUE  replace a key of the case file with a YAML value,\n"
     "                   as in --set adapt.steps=4 or --set output.directory=results\n"
@@ -150,6 +154,8 @@ static octiga_status describe(action chosen) {
 }
 
 int main(int argc, char **argv) {
+  if (argc > 1 && is(argv[1], "scale"))
+    return (int)scale_main(argv[0], argc - 2, argv + 2);
   command parsed = {.overrides = calloc((size_t)argc + 1, sizeof *parsed.overrides)};
   if (!parsed.overrides) {
     (void)fputs("octiga: error: out of memory\n", stderr);

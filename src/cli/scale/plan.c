@@ -1,0 +1,133 @@
+#include "cli/scale/plan.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/scale/sizes.h"
+#include "output/file.h"
+
+/* Links stay as they are, because a case's paths start from where its file is named. */
+static octiga_status make_absolute(octiga_pool *pool, const char **path) {
+  char here[PATH_MAX];
+  if (**path == '/')
+    return OCTIGA_OK;
+  if (!getcwd(here, sizeof here))
+    return OCTIGA_FAIL("cannot find the working directory: %s", strerror(errno));
+  return octiga_pool_print(pool, path, "%s/%s", here, *path);
+}
+
+/* A name without a slash is left for the PATH. */
+static octiga_status pin_program(octiga_pool *pool, const char **program) {
+  return strchr(*program, '/') ? make_absolute(pool, program) : OCTIGA_OK;
+}
+
+/* The runs must be this very program, even where a job's PATH has another. */
+static octiga_status find_self(octiga_pool *pool, const char **program) {
+  char path[PATH_MAX];
+  return realpath("/proc/self/exe", path) ? octiga_pool_print(pool, program, "%s", path)
+                                          : pin_program(pool, program);
+}
+
+/* An absolute path is taken byte for byte, unless ": " makes it look like a YAML map. */
+static octiga_status override_directory(octiga_pool *pool, const char *path,
+                                        const char **override) {
+  OCTIGA_TRY(make_absolute(pool, &path));
+  if (!strstr(path, ": "))
+    return octiga_pool_print(pool, override, "output.directory=%s", path);
+  enum { ESCAPE_SIZE = sizeof "\\x00" };
+  char *escaped = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, escaped, ESCAPE_SIZE * strlen(path)));
+  for (char *out = escaped; *path; path++) {
+    const unsigned char byte = (unsigned char)*path;
+    if (byte < ' ' || strchr("\"\\\x7f", byte))
+      out += snprintf(out, ESCAPE_SIZE, "\\x%02x", byte);
+    else
+      *out++ = *path;
+  }
+  return octiga_pool_print(pool, override, "output.directory=\"%s\"", escaped);
+}
+
+static octiga_status add_words(scale_words *words, const char *const *more, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    OCTIGA_TRY(OCTIGA_APPEND(*words, more[i]));
+  return OCTIGA_OK;
+}
+
+/* Later overrides win, so the study's own come last. */
+static octiga_status list_overrides(scale_study *study, const scale_run *run,
+                                    scale_words *overrides) {
+  const char *own[2] = {"output.vtk=none"};
+  OCTIGA_TRY(override_directory(&study->pool, run->folder, &own[1]));
+  OCTIGA_TRY(add_words(overrides, study->overrides.data, study->overrides.count));
+  OCTIGA_TRY(add_words(overrides, run->sizes.data, run->sizes.count));
+  return add_words(overrides, own, 2);
+}
+
+static octiga_status load(const scale_study *study, const scale_words *overrides,
+                          octiga_case **loaded) {
+  return octiga_case_load(MPI_COMM_NULL, study->path, (int)overrides->count, overrides->data,
+                          loaded);
+}
+
+static octiga_status check_run(const scale_study *study, const scale_run *run,
+                               const scale_words *overrides) {
+  octiga_case *loaded = NULL;
+  const octiga_status status = load(study, overrides, &loaded);
+  octiga_case_destroy(loaded);
+  if (status != OCTIGA_OK)
+    octiga_error_set("%s: %s", run->folder, octiga_error_message());
+  return status;
+}
+
+static octiga_status compose(scale_study *study, const char *program, const scale_words *overrides,
+                             scale_run *run) {
+  const char *ranks = NULL, *path = study->path;
+  OCTIGA_TRY(octiga_pool_print(&study->pool, &ranks, "%d", run->ranks));
+  OCTIGA_TRY(make_absolute(&study->pool, &path));
+  OCTIGA_TRY(add_words(&run->command, study->launcher.data, study->launcher.count));
+  OCTIGA_TRY(add_words(&run->command, (const char *[]){"-n", ranks, program, "run", path}, 5));
+  for (size_t i = 0; i < overrides->count; i++)
+    OCTIGA_TRY(add_words(&run->command, (const char *[]){"--set", overrides->data[i]}, 2));
+  return OCTIGA_OK;
+}
+
+static octiga_status plan_run(scale_study *study, const octiga_case *loaded, const char *program,
+                              scale_run *run) {
+  const double factor = (double)run->ranks / study->runs.data[0].ranks;
+  if (study->weak)
+    OCTIGA_TRY(scale_sizes_choose(loaded, factor, &study->pool, &run->sizes));
+  scale_words overrides = {0};
+  octiga_status status = list_overrides(study, run, &overrides);
+  if (status == OCTIGA_OK)
+    status = check_run(study, run, &overrides);
+  if (status == OCTIGA_OK)
+    status = compose(study, program, &overrides, run);
+  free(overrides.data);
+  return status;
+}
+
+static octiga_status make_folder(const char *path) {
+  const octiga_output_settings settings = {.directory = path, .directory_origin = "--output"};
+  return octiga_directory_prepare(MPI_COMM_NULL, &settings);
+}
+
+octiga_status scale_plan(scale_study *study, const char *program) {
+  OCTIGA_TRY(find_self(&study->pool, &program));
+  OCTIGA_TRY(pin_program(&study->pool, &study->launcher.data[0]));
+  octiga_case *loaded = NULL;
+  OCTIGA_TRY(load(study, &study->overrides, &loaded));
+  octiga_status status = OCTIGA_OK;
+  for (size_t i = 0; i < study->runs.count && status == OCTIGA_OK; i++)
+    status = plan_run(study, loaded, program, &study->runs.data[i]);
+  if (status == OCTIGA_OK && study->weak && loaded->adapt.steps > 0 && loaded->adapt.tolerance > 0)
+    octiga_warn(stderr, "%s: a run that stops at its tolerance does not grow with the ranks",
+                loaded->adapt.origin);
+  octiga_case_destroy(loaded);
+  OCTIGA_TRY(status);
+  OCTIGA_TRY(make_folder(study->directory));
+  for (size_t i = 0; i < study->runs.count; i++)
+    OCTIGA_TRY(make_folder(study->runs.data[i].folder));
+  return OCTIGA_OK;
+}
