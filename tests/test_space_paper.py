@@ -64,3 +64,37 @@ def test_knots_are_the_papers(run, tmp_path, dimension, count, subdivisions, lev
         assert sorted(knots.round().tolist()) == expected.tolist(), f"patch {p}"
     assert step["cells"] == sum(len(mesh.leaves) for mesh in meshes)
     assert [entry["id"] for entry in entries] == list(range(step["dofs"]))
+
+
+@pytest.mark.parametrize("seed", bases.SEEDS)
+@pytest.mark.parametrize("dimension, count, depth", [
+    (2, 20, 4), pytest.param(3, 4, 3, marks=pytest.mark.slow)])
+def test_a_repeated_knot_is_a_boundary_to_other_anchors(run, tmp_path, dimension, count, depth,
+                                                        seed):
+    """Off a C1 or C0 line, the two trees have the functions that the paper gives each alone."""
+    random = numpy.random.default_rng([seed, dimension])
+    patches, meshes, points = [], [], []
+    for p in range(count):
+        patches.append(shapes.multilinear_patch(shapes.box_vertices([p] * dimension),
+                                                [[0.5] * (2 + p % 2)] + [[]] * (dimension - 1)))
+        meshes.append(paper_oracle.Mesh([2] + [1] * (dimension - 1), 1))
+        for _ in range(6):
+            unit = random.integers(TREE, size=dimension)
+            unit[0] = TREE + (unit[0] - TREE // 2) // 2
+            level = int(random.integers(2, depth + 1))
+            meshes[p].refine_at(tuple(unit.tolist()), level)
+            points.append({"at": p + (unit + 0.5) / meshes[p].ends, "level": level})
+    _, entries = bases.build(run, shapes.Shape(patches, []).write(tmp_path / "boxes.txt"),
+                             {"level": 1, "points": points, "max_overlap": "none"})
+    for p, mesh in enumerate(meshes):
+        for start, line in (0, TREE), (TREE, 0):
+            tree = paper_oracle.Mesh([1] * dimension, 0)
+            tree.leaves = {(size, (x - start, *rest)) for size, (x, *rest) in mesh.leaves
+                           if 0 <= x - start < TREE}
+            expected = [knots for knots in paper_oracle.functions(tree) if knots[0][2] != line]
+            found = numpy.array([entry["knots"] for entry in entries if entry["patch"] == p])
+            found = found * numpy.array(mesh.ends)[:, None]
+            found[:, 0] -= start
+            anchors = found[:, 0, 2]
+            found = found[(anchors >= 0) & (anchors <= TREE) & (anchors != line)]
+            assert sorted(found.tolist()) == numpy.array(expected).tolist(), f"patch {p}"
