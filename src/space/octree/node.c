@@ -131,7 +131,7 @@ static void glue_side(node *node, int v, int side) {
     if (product / digit_value[side / 2] % 3 != 1 || !product_exists(node, view, product))
       continue;
     int image = 0;
-    for (int j = 0; j < geometry->dimension; j++) {
+    for (int j = 0; j < 3 && j < geometry->dimension; j++) {
       const int copy = product / digit_value[j] % 3;
       const int last = octiga_knot_multiplicity(view_axis(node, view, j), view->x[j]) - 1;
       image += (gluing->reversed[j] ? last - copy : copy) * digit_value[gluing->axis[j]];
