@@ -1,4 +1,6 @@
 /* Runs a case file: the adaptive loop, and the output after each step. */
+#include <string.h>
+
 #include "adapt/loop.h"
 #include "adapt/spread.h"
 #include "case/case.h"
@@ -10,6 +12,7 @@
 #include "output/vtk.h"
 
 typedef struct run {
+  const char *path;
   const octiga_output_settings *output;
   octiga_loop loop;
   octiga_table table;
@@ -38,6 +41,20 @@ static octiga_status write_fields(run *run, int index) {
   return OCTIGA_OK;
 }
 
+static bool message_starts_with(const char *text, char next) {
+  const char *message = octiga_error_message();
+  return strncmp(message, text, strlen(text)) == 0 && message[strlen(text)] == next;
+}
+
+/* Code that knows nothing of case files, such as an allocation, leaves a message without a place.
+ * Any other starts with the case file, an override or a file of the output. */
+static octiga_status place_failure(const run *run, int index, octiga_status status) {
+  if (status != OCTIGA_OK && !message_starts_with(run->path, ':') &&
+      !message_starts_with("--set", ' ') && !message_starts_with(run->output->directory, '/'))
+    octiga_error_set("%s: step %d: %s", run->path, index, octiga_error_message());
+  return status;
+}
+
 /* A step that was solved is reported even if its fields could not be written. */
 static octiga_status take_step(run *run) {
   const double start = MPI_Wtime();
@@ -59,16 +76,17 @@ static octiga_status take_steps(run *run) {
   OCTIGA_TRY(octiga_directory_prepare(comm, run->output));
   OCTIGA_TRY(octiga_report_create(comm, run->output->directory, &run->report));
   OCTIGA_TRY(octiga_vtk_create(comm, run->output->directory, &run->vtk));
-  while (!run->loop.stopped_by)
-    OCTIGA_TRY(take_step(run));
+  for (int index = 0; !run->loop.stopped_by; index++)
+    OCTIGA_TRY(place_failure(run, index, take_step(run)));
   return OCTIGA_OK;
 }
 
-static octiga_status run_case(MPI_Comm comm, const octiga_case *loaded, FILE *progress,
-                              FILE *warnings) {
+static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case *loaded,
+                              FILE *progress, FILE *warnings) {
   int rank = 0;
   MPI_Comm_rank(comm, &rank);
-  run run = {.output = &loaded->output,
+  run run = {.path = path,
+             .output = &loaded->output,
              .loop = {.comm = comm,
                       .geometry = loaded->geometry,
                       .mesh = &loaded->mesh,
@@ -117,7 +135,7 @@ octiga_status octiga_run(MPI_Comm comm, const char *path, int num_overrides,
   if (status == OCTIGA_OK)
     status = octiga_case_load(own, path, num_overrides, overrides, &loaded);
   if (status == OCTIGA_OK)
-    status = run_case(own, loaded, progress, warnings);
+    status = run_case(own, path, loaded, progress, warnings);
   octiga_case_destroy(loaded);
   MPI_Comm_free(&own);
   return status;
