@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/mail.h"
-#include "operator/sample.h"
 
 typedef struct question {
   octiga_cell behind; /* the cell behind the child, and of its size */
@@ -28,7 +27,7 @@ typedef struct jumper {
   octiga_sample *sample;
   octiga_rule gauss;
   octiga_points points;
-  octiga_values flux, inside[3];
+  octiga_values flux;
   octiga_mail questions, answers;
 } jumper;
 
@@ -57,21 +56,33 @@ static void sample_part(jumper *jumper, octiga_local cell, const octiga_cell *pa
   octiga_sample_field(jumper->sample, 1);
 }
 
-/* Diffusion may jump at the face too, so it is read just inside the cell. */
+/* Extrapolates from two points just inside, which leaves a smooth function right to 1e-12. */
+octiga_status octiga_face_limit(const octiga_sample *sample, const octiga_function *function,
+                                double *values) {
+  if (!function->evaluate)
+    return octiga_function_evaluate(function, &sample->places, values);
+  const int face = sample->points->face, count = sample->places.count;
+  octiga_values inside[3], farther;
+  const octiga_places places = {count, {inside[0], inside[1], inside[2]}, {NULL}};
+  for (int k = 1; k <= 2; k++) {
+    const double step = k * (face % 2 ? -1e-6 : 1e-6);
+    for (int c = 0; c < 3; c++)
+      for (int i = 0; i < count; i++)
+        inside[c][i] = sample->places.x[c][i] +
+                       step * sample->map[c][OCTIGA_FIRST + face / 2][sample->is_affine ? 0 : i];
+    OCTIGA_TRY(octiga_function_evaluate(function, &places, k == 1 ? values : farther));
+  }
+  for (int i = 0; i < count; i++)
+    values[i] += values[i] - farther[i];
+  return OCTIGA_OK;
+}
+
 static octiga_status find_flux(jumper *jumper, octiga_local cell, const octiga_cell *part,
                                int face) {
   sample_part(jumper, cell, part, face);
   const octiga_sample *sample = jumper->sample;
   const int count = sample->places.count;
-  const double step = face % 2 ? -1e-6 : 1e-6;
-  for (int c = 0; c < 3; c++)
-    for (int i = 0; i < count; i++)
-      jumper->inside[c][i] =
-          sample->places.x[c][i] +
-          step * sample->map[c][OCTIGA_FIRST + face / 2][sample->is_affine ? 0 : i];
-  const octiga_places inside = {
-      count, {jumper->inside[0], jumper->inside[1], jumper->inside[2]}, {NULL}};
-  OCTIGA_TRY(octiga_function_evaluate(jumper->diffusion, &inside, jumper->flux));
+  OCTIGA_TRY(octiga_face_limit(sample, jumper->diffusion, jumper->flux));
   for (int i = 0; i < count; i++)
     jumper->flux[i] *= octiga_sample_normal_derivative(sample, i);
   return OCTIGA_OK;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "operator/jumps.h"
 #include "physics/boundary.h"
 
 /* A polynomial of degree p has |u|^2 on a face at most (p + 1)^2 / h of that on the element. Twice
@@ -27,7 +28,7 @@ static octiga_status boundary_terms(const octiga_form *form, const octiga_face *
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
   if (condition->type == OCTIGA_DIRICHLET) {
     octiga_values diffusion;
-    OCTIGA_TRY(octiga_form_diffusion(form, &sample->places, diffusion));
+    OCTIGA_TRY(octiga_face_limit(sample, form->diffusion, diffusion));
     nitsche_terms(sample, diffusion, terms);
     return OCTIGA_OK;
   }

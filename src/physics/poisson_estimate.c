@@ -80,8 +80,7 @@ static octiga_status find_defect(estimator *estimator, const octiga_condition *c
                                  double h) {
   const octiga_sample *sample = estimator->sample;
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, estimator->residual));
-  OCTIGA_TRY(octiga_function_evaluate(estimator->problem->diffusion, &sample->places,
-                                      estimator->diffusion));
+  OCTIGA_TRY(octiga_face_limit(sample, estimator->problem->diffusion, estimator->diffusion));
   if (condition->type == OCTIGA_ROBIN)
     OCTIGA_TRY(octiga_function_evaluate(condition->alpha, &sample->places, estimator->factor));
   for (int i = 0; i < sample->places.count; i++) {
