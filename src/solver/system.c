@@ -232,6 +232,11 @@ octiga_status octiga_system_multigrid(octiga_system *system, octiga_map *cycle) 
   HYPRE_BoomerAMGCreate(&system->multigrid);
   HYPRE_BoomerAMGSetMaxIter(system->multigrid, 1);
   HYPRE_BoomerAMGSetTol(system->multigrid, 0);
+  /* Where coarsening stalls, hypre smooths the last level by the general type. Its default sweeps
+   * one way, and CG needs a symmetric cycle. The other levels keep l1 Gauss-Seidel down and up. */
+  HYPRE_BoomerAMGSetRelaxType(system->multigrid, 8);
+  HYPRE_BoomerAMGSetCycleRelaxType(system->multigrid, 13, 1);
+  HYPRE_BoomerAMGSetCycleRelaxType(system->multigrid, 14, 2);
   HYPRE_BoomerAMGSetup(system->multigrid, system->matrix, system->in.object, system->out.object);
   return octiga_agree(system->layout->comm, check_hypre("set BoomerAMG up"));
 }
