@@ -107,14 +107,15 @@ def test_properties(run, tmp_path, name, seed):
 
     # The cycle gives every shape each bound as the seed goes up.
     bound = ["none", 1, "none", 2, 3][(list(shapes.SHAPES).index(name) + seed) % 5]
-    mesh = {"level": 0, "max_overlap": bound, "points": [],
+    mesh = {"level": 0, "points": [],
             "subdivisions": 1 + (name.startswith("patch") or name.startswith("grid-2d"))}
     spaces = []
-    for _ in range(2):
+    # More points need not keep what a bound refined for fewer, so only the fine mesh has one.
+    for overlap in "none", bound:
         for part in parts:
             mesh["points"] += random_points(random, part, 3 if flat else 1,
                                             (6 if flat else 4) - (bound == 1))
-        spaces.append(bases.build(run, path, mesh)[1])
+        spaces.append(bases.build(run, path, {**mesh, "max_overlap": overlap})[1])
 
     for part, start, end in zip(parts, starts, starts[1:]):
         coarse, fine = (bases.Basis([{**entry, "patch": entry["patch"] - start}
