@@ -89,7 +89,8 @@ def continuous_cubics(shape):
 
 
 def by_cost(names):
-    return [pytest.param(name, marks=[pytest.mark.slow] * name.endswith("3d")) for name in names]
+    quick = ["fan5-2d", "ring1-2d", "cone-2d"]
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
 
 
 @pytest.mark.parametrize("seed", bases.SEEDS)

@@ -38,9 +38,9 @@ def random_patch(random, lower, subdivisions, level, depth):
 
 @pytest.mark.parametrize("seed", bases.SEEDS)
 @pytest.mark.parametrize("dimension, count, subdivisions, level, depth, max_overlap", [
-    (2, 30, 1, 0, 8, None), (2, 10, 3, 0, 6, None), (3, 6, 1, 0, 5, None),
-    (2, 6, 1, 1, 6, 1), (2, 6, 2, 0, 6, 2), (2, 6, 1, 2, 8, 3),
+    (2, 10, 3, 0, 6, None), (3, 6, 1, 0, 5, None), (2, 6, 1, 2, 8, 3),
     *(pytest.param(*row, marks=pytest.mark.slow) for row in [
+        (2, 30, 1, 0, 8, None), (2, 6, 1, 1, 6, 1), (2, 6, 2, 0, 6, 2),
         (3, 6, 1, 2, 4, None), (3, 3, 3, 0, 3, None),
         (3, 2, 1, 0, 3, 1), (3, 2, 1, 0, 4, 2), (3, 2, 1, 0, 6, 3)])])
 def test_knots_are_the_papers(run, tmp_path, dimension, count, subdivisions, level, depth,
