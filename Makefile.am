@@ -30,6 +30,7 @@ include src/adapt/Makefile.inc
 include src/output/Makefile.inc
 include src/case/Makefile.inc
 include tests/unit/Makefile.inc
+include examples/scaling/bench/Makefile.inc
 
 lib_LTLIBRARIES = liboctiga.la
 liboctiga_la_SOURCES =
