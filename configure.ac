@@ -71,6 +71,9 @@ OCTIGA_REQUIRE_LIBRARY([jansson], [@%:@include <jansson.h>], [json_stringn("", 0
   [-ljansson], [libjansson-dev])
 OCTIGA_REQUIRE_LIBRARY([dlopen], [@%:@include <dlfcn.h>], [dlopen(0, RTLD_LAZY);],
   ["" -ldl], [libc6-dev])
+dnl glibc's vector functions make expressions several times faster, and are optional.
+AC_CHECK_LIB([mvec], [_ZGVdN4vv_pow],
+  [AC_DEFINE([OCTIGA_HAVE_LIBMVEC]) DEPENDENCY_LIBS="$DEPENDENCY_LIBS -lmvec"], [], [-lm])
 DEPENDENCY_LIBS="$DEPENDENCY_LIBS -lm"
 
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([octiga needs these, which were not found:$missing

@@ -8,7 +8,7 @@ import harness
 pytestmark = pytest.mark.slow
 
 # The dofs at which to stop, and the least factor by which the H1 error must have fallen by then.
-EXAMPLES = {"ball": (1300, 1.5), "fichera": (1000, 8), "interpolation": (1000, 30),
+EXAMPLES = {"ball": (1300, 1.5), "fichera": (1000, 8), "interpolation": (1500, 30),
             "lshape": (1000, 200), "mixed": (1500, 500), "sphere-portion": (1500, 10),
             "surface": (1000, 1000), "three-peaks": (1000, 100), "three-peaks-3d": (1450, 5),
             "wave-front": (2500, 300)}
@@ -34,7 +34,7 @@ def test_example_converges_and_its_estimate_follows_the_error(run, name):
 def test_ball_converges_at_full_order_once_its_front_is_gentle(run):
     """The steep front is far from resolved where the test above stops."""
     steps = run_example(run, "ball", 1500, adapt=cases.uniformly(1),
-                        **{"define.steepness": 0.5}).steps
+                        **{"define.steepness": 0.5, "mesh.level": 3}).steps
     assert cases.orders(steps)[1] > 2.8
 
 

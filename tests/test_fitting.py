@@ -32,6 +32,12 @@ def test_cubic_is_reproduced_on_a_graded_mesh(run, kind, geometry, ranks):
     assert max(step["l2_error"], step["h1_error"]) < ROUND_OFF
 
 
+def test_sites_differ_at_a_corner_that_another_patch_keeps_coarse(run):
+    """Two equal sites would make the matrix singular, and the error far larger than the residual."""
+    case = cases.fitting("interpolation", "lshape", CUBIC, mesh=cases.graded("lshape"))
+    assert run(case, {"solver.tolerance": 1e-8}).steps[0]["l2_error"] < 1e-6
+
+
 @both_kinds
 def test_cubic_is_reproduced_with_empty_ranks(run, kind):
     steps = run(cases.fitting(kind, "square", CUBIC, mesh={"level": 0}, adapt=cases.uniformly(1)),

@@ -15,6 +15,7 @@ libinternal_la_SOURCES += \
   src/base/mail.h \
   src/base/memory.c \
   src/base/memory.h \
+  src/base/processor.h \
   src/base/sets.h \
   src/base/text.c \
   src/base/text.h \

@@ -99,7 +99,12 @@ octiga_local octiga_layout_find(const octiga_layout *layout, octiga_global id) {
   return low < layout->num_local && octiga_layout_id(layout, low) == id ? low : -1;
 }
 
-void octiga_layout_update(const octiga_layout *layout, double *values) {
+void octiga_layout_clear_ghosts(const octiga_layout *layout, double *values) {
+  memset(values + layout->num_owned, 0,
+         (size_t)(layout->num_local - layout->num_owned) * sizeof *values);
+}
+
+void octiga_layout_start_update(const octiga_layout *layout, double *values) {
   MPI_Request *request = layout->requests;
   for (int i = 0; i < layout->num_owners; i++) {
     const octiga_link link = layout->owners[i];
@@ -114,10 +119,13 @@ void octiga_layout_update(const octiga_layout *layout, double *values) {
               layout->comm, request++);
     octiga_traffic_count((size_t)link.count * sizeof *values);
   }
+}
+
+void octiga_layout_finish_update(const octiga_layout *layout) {
   MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
 }
 
-void octiga_layout_accumulate(const octiga_layout *layout, double *values) {
+void octiga_layout_start_accumulate(const octiga_layout *layout, double *values) {
   MPI_Request *request = layout->requests;
   for (int i = 0; i < layout->num_readers; i++) {
     const octiga_link link = layout->readers[i];
@@ -130,14 +138,16 @@ void octiga_layout_accumulate(const octiga_layout *layout, double *values) {
               request++);
     octiga_traffic_count((size_t)link.count * sizeof *values);
   }
+}
+
+void octiga_layout_finish_accumulate(const octiga_layout *layout, double *values) {
   MPI_Waitall(layout->num_owners + layout->num_readers, layout->requests, MPI_STATUSES_IGNORE);
   for (int i = 0; i < layout->num_readers; i++) {
     const octiga_link link = layout->readers[i];
     for (octiga_local k = link.first; k < link.first + link.count; k++)
       values[layout->shared[k]] += layout->buffer[k];
   }
-  memset(values + layout->num_owned, 0,
-         (size_t)(layout->num_local - layout->num_owned) * sizeof *values);
+  octiga_layout_clear_ghosts(layout, values);
 }
 
 double octiga_layout_dot(const octiga_layout *layout, const double *a, const double *b) {

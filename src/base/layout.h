@@ -47,11 +47,26 @@ static inline octiga_global octiga_layout_id(const octiga_layout *layout, octiga
                                    : layout->ghost_ids[index - layout->num_owned];
 }
 
+void octiga_layout_clear_ghosts(const octiga_layout *layout, double *values);
+
+/* The halves of the next two. Work that touches no ghost can go on between them, but no other
+ * exchange on the same layout. */
+void octiga_layout_start_update(const octiga_layout *layout, double *values);
+void octiga_layout_finish_update(const octiga_layout *layout);
+void octiga_layout_start_accumulate(const octiga_layout *layout, double *values);
+void octiga_layout_finish_accumulate(const octiga_layout *layout, double *values);
+
 /* Collective. Copies the owners' values to the ghosts. */
-void octiga_layout_update(const octiga_layout *layout, double *values);
+static inline void octiga_layout_update(const octiga_layout *layout, double *values) {
+  octiga_layout_start_update(layout, values);
+  octiga_layout_finish_update(layout);
+}
 
 /* Collective. Adds the ghosts' values to their owners', and sets the ghosts to 0. */
-void octiga_layout_accumulate(const octiga_layout *layout, double *values);
+static inline void octiga_layout_accumulate(const octiga_layout *layout, double *values) {
+  octiga_layout_start_accumulate(layout, values);
+  octiga_layout_finish_accumulate(layout, values);
+}
 
 /* Collective. The inner product over the owned entries. */
 double octiga_layout_dot(const octiga_layout *layout, const double *a, const double *b);

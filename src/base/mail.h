@@ -9,6 +9,12 @@ typedef struct octiga_parcel {
   OCTIGA_ARRAY(char) bytes; /* aligned for any type */
 } octiga_parcel;
 
+/* A parcel as an array of items of one size. */
+static inline void *octiga_parcel_open(const octiga_parcel *parcel, size_t size, size_t *count) {
+  *count = parcel->bytes.count / size;
+  return parcel->bytes.data;
+}
+
 /* One parcel for each rank, in ascending order of rank. All zero is empty. */
 typedef OCTIGA_ARRAY(octiga_parcel) octiga_mail;
 

@@ -1,4 +1,23 @@
+#define _GNU_SOURCE /* for madvise */
 #include "base/memory.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Faulting a large array in page by page can take a quarter of a step. The advice covers whole
+ * pages, so that the mapping stays in one piece and realloc can move it without copying. */
+static void *prefer_huge_pages(void *data, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  enum { LARGE = 4 << 20, MALLOC_SLACK = 16 };
+  if (data && bytes >= LARGE) {
+    const size_t offset = (uintptr_t)data % (size_t)sysconf(_SC_PAGESIZE);
+    (void)madvise((char *)data - offset, offset + bytes + MALLOC_SLACK, MADV_HUGEPAGE);
+  }
+#else
+  (void)bytes;
+#endif
+  return data;
+}
 
 static void report_shortage(size_t count, size_t size) {
   octiga_error_set("out of memory: could not get another %.3g GB on one rank",
@@ -9,7 +28,7 @@ void *octiga_allocate(size_t count, size_t size) {
   void *data = count <= PTRDIFF_MAX / size ? calloc(OCTIGA_MAX(count, 1), size) : NULL;
   if (!data)
     report_shortage(count, size);
-  return data;
+  return prefer_huge_pages(data, count * size);
 }
 
 void *octiga_grow(void *data, size_t *capacity, size_t needed, size_t size) {
@@ -21,5 +40,5 @@ void *octiga_grow(void *data, size_t *capacity, size_t needed, size_t size) {
     return data;
   }
   *capacity = count;
-  return grown;
+  return prefer_huge_pages(grown, count * size);
 }

@@ -5,10 +5,16 @@ libinternal_la_SOURCES += \
   src/case/expression.h \
   src/case/keys.c \
   src/case/keys.h \
+  src/case/operations.c \
+  src/case/operations.h \
   src/case/override.c \
+  src/case/parser.c \
+  src/case/parser.h \
   src/case/pool.c \
   src/case/pool.h \
   src/case/problem.c \
+  src/case/program.c \
+  src/case/program.h \
   src/case/run.c \
   src/case/sections.c \
   src/case/sections.h \

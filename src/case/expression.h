@@ -1,11 +1,11 @@
-/* Expressions in x, y, z and defined names, compiled by muParser. */
+/* Expressions in x, y, z and defined names. */
 #ifndef OCTIGA_CASE_EXPRESSION_H
 #define OCTIGA_CASE_EXPRESSION_H
 
 #include "base/function.h"
 
-/* The defined names, and the owner of all that is compiled with them. The functions of a scope
- * share its variables, so only one thread at a time may evaluate them. */
+/* The defined names, and the owner of all that is compiled with them. Only one thread at a time
+ * may evaluate one of its functions. */
 typedef struct octiga_scope octiga_scope;
 
 /* `origin` starts the messages about a definition. */

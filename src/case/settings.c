@@ -1,6 +1,7 @@
 /* The sections that say how to solve: space, mesh, adapt, solver and output. */
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "case/sections.h"
@@ -131,6 +132,34 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
   return octiga_case_origin(loaded, &adapt, &settings->origin);
 }
 
+/* One of hypre's numbered methods. Many of the others abort, or give CG no symmetric cycle. */
+static octiga_status read_method(const octiga_node *map, const char *key,
+                                 const char *const *numbers, int *method) {
+  int choice = -1;
+  OCTIGA_TRY(octiga_read_choice(map, key, numbers, NULL, &choice));
+  *method = choice < 0 ? -1 : (int)strtol(numbers[choice], NULL, 10);
+  return OCTIGA_OK;
+}
+
+static octiga_status read_boomeramg(const octiga_node *solver,
+                                    octiga_boomeramg_settings *settings) {
+  const octiga_node map = octiga_node_child(solver, "boomeramg");
+  const octiga_interval unit = {.lower = 0, .upper = 1, .has_lower = true};
+  *settings = OCTIGA_BOOMERAMG_DEFAULTS;
+  OCTIGA_TRY(octiga_section_check(&map, OCTIGA_SECTION_BOOMERAMG));
+  OCTIGA_TRY(read_method(&map, "coarsen_type", OCTIGA_WORDS("0", "6", "8", "10"),
+                         &settings->coarsen_type));
+  OCTIGA_TRY(read_method(&map, "interp_type", OCTIGA_WORDS("0", "3", "4", "6", "8", "14"),
+                         &settings->interp_type));
+  OCTIGA_TRY(
+      read_method(&map, "relax_type", OCTIGA_WORDS("6", "8", "16", "18"), &settings->relax_type));
+  OCTIGA_TRY(octiga_read_integer(&map, "sweeps", 1, 100, &settings->sweeps));
+  OCTIGA_TRY(octiga_read_integer(&map, "aggressive_levels", 0, 25, &settings->aggressive_levels));
+  OCTIGA_TRY(
+      octiga_read_integer(&map, "max_interp_entries", 0, 1000, &settings->max_interp_entries));
+  return octiga_read_real(&map, "strong_threshold", unit, &settings->strong_threshold);
+}
+
 octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *root) {
   const octiga_node solver = octiga_node_child(root, "solver");
   const octiga_interval unit = {.lower = 0, .upper = 1};
@@ -140,6 +169,14 @@ octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *ro
   OCTIGA_TRY(octiga_read_real(&solver, "tolerance", unit, &settings->tolerance));
   OCTIGA_TRY(
       octiga_read_integer(&solver, "max_iterations", 1, 1000000000, &settings->max_iterations));
+  int preconditioner = OCTIGA_PRECONDITIONER_AUTO;
+  OCTIGA_TRY(octiga_read_choice(&solver, "preconditioner",
+                                OCTIGA_WORDS([OCTIGA_PRECONDITIONER_AUTO] = "auto",
+                                             [OCTIGA_PRECONDITIONER_MULTIGRID] = "multigrid",
+                                             [OCTIGA_PRECONDITIONER_BOOMERAMG] = "boomeramg"),
+                                NULL, &preconditioner));
+  settings->preconditioner = (octiga_preconditioner)preconditioner;
+  OCTIGA_TRY(read_boomeramg(&solver, &settings->boomeramg));
   return octiga_case_origin(loaded, &solver, &settings->origin);
 }
 

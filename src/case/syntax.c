@@ -17,7 +17,7 @@ typedef struct group {
 
 typedef struct scanner {
   const char *text;
-  char *translation; /* as long as the text, with each token in the same place */
+  char *translation; /* its end */
   octiga_name_resolver resolve;
   void *context;
   size_t at;
@@ -36,12 +36,27 @@ static bool looking_at(const scanner *s, const char *token) {
   return strncmp(s->text + s->at, token, strlen(token)) == 0;
 }
 
-/* Steps over `length` characters, for which the translation gets `replacement` and then spaces. */
+/* Steps over `length` characters, for which the translation gets `replacement`. */
 static void replace(scanner *s, size_t length, const char *replacement) {
-  memset(s->translation + s->at, ' ', length);
-  for (size_t i = 0; replacement[i]; i++)
-    s->translation[s->at + i] = replacement[i];
+  s->translation = stpcpy(s->translation, replacement);
   s->at += length;
+}
+
+static void keep(scanner *s, size_t length) {
+  for (size_t i = 0; i < length; i++)
+    replace(s, 1, (const char[]){s->text[s->at], 0});
+}
+
+#define LIST_OPERATOR(name, text, sign, precedence) {text, sign},
+
+static bool translate_operator(scanner *s) {
+  static const char *const operators[][2] = {{"**", "#"}, OCTIGA_OPERATORS(LIST_OPERATOR)};
+  for (size_t i = 0; i < sizeof operators / sizeof *operators; i++)
+    if (looking_at(s, operators[i][0])) {
+      replace(s, strlen(operators[i][0]), operators[i][1]);
+      return true;
+    }
+  return false;
 }
 
 static octiga_status refuse_character(const scanner *s, const char *otherwise) {
@@ -70,7 +85,7 @@ static octiga_status scan_name(scanner *s, size_t length) {
   memcpy(name, s->text + start, length);
   int arity = OCTIGA_NO_FUNCTION;
   OCTIGA_TRY(s->resolve(s->context, name, &arity));
-  s->at += length;
+  keep(s, length);
   if (arity == OCTIGA_NO_FUNCTION) {
     s->wants_value = false;
     return OCTIGA_OK;
@@ -87,7 +102,7 @@ static octiga_status scan_number(scanner *s, size_t length) {
   OCTIGA_TRY(octiga_number_value(s->text + s->at, &value));
   if (isinf(value))
     return refuse(s, s->at, "the number is too large");
-  s->at += length;
+  keep(s, length);
   s->wants_value = false;
   return OCTIGA_OK;
 }
@@ -98,8 +113,10 @@ static octiga_status scan_value(scanner *s) {
     return scan_name(s, octiga_name_length(rest));
   if (octiga_number_length(rest) > 0)
     return scan_number(s, octiga_number_length(rest));
-  if (*rest == '(')
-    return open_group(s, s->at++, OCTIGA_NO_FUNCTION);
+  if (*rest == '(') {
+    keep(s, 1);
+    return open_group(s, s->at - 1, OCTIGA_NO_FUNCTION);
+  }
   const size_t signs = strspn(rest, "+-" OCTIGA_SPACES);
   if (signs == 0)
     return refuse_character(s, "expected a number, a name or '('");
@@ -123,7 +140,7 @@ static octiga_status close_group(scanner *s) {
     return refuse(s, s->at, "this ')' closes nothing");
   OCTIGA_TRY(end_argument(s));
   const group *inner = &s->groups[s->depth--];
-  s->at++;
+  keep(s, 1);
   s->wants_value = false;
   if (inner->arity == 1 && inner->commas != 0)
     return refuse(s, inner->start, "the function takes 1 argument; write decimals with a point");
@@ -141,7 +158,7 @@ static octiga_status scan_comma(scanner *s) {
                   "point");
   OCTIGA_TRY(end_argument(s));
   s->groups[s->depth].commas++;
-  s->at++;
+  keep(s, 1);
   return OCTIGA_OK;
 }
 
@@ -150,7 +167,7 @@ static octiga_status scan_comparison(scanner *s) {
   if (inner->compared)
     return refuse(s, s->at, "comparisons do not chain; write a < b && b < c");
   inner->compared = true;
-  s->at += s->text[s->at + 1] == '=' ? 2 : 1;
+  translate_operator(s);
   return OCTIGA_OK;
 }
 
@@ -158,16 +175,15 @@ static octiga_status scan_comparison(scanner *s) {
 static octiga_status scan_logic(scanner *s) {
   group *inner = &s->groups[s->depth];
   inner->compared = false;
-  if (looking_at(s, "&&"))
-    replace(s, 2, OCTIGA_AND_SIGN);
-  else if (looking_at(s, "||"))
-    replace(s, 2, OCTIGA_OR_SIGN);
-  else if (looking_at(s, "&") || looking_at(s, "|"))
+  if (translate_operator(s))
+    return OCTIGA_OK;
+  if (looking_at(s, "&") || looking_at(s, "|"))
     return refuse(s, s->at, "write && for 'and', and || for 'or'");
-  else if (looking_at(s, ":") && inner->questions == 0)
+  const bool asks = looking_at(s, "?");
+  if (!asks && inner->questions == 0)
     return refuse(s, s->at, "this : follows no ?");
-  else
-    inner->questions += s->text[s->at++] == '?' ? 1 : -1;
+  inner->questions += asks ? 1 : -1;
+  replace(s, 1, asks ? OCTIGA_QUESTION_SIGN "(" : ")" OCTIGA_COLON_SIGN);
   return OCTIGA_OK;
 }
 
@@ -186,13 +202,7 @@ static octiga_status scan_operator(scanner *s) {
     return scan_logic(s);
   if (looking_at(s, "and ") || looking_at(s, "or "))
     return refuse(s, s->at, "write && for 'and', and || for 'or'");
-  if (c == '^' || looking_at(s, "**"))
-    replace(s, c == '^' ? 1 : 2, OCTIGA_POWER_SIGN);
-  else if (strchr("+-*/", c))
-    s->at++;
-  else
-    return refuse_character(s, "expected an operator, such as *");
-  return OCTIGA_OK;
+  return translate_operator(s) ? OCTIGA_OK : refuse_character(s, "expected an operator, such as *");
 }
 
 octiga_status octiga_syntax_translate(const char *text, octiga_name_resolver resolve, void *context,
@@ -203,7 +213,7 @@ octiga_status octiga_syntax_translate(const char *text, octiga_name_resolver res
                          OCTIGA_LONGEST_EXPRESSION);
   if (strspn(text, OCTIGA_SPACES) == length)
     return OCTIGA_REFUSE("the expression is empty");
-  memcpy(translation, text, length + 1);
+  *translation = 0;
   scanner s = {.text = text,
                .translation = translation,
                .resolve = resolve,

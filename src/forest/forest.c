@@ -201,3 +201,9 @@ octiga_status octiga_forest_partition(const octiga_forest *forest, const int *we
   return adopt(forest->comm, ground, ground->backend->partition(forest->state->handle, weights),
                partitioned);
 }
+
+octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,
+                                         const char *what) {
+  const double cells = forest->num_local * forest->state->ground->bytes_per_cell;
+  return octiga_budget_check(forest->budget, bytes + cells, what);
+}

@@ -45,6 +45,11 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
                                       octiga_forest **partitioned);
 
+/* Refuses when `what` does not fit in memory: `bytes` on this rank, beside the cost of its cells.
+ */
+octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,
+                                         const char *what);
+
 /* NULL is allowed. */
 void octiga_forest_destroy(octiga_forest *forest);
 

@@ -39,7 +39,7 @@ static inline double octiga_axis_fraction(const octiga_axis *axis, double parame
 }
 
 /* The inverse of that, exact at both ends. */
-static inline double octiga_axis_parameter(const octiga_axis *axis, double fraction) {
+static inline double octiga_axis_at_fraction(const octiga_axis *axis, double fraction) {
   return (1 - fraction) * octiga_axis_lower(axis) + fraction * octiga_axis_upper(axis);
 }
 

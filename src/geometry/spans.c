@@ -160,7 +160,7 @@ static octiga_status allocate_spans(octiga_axis *axis) {
 
 static void place_cut(octiga_axis *axis, int index, cut placed, bool mirrored) {
   const int b = mirrored ? axis->num_spans - 1 - index : index + 1;
-  axis->breaks[b] = octiga_axis_parameter(axis, mirrored ? 1 - placed.fraction : placed.fraction);
+  axis->breaks[b] = octiga_axis_at_fraction(axis, mirrored ? 1 - placed.fraction : placed.fraction);
   axis->smoothness[b] = placed.smoothness;
 }
 

@@ -62,8 +62,8 @@ static void widen_gap(const octiga_patch *patch, int side, const octiga_patch *n
       fractions[second] = sample_fraction(&patch->axes[second], b);
       for (int j = 0; j < 3; j++) {
         const double along = view->reversed[j] ? 1 - fractions[j] : fractions[j];
-        here[j] = octiga_axis_parameter(&patch->axes[j], fractions[j]);
-        there[view->axis[j]] = octiga_axis_parameter(
+        here[j] = octiga_axis_at_fraction(&patch->axes[j], fractions[j]);
+        there[view->axis[j]] = octiga_axis_at_fraction(
             &neighbour->axes[view->axis[j]], j == across ? view->neighbour_side % 2 : along);
       }
       gap found;

@@ -1,8 +1,12 @@
 libinternal_la_SOURCES += \
   src/operator/assemble.c \
   src/operator/assemble.h \
+  src/operator/blocks.c \
+  src/operator/blocks.h \
   src/operator/collocate.c \
   src/operator/collocate.h \
+  src/operator/elements.c \
+  src/operator/elements.h \
   src/operator/faces.c \
   src/operator/faces.h \
   src/operator/form.c \
@@ -13,7 +17,9 @@ libinternal_la_SOURCES += \
   src/operator/kernels.h \
   src/operator/kernels/all.h \
   src/operator/kernels/avx2.c \
+  src/operator/kernels/blocks.h \
   src/operator/kernels/cell_matrix.h \
+  src/operator/kernels/elements.h \
   src/operator/kernels/extract.h \
   src/operator/kernels/pointwise.h \
   src/operator/kernels/portable.c \
@@ -22,5 +28,12 @@ libinternal_la_SOURCES += \
   src/operator/kernels/vector.h \
   src/operator/matrix.c \
   src/operator/matrix.h \
+  src/operator/matrix_free.c \
+  src/operator/matrix_free.h \
   src/operator/sample.c \
-  src/operator/sample.h
+  src/operator/sample.h \
+  src/operator/schwarz.h \
+  src/operator/tasks.c \
+  src/operator/tasks.h \
+  src/operator/window.c \
+  src/operator/window.h

@@ -17,24 +17,13 @@ typedef struct assembler {
   const octiga_form *form;
   octiga_sample *sample;
   octiga_points points;
-  octiga_values diffusion, reaction, pulled_back[OCTIGA_COEFFICIENTS];
+  octiga_values pulled_back[OCTIGA_COEFFICIENTS];
   double coefficients[OCTIGA_COEFFICIENTS]
                      [OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS +
                       OCTIGA_MAX_POINTS];
   double *scratch;
   kept_matrix kept[KEPT_MATRICES];
 } assembler;
-
-static octiga_status pull_back_element(assembler *assembler, const octiga_element *element) {
-  octiga_sample *sample = assembler->sample;
-  octiga_sample_geometry(sample, element, &assembler->points, 1);
-  OCTIGA_TRY(octiga_form_diffusion(assembler->form, &sample->places, assembler->diffusion));
-  OCTIGA_TRY(
-      octiga_function_evaluate(assembler->form->reaction, &sample->places, assembler->reaction));
-  sample->kernels->pull_back(sample, assembler->diffusion, assembler->reaction,
-                             assembler->pulled_back);
-  return OCTIGA_OK;
-}
 
 /* Copies an element's coefficients into the grid of its cell. */
 static void place_element(assembler *assembler, const int pieces[3],
@@ -70,15 +59,15 @@ static octiga_status find_cell_matrix(assembler *assembler, octiga_local cell,
   const octiga_space *space = assembler->space;
   const octiga_extraction *extraction = octiga_space_extraction(space, cell);
   const octiga_cell *leaf = &space->forest->leaves[cell];
-  const bool repeats = space->forest->geometry->patches[leaf->patch].affine &&
-                       !assembler->form->diffusion->evaluate &&
-                       !assembler->form->reaction->evaluate;
+  const bool repeats =
+      octiga_form_repeats(assembler->form, &space->forest->geometry->patches[leaf->patch]);
   kept_matrix *kept = &assembler->kept[repeats ? space->cell_extraction[cell] % KEPT_MATRICES : 0];
   *matrix = kept->entries.data;
   for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
     const octiga_element element = octiga_cell_element(leaf, extraction->pieces, e);
     if (e == 0 || !repeats)
-      OCTIGA_TRY(pull_back_element(assembler, &element));
+      OCTIGA_TRY(octiga_form_pull_back(assembler->form, assembler->sample, &element,
+                                       &assembler->points, assembler->pulled_back));
     if (e == 0 && repeats && is_kept(assembler, kept, extraction))
       return OCTIGA_OK;
     place_element(assembler, extraction->pieces, &element);
@@ -168,12 +157,17 @@ octiga_status octiga_assemble_source(const octiga_space *space, const octiga_fun
 octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
                               octiga_matrix *matrix, double *load) {
   *matrix = (octiga_matrix){0};
-  if (form->source) {
-    OCTIGA_TRY(octiga_assemble_source(space, form->source, load));
-    OCTIGA_TRY(assemble_cells(space, form, matrix));
-  } else {
-    OCTIGA_TRY(octiga_faces_init_matrix(space, form, matrix));
-  }
+  OCTIGA_TRY(octiga_assemble_source(space, form->source, load));
+  OCTIGA_TRY(assemble_cells(space, form, matrix));
+  OCTIGA_TRY(octiga_faces_add(space, form, matrix, load));
+  octiga_matrix_finish(matrix);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_form *form,
+                                    octiga_matrix *matrix, double *load) {
+  *matrix = (octiga_matrix){0};
+  OCTIGA_TRY(octiga_faces_init_matrix(space, form, matrix));
   OCTIGA_TRY(octiga_faces_add(space, form, matrix, load));
   octiga_matrix_finish(matrix);
   return OCTIGA_OK;

@@ -10,6 +10,10 @@
 octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
                               octiga_matrix *matrix, double *load);
 
+/* The same for the face terms alone. */
+octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_form *form,
+                                    octiga_matrix *matrix, double *load);
+
 /* Adds the integral of `source` times each function to `load`. */
 octiga_status octiga_assemble_source(const octiga_space *space, const octiga_function *source,
                                      double *load);

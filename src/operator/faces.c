@@ -43,7 +43,8 @@ octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_f
   octiga_status status = OCTIGA_OK;
   for (size_t i = 0; i < form->num_faces; i++) {
     const octiga_face *face = &form->faces[i];
-    for (cursor at = {.term = -1}; status == OCTIGA_OK && next_term(space, face, false, &at);)
+    for (cursor at = {.term = -1};
+         status == OCTIGA_OK && face->has_mass && next_term(space, face, face->has_flux, &at);)
       status = OCTIGA_APPEND(dofs, octiga_space_dofs(space, face->cell)[at.term]);
     start[i + 1] = dofs.count;
   }
@@ -108,31 +109,31 @@ static double dot(int count, const double *a, const double *b) {
   return sums[0] + sums[1] + (count % 2 ? a[count - 1] * b[count - 1] : 0);
 }
 
-static void integrate_terms(integrator *integrator, octiga_matrix *matrix, double *load) {
+static void integrate_terms(integrator *integrator, const octiga_face *face, octiga_matrix *matrix,
+                            double *load) {
   const octiga_face_terms *terms = &integrator->terms;
   const int points = integrator->sample->points->count, count = integrator->count;
   for (int i = 0; i < count; i++) {
     const double *value = integrator->values + i * points;
     const double *derivative = integrator->derivatives + i * points;
     load[integrator->dofs[i]] += dot(points, terms->load, value);
-    if (terms->has_flux)
+    if (face->has_flux)
       load[integrator->dofs[i]] -= dot(points, terms->flux_load, derivative);
-    if (!terms->has_mass)
+    if (!face->has_mass)
       continue;
     double with_value[OCTIGA_MAX_POINTS * OCTIGA_MAX_POINTS];
     double with_derivative[OCTIGA_MAX_POINTS * OCTIGA_MAX_POINTS];
     for (int q = 0; q < points; q++) {
-      const double flux = terms->has_flux ? terms->flux[q] : 0;
-      with_value[q] = terms->mass[q] * value[q] - (terms->has_flux ? flux * derivative[q] : 0);
+      const double flux = face->has_flux ? terms->flux[q] : 0;
+      with_value[q] = terms->mass[q] * value[q] - (face->has_flux ? flux * derivative[q] : 0);
       with_derivative[q] = -flux * value[q];
     }
     for (int j = 0; j <= i; j++)
       integrator->block[i * count + j] =
           dot(points, with_value, integrator->values + j * points) +
-          (terms->has_flux ? dot(points, with_derivative, integrator->derivatives + j * points)
-                           : 0);
+          (face->has_flux ? dot(points, with_derivative, integrator->derivatives + j * points) : 0);
   }
-  if (terms->has_mass)
+  if (face->has_mass)
     octiga_matrix_add(matrix, count, integrator->dofs, integrator->block, count);
 }
 
@@ -149,7 +150,7 @@ static octiga_status add_face(integrator *integrator, const octiga_form *form,
       continue;
     octiga_sample_geometry(sample, &element, points, 1);
     OCTIGA_TRY(form->face_terms(form, face, sample, &integrator->terms));
-    const bool flux = integrator->terms.has_flux;
+    const bool flux = face->has_flux;
     integrator->count = 0;
     for (cursor at = {.term = -1}; next_term(space, face, flux, &at); integrator->count++) {
       const int offset = integrator->count * points->count;
@@ -157,7 +158,7 @@ static octiga_status add_face(integrator *integrator, const octiga_form *form,
       tabulate_term(sample, extraction, &element, at.factors, integrator->values + offset,
                     flux ? integrator->derivatives + offset : NULL);
     }
-    integrate_terms(integrator, matrix, load);
+    integrate_terms(integrator, face, matrix, load);
   }
   return OCTIGA_OK;
 }

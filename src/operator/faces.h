@@ -8,7 +8,7 @@
 /* Sets `marks` to 1 at the dofs whose functions are not zero on the face. */
 void octiga_face_mark_dofs(const octiga_space *space, const octiga_face *face, double *marks);
 
-/* A zero matrix with the entries of the form's faces, for terms without flux. */
+/* A zero matrix with the entries of the form's faces. */
 octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_form *form,
                                        octiga_matrix *matrix);
 

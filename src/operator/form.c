@@ -1,10 +1,24 @@
 #include "operator/form.h"
 
+#include "operator/kernels.h"
+
 octiga_status octiga_form_diffusion(const octiga_form *form, const octiga_places *places,
                                     double *values) {
   OCTIGA_TRY(octiga_function_evaluate(form->diffusion, places, values));
   for (int i = 0; !octiga_function_is_zero(form->diffusion) && i < places->count; i++)
     if (values[i] <= 0)
       return octiga_function_refuse(form->diffusion, places, i, values[i], "positive");
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_form_pull_back(const octiga_form *form, octiga_sample *sample,
+                                    const octiga_element *element, const octiga_points *points,
+                                    octiga_values coefficients[OCTIGA_COEFFICIENTS]) {
+  /* The kernel reads each point of these before it writes it. */
+  double *diffusion = coefficients[0], *reaction = coefficients[OCTIGA_MASS];
+  octiga_sample_geometry(sample, element, points, 1);
+  OCTIGA_TRY(octiga_form_diffusion(form, &sample->places, diffusion));
+  OCTIGA_TRY(octiga_function_evaluate(form->reaction, &sample->places, reaction));
+  sample->kernels->pull_back(sample, diffusion, reaction, coefficients);
   return OCTIGA_OK;
 }

@@ -13,12 +13,12 @@
 typedef struct octiga_face {
   octiga_local cell;
   int face;
-  const void *label; /* for the form's own use */
+  bool has_mass, has_flux; /* the terms that it does not announce are not read */
+  const void *label;       /* for the form's own use */
 } octiga_face;
 
 /* The face terms at the points of a sample, times their measure. */
 typedef struct octiga_face_terms {
-  bool has_mass, has_flux; /* the terms that they do not announce are not read */
   octiga_values mass, load, flux, flux_load;
 } octiga_face_terms;
 
@@ -32,6 +32,20 @@ typedef struct octiga_form {
   octiga_status (*face_terms)(const struct octiga_form *form, const octiga_face *face,
                               const octiga_sample *sample, octiga_face_terms *terms);
 } octiga_form;
+
+/* The cell terms in an element's coordinates are the 6 entries of a symmetric diffusion, then a
+ * mass. */
+enum { OCTIGA_MASS = 6, OCTIGA_COEFFICIENTS };
+
+/* Whether the cell terms are the same at all points of a patch. */
+static inline bool octiga_form_repeats(const octiga_form *form, const octiga_patch *patch) {
+  return patch->affine && !form->diffusion->evaluate && !form->reaction->evaluate;
+}
+
+/* Samples an element, and the cell terms there, times the points' weights. */
+octiga_status octiga_form_pull_back(const octiga_form *form, octiga_sample *sample,
+                                    const octiga_element *element, const octiga_points *points,
+                                    octiga_values coefficients[OCTIGA_COEFFICIENTS]);
 
 /* Evaluates the form's diffusion, and refuses it where it is not positive. */
 octiga_status octiga_form_diffusion(const octiga_form *form, const octiga_places *places,

@@ -3,13 +3,9 @@
 #ifndef OCTIGA_OPERATOR_KERNELS_H
 #define OCTIGA_OPERATOR_KERNELS_H
 
-#include "operator/sample.h"
+#include "operator/blocks.h"
 
-enum {
-  OCTIGA_CELL_POINTS = OCTIGA_MAX_PIECES * OCTIGA_MAX_POINTS, /* in one direction */
-  OCTIGA_MASS = 6, /* the place of the mass coefficient, after the 6 of diffusion */
-  OCTIGA_COEFFICIENTS = 7
-};
+enum { OCTIGA_CELL_POINTS = OCTIGA_MAX_PIECES * OCTIGA_MAX_POINTS }; /* in one direction */
 
 /* The matrix of the form  sum over the points of  D_ab (u along a) (v along b) + m u v  on a cell.
  */
@@ -64,6 +60,11 @@ typedef struct octiga_kernels {
                     const octiga_values reaction, octiga_values coefficients[OCTIGA_COEFFICIENTS]);
 
   void (*cell_matrix)(const octiga_cell_form *form);
+
+  void (*block_gram)(const octiga_block_gram *gram);
+
+  /* For the tasks of blocks.h, elements.h and schwarz.h. */
+  octiga_task_kernel *apply_blocks, *apply_elements, *solve_boxes;
 } octiga_kernels;
 
 /* The fastest that this processor can run, unless OCTIGA_KERNELS is "portable" in the environment.

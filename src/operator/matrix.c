@@ -208,13 +208,22 @@ void octiga_matrix_finish(octiga_matrix *matrix) {
   matrix->batch = NULL;
 }
 
-void octiga_matrix_subtract_product(const octiga_matrix *matrix, const double *x, double *y) {
+void octiga_matrix_add_product(const octiga_matrix *matrix, const octiga_layout *layout, double *x,
+                               double *y) {
+  octiga_layout_update(layout, x);
+  octiga_layout_clear_ghosts(layout, y);
   for (octiga_local row = 0; row < matrix->num_rows; row++) {
-    double sum = 0;
-    for (size_t k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++)
-      sum += matrix->values[k] * x[matrix->columns[k]];
-    y[row] -= sum;
+    /* Four sums, so that the additions need not wait for each other. */
+    double sums[4] = {0};
+    size_t k = matrix->row_start[row];
+    for (; k + 4 <= matrix->row_start[row + 1]; k += 4)
+      for (int i = 0; i < 4; i++)
+        sums[i] += matrix->values[k + i] * x[matrix->columns[k + i]];
+    for (; k < matrix->row_start[row + 1]; k++)
+      sums[0] += matrix->values[k] * x[matrix->columns[k]];
+    y[row] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
+  octiga_layout_accumulate(layout, y);
 }
 
 void octiga_matrix_release(octiga_matrix *matrix) {

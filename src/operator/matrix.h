@@ -3,6 +3,7 @@
 #ifndef OCTIGA_OPERATOR_MATRIX_H
 #define OCTIGA_OPERATOR_MATRIX_H
 
+#include "base/layout.h"
 #include "base/memory.h"
 
 typedef struct octiga_matrix {
@@ -33,8 +34,9 @@ void octiga_matrix_add(octiga_matrix *matrix, int count, const octiga_local *dof
 /* Brings `values` up to date. Nothing may be added afterwards. */
 void octiga_matrix_finish(octiga_matrix *matrix);
 
-/* y -= A x, over the local dofs. */
-void octiga_matrix_subtract_product(const octiga_matrix *matrix, const double *x, double *y);
+/* Collective. y += A x on the owned entries, for the sum A of the ranks' matrices. */
+void octiga_matrix_add_product(const octiga_matrix *matrix, const octiga_layout *layout, double *x,
+                               double *y);
 
 void octiga_matrix_release(octiga_matrix *matrix);
 

@@ -46,7 +46,7 @@ static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample
       const int part = forest->geometry->patches[leaf->patch].sides[f].part;
       if (part < 0 || !octiga_cell_on_side(forest->geometry, leaf, f))
         continue;
-      octiga_face face = {cell, f, &boundary->fallback};
+      octiga_face face = {.cell = cell, .face = f, .label = &boundary->fallback};
       OCTIGA_TRY(find_condition(sample, &centres[f], problem, part, &face));
       OCTIGA_TRY(OCTIGA_APPEND(boundary->weak, face));
       const octiga_condition *condition = face.label;
@@ -63,8 +63,12 @@ static octiga_status separate_strong(octiga_boundary *boundary, const octiga_for
   const size_t count = boundary->weak.count;
   boundary->weak.count = 0;
   for (size_t i = 0; i < count; i++) {
-    const octiga_face face = boundary->weak.data[i];
-    if (is_mixed[6 * forest->leaves[face.cell].patch + face.face])
+    octiga_face face = boundary->weak.data[i];
+    const octiga_condition *condition = face.label;
+    const bool is_weak = is_mixed[6 * forest->leaves[face.cell].patch + face.face];
+    face.has_mass = condition->type != OCTIGA_NEUMANN;
+    face.has_flux = condition->type == OCTIGA_DIRICHLET && is_weak;
+    if (is_weak)
       boundary->weak.data[boundary->weak.count++] = face;
     else
       OCTIGA_TRY(OCTIGA_APPEND(boundary->strong, face));
@@ -110,8 +114,6 @@ static octiga_status projection_terms(const octiga_form *form, const octiga_face
   (void)form;
   const octiga_condition *condition = face->label;
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
-  terms->has_mass = true;
-  terms->has_flux = false;
   for (int i = 0; i < sample->places.count; i++) {
     terms->mass[i] = sample->points->weights[i];
     terms->load[i] *= sample->points->weights[i];

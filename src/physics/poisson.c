@@ -23,8 +23,6 @@ static void nitsche_terms(const octiga_sample *sample, const double *diffusion,
 static octiga_status boundary_terms(const octiga_form *form, const octiga_face *face,
                                     const octiga_sample *sample, octiga_face_terms *terms) {
   const octiga_condition *condition = face->label;
-  terms->has_mass = condition->type != OCTIGA_NEUMANN;
-  terms->has_flux = condition->type == OCTIGA_DIRICHLET;
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
   if (condition->type == OCTIGA_DIRICHLET) {
     octiga_values diffusion;
@@ -36,7 +34,7 @@ static octiga_status boundary_terms(const octiga_form *form, const octiga_face *
     OCTIGA_TRY(octiga_function_evaluate(condition->alpha, &sample->places, terms->mass));
   for (int i = 0; i < sample->places.count; i++) {
     terms->load[i] *= sample->measure[i];
-    terms->mass[i] = terms->has_mass ? terms->mass[i] * sample->measure[i] : 0;
+    terms->mass[i] = face->has_mass ? terms->mass[i] * sample->measure[i] : 0;
   }
   return OCTIGA_OK;
 }

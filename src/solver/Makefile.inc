@@ -1,13 +1,31 @@
 libinternal_la_SOURCES += \
   src/solver/cg.c \
+  src/solver/engine.c \
+  src/solver/engine.h \
   src/solver/floating.c \
   src/solver/floating.h \
   src/solver/krylov.h \
   src/solver/lanczos.c \
+  src/solver/multigrid/model.c \
+  src/solver/multigrid/model.h \
+  src/solver/multigrid/multigrid.c \
+  src/solver/multigrid/multigrid.h \
+  src/solver/multigrid/seam.c \
+  src/solver/multigrid/seam.h \
+  src/solver/multigrid/seam_matrix.c \
+  src/solver/multigrid/seam_matrix.h \
+  src/solver/multigrid/smoother.c \
+  src/solver/multigrid/smoother.h \
+  src/solver/multigrid/stage.c \
+  src/solver/multigrid/stage.h \
+  src/solver/multigrid/vertices.c \
+  src/solver/multigrid/vertices.h \
   src/solver/rows.c \
   src/solver/rows.h \
   src/solver/settings.h \
   src/solver/solve.c \
   src/solver/solve.h \
+  src/solver/statistics.c \
+  src/solver/statistics.h \
   src/solver/system.c \
   src/solver/system.h

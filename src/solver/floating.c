@@ -22,19 +22,31 @@ static octiga_status integrate(const octiga_floating *floating, const octiga_spa
   return OCTIGA_OK;
 }
 
-/* The first dof that carries a good part of the constant. */
-static void pin(const octiga_floating *floating, double *fixed, double *field) {
+/* Whether a dof interpolates at the first corner of the first patch. */
+static bool is_at_first_corner(const octiga_space *space, octiga_local dof) {
+  double point[3];
+  const octiga_cell *leaf = &space->forest->leaves[octiga_space_site(space, dof, point)];
+  bool is_there = leaf->patch == 0;
+  for (int j = 0; j < 3; j++)
+    is_there = is_there && leaf->x[j] == 0 && point[j] == 0;
+  return is_there;
+}
+
+/* The function at a patch's corner is the only one that is not 0 there, on every level of the mesh.
+ */
+static void pin(const octiga_floating *floating, const octiga_space *space, double *fixed,
+                double *field) {
   const octiga_layout *layout = floating->layout;
   octiga_global id = INT64_MAX;
-  for (octiga_local dof = layout->num_owned; dof-- > 0;)
-    if (floating->unity[dof] > 0.5)
+  for (octiga_local dof = 0; dof < layout->num_owned && id == INT64_MAX; dof++)
+    if (is_at_first_corner(space, dof))
       id = layout->first_id + dof;
   MPI_Allreduce(MPI_IN_PLACE, &id, 1, OCTIGA_MPI_GLOBAL, MPI_MIN, layout->comm);
   const octiga_local pinned = octiga_layout_find(layout, id);
   double offset = 0;
   if (pinned >= 0) {
     fixed[pinned] = 1;
-    offset = pinned < layout->num_owned ? field[pinned] / floating->unity[pinned] : 0;
+    offset = pinned < layout->num_owned ? field[pinned] : 0;
   }
   MPI_Allreduce(MPI_IN_PLACE, &offset, 1, MPI_DOUBLE, MPI_SUM, layout->comm);
   for (octiga_local dof = 0; dof < layout->num_local; dof++)
@@ -42,11 +54,15 @@ static void pin(const octiga_floating *floating, double *fixed, double *field) {
 }
 
 octiga_status octiga_floating_pin(octiga_floating *floating, const octiga_space *space,
-                                  const octiga_equation *equation, const double *unity,
-                                  double *load, double *fixed, double *field) {
+                                  const octiga_equation *equation, double *load, double *fixed,
+                                  double *field) {
   const octiga_layout *layout = &space->layout;
-  *floating = (octiga_floating){.layout = layout, .unity = unity};
-  OCTIGA_TRY(octiga_agree(layout->comm, OCTIGA_ALLOCATE(floating->integrals, layout->num_local)));
+  *floating = (octiga_floating){.layout = layout};
+  OCTIGA_TRY(
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(floating->unity, 2 * (size_t)layout->num_local)));
+  floating->integrals = floating->unity + layout->num_local;
+  OCTIGA_TRY(octiga_space_unity(space, floating->unity));
+  const double *unity = floating->unity;
   OCTIGA_TRY(integrate(floating, space, equation->mean, &floating->mean));
   OCTIGA_TRY(integrate(floating, space, &(octiga_function){.constant = 1}, &floating->volume));
   floating->mean /= floating->volume;
@@ -65,7 +81,7 @@ octiga_status octiga_floating_pin(octiga_floating *floating, const octiga_space 
         equation->origin, sums[0]);
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     load[dof] -= sums[0] / floating->volume * floating->integrals[dof];
-  pin(floating, fixed, field);
+  pin(floating, space, fixed, field);
   return OCTIGA_OK;
 }
 

@@ -2,6 +2,8 @@
 #ifndef OCTIGA_SOLVER_KRYLOV_H
 #define OCTIGA_SOLVER_KRYLOV_H
 
+#include <math.h>
+
 #include "base/layout.h"
 
 /* A collective linear map between local vectors. It reads and writes the owned entries, and may
@@ -34,9 +36,30 @@ octiga_status octiga_conjugate_gradients(const octiga_layout *layout, octiga_map
 octiga_status octiga_convergence_fail(const char *method, octiga_stop stop,
                                       const octiga_convergence *convergence);
 
-/* Collective. The largest eigenvalue by Lanczos' method, from below, to about 4 digits. The map
- * acts on the dofs where `fixed` is 0. */
+/* Collective. The largest eigenvalue of a map, or of a preconditioner times it, by at most `steps`
+ * steps (up to 200) of Lanczos' method from `start`. It comes from below, and stops at about 4
+ * digits. The maps are given vectors of layout->num_local + 1 entries. */
 octiga_status octiga_largest_eigenvalue(const octiga_layout *layout, octiga_map map,
-                                        const double *fixed, double *eigenvalue);
+                                        const octiga_map *preconditioner, const double *start,
+                                        int steps, double *eigenvalue);
+
+/* Step k of `steps` of Richardson's iteration that together are best for eigenvalues in the range:
+ * the inverse of a root of Chebyshev's polynomial. */
+static inline double octiga_chebyshev_damping(double lower, double upper, int steps, int k) {
+  const double root = (upper + lower + (upper - lower) * cos(OCTIGA_PI * (k + 0.5) / steps)) / 2;
+  return root > 0 ? 1 / root : 0;
+}
+
+/* Bits that look random. */
+static inline uint64_t octiga_scramble(uint64_t bits) {
+  for (int round = 0; round < 2; round++)
+    bits = ((bits + 1) ^ bits >> 31U) * 0x9e3779b97f4a7c15U;
+  return bits;
+}
+
+/* A number in [-1/2, 1/2) that looks random. */
+static inline double octiga_noise(uint64_t seed) {
+  return (double)(int64_t)(octiga_scramble(seed) >> 11U) * 0x1p-53 - 0.5;
+}
 
 #endif

@@ -1,6 +1,7 @@
 #include "solver/krylov.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 
@@ -26,29 +27,43 @@ static double largest_of(const tridiagonal *t) {
   return high;
 }
 
-/* A number in [-1/2, 1/2) that looks random and does not depend on the partition. */
-static double scramble(octiga_global id) {
-  uint64_t bits = (uint64_t)id + 1;
-  for (int round = 0; round < 3; round++)
-    bits = (bits ^ bits >> 31U) * 0x9e3779b97f4a7c15U;
-  return ldexp((double)(bits >> 11U), -53) - 0.5;
+typedef struct recurrence {
+  const octiga_layout *layout;
+  const octiga_map *preconditioner;
+  double *previous, *current, *next;
+  double *preconditioned; /* `current` itself without a preconditioner */
+} recurrence;
+
+/* Scales `current` to length 1, in the preconditioner's inner product, and returns what it was. */
+static double normalise(const recurrence *it) {
+  if (it->preconditioner)
+    it->preconditioner->apply(it->preconditioner->context, it->current, it->preconditioned);
+  const double length =
+      sqrt(fmax(octiga_layout_dot(it->layout, it->current, it->preconditioned), 0));
+  const double factor = length > 0 ? 1 / length : 0;
+  for (octiga_local i = 0; i < it->layout->num_owned; i++) {
+    it->current[i] *= factor;
+    it->preconditioned[i] *= it->preconditioner ? factor : 1;
+  }
+  return length;
 }
 
-static double run_lanczos(const octiga_layout *layout, octiga_map map, double *previous,
-                          double *current, double *next) {
+static double run_lanczos(const recurrence *it, octiga_map map, int steps) {
   tridiagonal t = {0};
-  double length = sqrt(octiga_layout_dot(layout, current, current)), largest = 0;
-  for (int calm = 0; calm < 3 && t.size < MAX_STEPS && length > 1e-10 * largest;) {
-    for (octiga_local i = 0; i < layout->num_owned; i++)
-      current[i] /= length;
-    map.apply(map.context, current, next);
-    const double diagonal = t.diagonal[t.size] = octiga_layout_dot(layout, current, next);
-    for (octiga_local i = 0; i < layout->num_owned; i++) {
-      const double rest = next[i] - diagonal * current[i] - t.below[t.size] * previous[i];
-      previous[i] = current[i];
-      current[i] = rest;
+  double largest = 0;
+  for (int calm = 0; calm < 3 && t.size < steps;) {
+    const double length = normalise(it);
+    if (!(length > 1e-7 * largest))
+      break;
+    const double below = t.below[t.size] = t.size > 0 ? length : 0;
+    map.apply(map.context, it->preconditioned, it->next);
+    const double diagonal = t.diagonal[t.size++] =
+        octiga_layout_dot(it->layout, it->preconditioned, it->next);
+    for (octiga_local i = 0; i < it->layout->num_owned; i++) {
+      const double rest = it->next[i] - diagonal * it->current[i] - below * it->previous[i];
+      it->previous[i] = it->current[i];
+      it->current[i] = rest;
     }
-    length = t.below[++t.size] = sqrt(octiga_layout_dot(layout, current, current));
     const double estimate = largest_of(&t);
     calm = estimate - largest < 1e-5 * estimate ? calm + 1 : 0;
     largest = estimate;
@@ -57,14 +72,16 @@ static double run_lanczos(const octiga_layout *layout, octiga_map map, double *p
 }
 
 octiga_status octiga_largest_eigenvalue(const octiga_layout *layout, octiga_map map,
-                                        const double *fixed, double *eigenvalue) {
-  const size_t n = layout->num_local;
+                                        const octiga_map *preconditioner, const double *start,
+                                        int steps, double *eigenvalue) {
+  const size_t n = (size_t)layout->num_local + 1;
   double *work = NULL;
-  const octiga_status status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(work, 3 * n));
+  const octiga_status status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(work, 4 * n));
   if (status == OCTIGA_OK) {
-    for (octiga_local i = 0; i < layout->num_owned; i++)
-      work[n + i] = fixed[i] != 0 ? 0 : scramble(layout->first_id + i);
-    *eigenvalue = run_lanczos(layout, map, work, work + n, work + 2 * n);
+    const recurrence it = {layout,   preconditioner, work,
+                           work + n, work + 2 * n,   work + (preconditioner ? 3 : 1) * n};
+    memcpy(it.current, start, layout->num_owned * sizeof *start);
+    *eigenvalue = run_lanczos(&it, map, OCTIGA_MIN(steps, MAX_STEPS));
   }
   free(work);
   return status;

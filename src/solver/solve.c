@@ -1,175 +1,120 @@
 #include "solver/solve.h"
 
-#include <math.h>
 #include <string.h>
 
-#include "operator/assemble.h"
 #include "operator/collocate.h"
 #include "solver/floating.h"
-#include "solver/system.h"
+#include "solver/statistics.h"
 
-/* On a sharp front, up to a quarter of the functions have no part in the constant. */
-static const double least_scale = 1e-3;
+/* A guess from the last mesh may meet the tolerance already. The solve still goes this far below
+ * the guess's residual, so that the indicators see the new mesh's error and not the solver's. */
+static const double least_reduction = 1e-3;
 
 typedef struct solve {
-  const octiga_space *space;
   const octiga_layout *layout;
-  octiga_stop stop;
-  double *load, *fixed, *unity, *scale, *unknowns;
-  octiga_matrix matrix;
+  double *load, *fixed, *unknowns;
+  octiga_engine engine;
   octiga_floating floating;
-  octiga_system *system;
-  octiga_map cycle;
-  octiga_status inner_status; /* of the solves inside a map */
 } solve;
 
-static octiga_status start_solve(solve *solve, const octiga_space *space, octiga_stop stop) {
-  *solve = (struct solve){.space = space, .layout = &space->layout, .stop = stop};
-  const size_t n = space->layout.num_local;
-  OCTIGA_TRY(octiga_agree(space->layout.comm, OCTIGA_ALLOCATE(solve->load, 5 * n)));
-  solve->fixed = solve->load + n;
-  solve->unity = solve->load + 2 * n;
-  solve->scale = solve->load + 3 * n;
-  solve->unknowns = solve->load + 4 * n;
-  return OCTIGA_OK;
-}
-
-static void end_solve(solve *solve) {
-  octiga_system_destroy(solve->system);
-  octiga_matrix_release(&solve->matrix);
-  free(solve->floating.integrals);
-  free(solve->load);
-}
-
-static octiga_stop stop_of(const octiga_solver_settings *settings) {
-  return (octiga_stop){settings->tolerance, settings->tolerance, settings->max_iterations};
-}
-
-/* Collective. Makes the system for the dofs that are not fixed, and its right-hand side. */
-static octiga_status assemble_system(solve *solve, const octiga_equation *equation, double *field) {
+/* Collective. Moves the given values to the right-hand side, and leaves their dofs out. */
+static octiga_status reduce(solve *solve, const octiga_equation *equation, double *field) {
   const octiga_layout *layout = solve->layout;
-  const size_t n = layout->num_local;
-  OCTIGA_TRY(octiga_agree(
-      layout->comm, octiga_assemble(solve->space, equation->form, &solve->matrix, solve->load)));
-  if (equation->fixed) {
-    memcpy(solve->fixed, equation->fixed, n * sizeof *solve->fixed);
-    for (size_t dof = 0; dof < n; dof++)
-      solve->unknowns[dof] = solve->fixed[dof] != 0 ? field[dof] : 0;
-    octiga_matrix_subtract_product(&solve->matrix, solve->unknowns, solve->load);
+  for (octiga_local dof = 0; equation->fixed && dof < layout->num_owned; dof++)
+    solve->unknowns[dof] = equation->fixed[dof] != 0 ? field[dof] : 0;
+  if (octiga_layout_dot(layout, solve->unknowns, solve->unknowns) != 0) {
+    double *product = solve->fixed;
+    octiga_engine_apply(&solve->engine, solve->unknowns, product);
+    for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+      solve->load[dof] -= product[dof];
   }
-  octiga_layout_accumulate(layout, solve->load);
-  const bool has_cells = equation->form->source;
-  if (has_cells)
-    OCTIGA_TRY(octiga_space_unity(solve->space, solve->unity));
+  if (equation->fixed)
+    memcpy(solve->fixed, equation->fixed, layout->num_local * sizeof *solve->fixed);
   if (equation->mean)
-    OCTIGA_TRY(octiga_floating_pin(&solve->floating, solve->space, equation, solve->unity,
-                                   solve->load, solve->fixed, field));
-  for (size_t dof = 0; dof < n; dof++) {
-    solve->scale[dof] = fmax(solve->unity[dof], least_scale);
+    OCTIGA_TRY(octiga_floating_pin(&solve->floating, solve->engine.space, equation, solve->load,
+                                   solve->fixed, field));
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++) {
     solve->load[dof] = solve->fixed[dof] != 0 ? 0 : solve->load[dof];
+    solve->unknowns[dof] = solve->fixed[dof] != 0 ? 0 : field[dof];
   }
-  OCTIGA_TRY(octiga_system_create(layout, &solve->matrix, solve->fixed,
-                                  has_cells ? solve->scale : NULL, &solve->system));
-  octiga_matrix_release(&solve->matrix);
-  return OCTIGA_OK;
+  return octiga_engine_reduce(&solve->engine, solve->fixed);
 }
 
-static octiga_status solve_system(solve *solve, const octiga_equation *equation, double *field,
-                                  octiga_convergence *convergence) {
-  const octiga_layout *layout = solve->layout;
-  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
-    solve->unknowns[dof] = solve->fixed[dof] != 0 ? 0 : field[dof];
-  OCTIGA_TRY(octiga_system_multigrid(solve->system, &solve->cycle));
-  OCTIGA_TRY(octiga_conjugate_gradients(layout, octiga_system_operator(solve->system), solve->cycle,
-                                        solve->load, solve->unknowns, solve->stop, convergence));
+static octiga_status solve_form(solve *solve, const octiga_space *space,
+                                const octiga_equation *equation,
+                                const octiga_solver_settings *settings, double *field,
+                                octiga_outcome *outcome) {
+  const double start = MPI_Wtime();
+  const octiga_layout *layout = solve->layout = &space->layout;
+  const size_t n = layout->num_local;
+  OCTIGA_TRY(octiga_agree(layout->comm, OCTIGA_ALLOCATE(solve->load, 3 * n)));
+  solve->fixed = solve->load + n;
+  solve->unknowns = solve->load + 2 * n;
+  octiga_engine *engine = &solve->engine;
+  OCTIGA_TRY(octiga_engine_init(engine, space, equation->form, settings, solve->load));
+  OCTIGA_TRY(reduce(solve, equation, field));
+  outcome->assembly_seconds += MPI_Wtime() - start;
+
+  OCTIGA_TRY(octiga_engine_precondition(engine, solve->fixed));
+  octiga_stop stop = {settings->tolerance, settings->tolerance, settings->max_iterations};
+  if (!equation->form->source)
+    stop.reduction = 0;
+  else if (engine->is_reproducible)
+    stop.reduction = least_reduction;
+  OCTIGA_TRY(octiga_conjugate_gradients(layout, engine->product, engine->preconditioner,
+                                        solve->load, solve->unknowns, stop, &outcome->convergence));
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     field[dof] = solve->fixed[dof] != 0 ? field[dof] : solve->unknowns[dof];
   octiga_layout_update(layout, field);
   if (equation->mean)
     octiga_floating_shift(&solve->floating, field);
-  return OCTIGA_OK;
-}
-
-static void apply_inverse(void *context, double *in, double *out) {
-  solve *solve = context;
-  const octiga_stop stop = {1e-6, 1e-6, solve->stop.max_iterations};
-  octiga_convergence convergence;
-  memset(out, 0, solve->layout->num_owned * sizeof *out);
-  if (solve->inner_status == OCTIGA_OK)
-    solve->inner_status =
-        octiga_conjugate_gradients(solve->layout, octiga_system_operator(solve->system),
-                                   solve->cycle, in, out, stop, &convergence);
-}
-
-static void measure_density(const solve *solve, octiga_outcome *outcome) {
-  const double size = (double)octiga_system_size(solve->system);
-  outcome->nonzeros = octiga_system_nonzeros(solve->system);
-  outcome->density = (double)outcome->nonzeros / (size * size);
-}
-
-/* The condition number in the 2-norm, of the basis as it is. */
-static octiga_status measure_condition(solve *solve, octiga_outcome *outcome) {
-  double largest = 0, largest_inverse = 0;
-  OCTIGA_TRY(octiga_largest_eigenvalue(solve->layout, octiga_system_operator(solve->system),
-                                       solve->fixed, &largest));
-  OCTIGA_TRY(octiga_largest_eigenvalue(solve->layout, (octiga_map){apply_inverse, solve},
-                                       solve->fixed, &largest_inverse));
-  outcome->condition_number = largest * largest_inverse;
-  return solve->inner_status;
+  return settings->matrix_statistics ? octiga_measure_matrix(engine, solve->fixed, outcome)
+                                     : OCTIGA_OK;
 }
 
 octiga_status octiga_solve_form(const octiga_space *space, const octiga_equation *equation,
                                 const octiga_solver_settings *settings, double *field,
                                 octiga_outcome *outcome) {
-  const double start = MPI_Wtime();
-  solve solve;
-  octiga_status status = start_solve(&solve, space, stop_of(settings));
-  if (status == OCTIGA_OK)
-    status = assemble_system(&solve, equation, field);
-  outcome->assembly_seconds += MPI_Wtime() - start;
-  if (status == OCTIGA_OK)
-    status = solve_system(&solve, equation, field, &outcome->convergence);
-  if (status == OCTIGA_OK && settings->matrix_statistics) {
-    measure_density(&solve, outcome);
-    status = measure_condition(&solve, outcome);
-  }
-  end_solve(&solve);
+  solve solve = {0};
+  const octiga_status status = solve_form(&solve, space, equation, settings, field, outcome);
+  octiga_engine_release(&solve.engine);
+  free(solve.floating.unity);
+  free(solve.load);
   return status;
 }
 
 octiga_status octiga_solve_trace(const octiga_space *space, const octiga_equation *equation,
                                  double *field) {
-  solve solve;
-  octiga_convergence convergence;
-  octiga_status status = start_solve(&solve, space, (octiga_stop){1e-11, 0, 10000});
-  if (status == OCTIGA_OK)
-    status = assemble_system(&solve, equation, field);
-  if (status == OCTIGA_OK)
-    status = solve_system(&solve, equation, field, &convergence);
-  end_solve(&solve);
-  return status;
+  const octiga_solver_settings settings = {
+      .tolerance = 1e-11, .max_iterations = 10000, .boomeramg = OCTIGA_BOOMERAMG_DEFAULTS};
+  octiga_outcome outcome = {0};
+  return octiga_solve_form(space, equation, &settings, field, &outcome);
 }
 
 octiga_status octiga_solve_interpolation(const octiga_space *space, const octiga_function *target,
                                          const octiga_solver_settings *settings, double *field,
                                          octiga_outcome *outcome) {
   const double start = MPI_Wtime();
-  solve solve;
-  octiga_status status = start_solve(&solve, space, stop_of(settings));
+  const octiga_layout *layout = &space->layout;
+  double *values = NULL; /* the target's, then zeros: no dof is fixed */
+  octiga_matrix matrix = {0};
+  octiga_system *system = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(values, 2 * (size_t)layout->num_local);
   if (status == OCTIGA_OK)
-    status = octiga_agree(space->layout.comm,
-                          octiga_collocate(space, target, &solve.matrix, solve.load));
+    status = octiga_collocate(space, target, &matrix, values);
+  status = octiga_agree(layout->comm, status);
   if (status == OCTIGA_OK)
-    status = octiga_system_create(solve.layout, &solve.matrix, solve.fixed, NULL, &solve.system);
-  octiga_matrix_release(&solve.matrix);
+    status = octiga_system_create(layout, &matrix, values + layout->num_local, NULL, &system);
+  octiga_matrix_release(&matrix);
   outcome->assembly_seconds += MPI_Wtime() - start;
+  const octiga_stop stop = {settings->tolerance, settings->tolerance, settings->max_iterations};
   if (status == OCTIGA_OK)
-    status =
-        octiga_system_gmres(solve.system, solve.load, field, solve.stop, &outcome->convergence);
+    status = octiga_system_gmres(system, values, field, stop, &outcome->convergence);
   if (status == OCTIGA_OK)
-    octiga_layout_update(solve.layout, field);
+    octiga_layout_update(layout, field);
   if (status == OCTIGA_OK && settings->matrix_statistics)
-    measure_density(&solve, outcome);
-  end_solve(&solve);
+    octiga_measure_density(system, outcome);
+  octiga_system_destroy(system);
+  free(values);
   return status;
 }

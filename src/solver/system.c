@@ -7,6 +7,8 @@
 
 #include "solver/rows.h"
 
+enum { LARGEST_DIRECT = 64 };
+
 typedef struct vector {
   HYPRE_IJVector handle;
   HYPRE_ParVector object;
@@ -225,18 +227,48 @@ static void run_cycle(void *context, double *in, double *out) {
   get_vector(system, &system->out, system->scale, out);
 }
 
-octiga_status octiga_system_multigrid(octiga_system *system, octiga_map *cycle) {
+bool octiga_system_is_solved_directly(const octiga_system *system) {
+  return system->free.num_global <= LARGEST_DIRECT;
+}
+
+static void apply_settings(HYPRE_Solver multigrid, const octiga_boomeramg_settings *settings) {
+  /* Where coarsening stalls, hypre smooths the last level by the general type. Its default sweeps
+   * one way, and CG needs a symmetric cycle. The other levels keep l1 Gauss-Seidel down and up. */
+  HYPRE_BoomerAMGSetRelaxType(multigrid, 8);
+  HYPRE_BoomerAMGSetCycleRelaxType(multigrid, 13, 1);
+  HYPRE_BoomerAMGSetCycleRelaxType(multigrid, 14, 2);
+  if (settings->coarsen_type >= 0)
+    HYPRE_BoomerAMGSetCoarsenType(multigrid, settings->coarsen_type);
+  if (settings->interp_type >= 0)
+    HYPRE_BoomerAMGSetInterpType(multigrid, settings->interp_type);
+  if (settings->relax_type >= 0)
+    HYPRE_BoomerAMGSetRelaxType(multigrid, settings->relax_type);
+  if (settings->sweeps >= 0)
+    HYPRE_BoomerAMGSetNumSweeps(multigrid, settings->sweeps);
+  if (settings->aggressive_levels >= 0)
+    HYPRE_BoomerAMGSetAggNumLevels(multigrid, settings->aggressive_levels);
+  if (settings->max_interp_entries >= 0)
+    HYPRE_BoomerAMGSetPMaxElmts(multigrid, settings->max_interp_entries);
+  if (settings->strong_threshold >= 0)
+    HYPRE_BoomerAMGSetStrongThreshold(multigrid, settings->strong_threshold);
+}
+
+octiga_status octiga_system_multigrid(octiga_system *system,
+                                      const octiga_boomeramg_settings *settings,
+                                      octiga_map *cycle) {
+  enum { GAUSSIAN_ELIMINATION = 19 }; /* hypre's relaxation that needs no set-up of its own */
   *cycle = (octiga_map){run_cycle, system};
   if (system->free.num_global == 0)
     return OCTIGA_OK;
   HYPRE_BoomerAMGCreate(&system->multigrid);
   HYPRE_BoomerAMGSetMaxIter(system->multigrid, 1);
   HYPRE_BoomerAMGSetTol(system->multigrid, 0);
-  /* Where coarsening stalls, hypre smooths the last level by the general type. Its default sweeps
-   * one way, and CG needs a symmetric cycle. The other levels keep l1 Gauss-Seidel down and up. */
-  HYPRE_BoomerAMGSetRelaxType(system->multigrid, 8);
-  HYPRE_BoomerAMGSetCycleRelaxType(system->multigrid, 13, 1);
-  HYPRE_BoomerAMGSetCycleRelaxType(system->multigrid, 14, 2);
+  if (octiga_system_is_solved_directly(system)) {
+    HYPRE_BoomerAMGSetMaxLevels(system->multigrid, 1);
+    HYPRE_BoomerAMGSetRelaxType(system->multigrid, GAUSSIAN_ELIMINATION);
+  } else {
+    apply_settings(system->multigrid, settings);
+  }
   HYPRE_BoomerAMGSetup(system->multigrid, system->matrix, system->in.object, system->out.object);
   return octiga_agree(system->layout->comm, check_hypre("set BoomerAMG up"));
 }

@@ -8,6 +8,7 @@
 
 #include "operator/matrix.h"
 #include "solver/krylov.h"
+#include "solver/settings.h"
 
 typedef struct octiga_system octiga_system;
 
@@ -28,7 +29,11 @@ octiga_global octiga_system_nonzeros(const octiga_system *system);
 octiga_map octiga_system_operator(octiga_system *system);
 
 /* Collective. Sets BoomerAMG up; the map is one symmetric V-cycle. */
-octiga_status octiga_system_multigrid(octiga_system *system, octiga_map *cycle);
+octiga_status octiga_system_multigrid(octiga_system *system,
+                                      const octiga_boomeramg_settings *settings, octiga_map *cycle);
+
+/* Whether the system is so small that the cycle is Gaussian elimination. */
+bool octiga_system_is_solved_directly(const octiga_system *system);
 
 /* Collective. GMRES from the guess in x, for a matrix that is not symmetric and has no scale. */
 octiga_status octiga_system_gmres(octiga_system *system, const double *b, double *x,

@@ -109,8 +109,8 @@ static void assert_glued(const octiga_geometry *geometry, octiga_local p, int s,
     assert_int_equal(back->reversed[k], side->reversed[j]);
     const double fraction = j == s / 2 ? s % 2 : 0.13 + 0.11 * j;
     const bool flips = side->reversed[j] != (j == s / 2);
-    here[j] = octiga_axis_parameter(&patch->axes[j], fraction);
-    there[k] = octiga_axis_parameter(&other->axes[k], flips ? 1 - fraction : fraction);
+    here[j] = octiga_axis_at_fraction(&patch->axes[j], fraction);
+    there[k] = octiga_axis_at_fraction(&other->axes[k], flips ? 1 - fraction : fraction);
     if (j != s / 2)
       assert_axes_conform(&patch->axes[j], &other->axes[k], side->reversed[j]);
   }
@@ -141,7 +141,7 @@ void assert_locates(const octiga_geometry *geometry) {
       double parameters[3], point[3], found[3];
       for (int j = 0, rest = n; j < 3; j++, rest /= COUNT)
         parameters[j] =
-            octiga_axis_parameter(&geometry->patches[p].axes[j], fractions[rest % COUNT]);
+            octiga_axis_at_fraction(&geometry->patches[p].axes[j], fractions[rest % COUNT]);
       octiga_patch_evaluate(&geometry->patches[p], parameters, point, NULL);
       octiga_local patch = -1;
       if (!octiga_geometry_locate(geometry, point, &patch, parameters))

@@ -1,5 +1,7 @@
 /* Every kernel, for the processor that KERNEL_TARGET names. */
+#include "operator/kernels/blocks.h"
 #include "operator/kernels/cell_matrix.h"
+#include "operator/kernels/elements.h"
 #include "operator/kernels/extract.h"
 #include "operator/kernels/pointwise.h"
 #include "operator/kernels/tensor.h"
@@ -8,5 +10,7 @@
   {                                                                                                \
     .name = (variant), .evaluate = evaluate, .integrate = integrate, .extract = extract,           \
     .distribute = distribute, .divide = divide, .measure = measure,                                \
-    .differentiate = differentiate, .pull_back = pull_back, .cell_matrix = cell_matrix             \
+    .differentiate = differentiate, .pull_back = pull_back, .cell_matrix = cell_matrix,            \
+    .block_gram = block_gram, .apply_blocks = apply_blocks, .apply_elements = apply_elements,      \
+    .solve_boxes = solve_boxes                                                                     \
   }

@@ -1,7 +1,7 @@
 #include "operator/kernels/variants.h"
 
 #ifdef OCTIGA_HAVE_AVX2
-#define KERNEL_TARGET __attribute__((target("avx2,fma")))
+#define KERNEL_TARGET OCTIGA_AVX2
 #include "operator/kernels/all.h"
 
 const octiga_kernels octiga_kernels_avx2 = ALL_KERNELS("avx2");

@@ -70,18 +70,13 @@ static octiga_status own_function(void *context, octiga_local leaf, const octiga
   return OCTIGA_OK;
 }
 
-static letter *open_letters(const octiga_parcel *parcel, size_t *count) {
-  *count = parcel->bytes.count / sizeof(letter);
-  return (void *)parcel->bytes.data;
-}
-
 /* Collective. Makes the senders' functions ghosts of the layout. */
 static octiga_status connect_senders(const octiga_mail *mail, octiga_layout *layout) {
   OCTIGA_ARRAY(octiga_ghost) ghosts = {0};
   octiga_status status = OCTIGA_OK;
   for (size_t i = 0; i < mail->count; i++) {
     size_t count = 0;
-    const letter *letters = open_letters(&mail->data[i], &count);
+    const letter *letters = octiga_parcel_open(&mail->data[i], sizeof *letters, &count);
     for (size_t k = 0; status == OCTIGA_OK && k < count; k++)
       status = OCTIGA_APPEND(ghosts, ((octiga_ghost){letters[k].id, mail->data[i].rank}));
   }
@@ -95,7 +90,7 @@ static octiga_status connect_senders(const octiga_mail *mail, octiga_layout *lay
 static octiga_status take_terms(builder *builder, const octiga_layout *layout) {
   for (size_t i = 0; i < builder->mail.count; i++) {
     size_t count = 0;
-    const letter *letters = open_letters(&builder->mail.data[i], &count);
+    const letter *letters = octiga_parcel_open(&builder->mail.data[i], sizeof *letters, &count);
     for (size_t k = 0; k < count; k++) {
       octiga_term term = {.dof = octiga_layout_find(layout, letters[k].id)};
       OCTIGA_TRY(number_lines(builder, &letters[k].product, term.lines));
@@ -175,7 +170,7 @@ static octiga_status build(builder *builder, octiga_layout *layout) {
   octiga_layout_init(layout, comm, (octiga_local)builder->basis->homes.count);
   for (size_t i = 0; i < builder->mail.count; i++) {
     size_t count = 0;
-    letter *letters = open_letters(&builder->mail.data[i], &count);
+    letter *letters = octiga_parcel_open(&builder->mail.data[i], sizeof *letters, &count);
     for (size_t k = 0; k < count; k++)
       letters[k].id += layout->first_id;
   }
@@ -200,4 +195,14 @@ void octiga_basis_release(octiga_basis *basis) {
   free(basis->terms.data);
   free(basis->homes.data);
   *basis = (octiga_basis){0};
+}
+
+octiga_status octiga_basis_levels(const octiga_basis *basis, const octiga_layout *layout,
+                                  int8_t **levels) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(*levels, layout->num_local));
+  for (size_t i = 0; i < basis->terms.count; i++) {
+    const octiga_term *term = &basis->terms.data[i];
+    (*levels)[term->dof] = (int8_t)basis->lines.data[term->lines[0]].line.level;
+  }
+  return OCTIGA_OK;
 }

@@ -41,6 +41,10 @@ octiga_status octiga_basis_build(const octiga_forest *forest, octiga_basis *basi
 
 void octiga_basis_release(octiga_basis *basis);
 
+/* The level of each local dof, in an array that the caller frees. */
+octiga_status octiga_basis_levels(const octiga_basis *basis, const octiga_layout *layout,
+                                  int8_t **levels);
+
 /* Takes the terms that overlap a local leaf, in the order of the basis. */
 typedef octiga_status octiga_leaf_visitor(void *context, octiga_local leaf,
                                           const octiga_term *terms, int count);

@@ -170,12 +170,8 @@ static double share_coarse_field(const transfer *transfer, const probe *probe) {
 
 static octiga_status ask_for_shares(transfer *transfer) {
   const octiga_space *coarse = transfer->coarse, *fine = transfer->fine;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(transfer->levels, coarse->layout.num_local));
+  OCTIGA_TRY(octiga_basis_levels(coarse->basis, &coarse->layout, &transfer->levels));
   OCTIGA_TRY(OCTIGA_ALLOCATE(transfer->targets, fine->layout.num_owned));
-  for (size_t i = 0; i < coarse->basis->terms.count; i++) {
-    const octiga_term *term = &coarse->basis->terms.data[i];
-    transfer->levels[term->dof] = (int8_t)coarse->basis->lines.data[term->lines[0]].line.level;
-  }
   for (octiga_local dof = 0; dof < fine->layout.num_owned; dof++) {
     const question asked = {make_probe(fine, dof), dof};
     const int owner = octiga_forest_owner(coarse->forest, &asked.probe.cell);

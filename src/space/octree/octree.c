@@ -62,29 +62,40 @@ bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int fac
   return octiga_knot_multiplicity(&patch->axes[face / 2], x) == OCTIGA_CUBIC;
 }
 
+/* Bit 0 if a line's anchor is on the boundary, and bit 1 if it is on a glued side. */
+static unsigned find_ends(const octiga_geometry *geometry, const octiga_line *line) {
+  if (line->anchor != 0 && line->anchor != octiga_axis_extent(octiga_line_axis(geometry, line)))
+    return 0;
+  const int side = 2 * line->direction + (line->anchor > 0);
+  return geometry->patches[line->patch].sides[side].neighbour < 0 ? 1U : 2U;
+}
+
 /* How far from its anchor a line interpolates, in cells of its level. The paper takes the middle of
- * the edge that leaves the boundary. Where that point could be another function's too, at a
- * repeated knot inside the domain or with one at each end of the edge, it is the Greville point. */
-static double site_offset(const octiga_geometry *geometry, const octiga_knotted_line *knotted) {
+ * the edge that leaves the boundary. Where that point could be another function's too, it is the
+ * Greville point: at a repeated knot inside the domain, with one at each end of the edge, and where
+ * patches meet, since a cell of another patch may be what makes the function coarse. */
+static double site_offset(const octiga_geometry *geometry, const octiga_knotted_line *knotted,
+                          bool is_glued) {
   const octiga_line *line = &knotted->line;
-  const octiga_axis *axis = octiga_line_axis(geometry, line);
   const octiga_coordinate h = octiga_level_size(line->level);
   const int lean = (int)((knotted->knots[1] + knotted->knots[3] - 2 * line->anchor) / h);
-  const int side = 2 * line->direction + (line->anchor > 0);
-  const bool on_boundary = (line->anchor == 0 || line->anchor == octiga_axis_extent(axis)) &&
-                           geometry->patches[line->patch].sides[side].neighbour < 0;
-  return on_boundary && octiga_knot_multiplicity(axis, line->anchor + lean * h) == 1 ? lean / 2.0
-                                                                                     : lean / 3.0;
+  const int far =
+      octiga_knot_multiplicity(octiga_line_axis(geometry, line), line->anchor + lean * h);
+  return lean / (!is_glued && find_ends(geometry, line) && far == 1 ? 2.0 : 3.0);
 }
 
 octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, double point[3]) {
+  const octiga_geometry *geometry = space->forest->geometry;
   const octiga_home *home = &space->basis->homes.data[dof];
   const octiga_cell *leaf = &space->forest->leaves[home->leaf];
+  unsigned ends = 0;
+  for (int j = 0; j < geometry->dimension; j++)
+    ends |= find_ends(geometry, &space->basis->lines.data[home->lines[j]].line);
   point[2] = 0;
-  for (int j = 0; j < space->forest->dimension; j++) {
+  for (int j = 0; j < geometry->dimension; j++) {
     const octiga_knotted_line *line = &space->basis->lines.data[home->lines[j]];
     point[j] = (line->line.anchor != leaf->x[j]) +
-               site_offset(space->forest->geometry, line) * (1 << (leaf->level - line->line.level));
+               site_offset(geometry, line, ends & 2U) * (1 << (leaf->level - line->line.level));
   }
   return home->leaf;
 }

@@ -1,0 +1,61 @@
+/* What an expression can do, applied to a run of points at once. */
+#ifndef OCTIGA_CASE_OPERATIONS_H
+#define OCTIGA_CASE_OPERATIONS_H
+
+/* The functions of one argument that libm has, by their names there and in expressions. */
+#define OCTIGA_LIBM_FUNCTIONS(X)                                                                   \
+  X(sin)                                                                                           \
+  X(cos)                                                                                           \
+  X(tan)                                                                                           \
+  X(asin)                                                                                          \
+  X(acos)                                                                                          \
+  X(atan) X(sinh) X(cosh) X(tanh) X(asinh) X(acosh) X(atanh) X(exp) X(log) X(log2) X(log10) X(erf)
+
+/* The operations on a, b and c, and their values. The sign and the extremes pass NaN on, so that
+ * bad data is reported rather than hidden. */
+#define OCTIGA_FORMULAS(X)                                                                         \
+  X(add, a + b)                                                                                    \
+  X(subtract, a - b)                                                                               \
+  X(multiply, (a) * (b))                                                                           \
+  X(divide, a / b)                                                                                 \
+  X(negate, -a)                                                                                    \
+  X(less, a < b ? 1.0 : 0.0)                                                                       \
+  X(at_most, a <= b ? 1.0 : 0.0)                                                                   \
+  X(greater, a > b ? 1.0 : 0.0)                                                                    \
+  X(at_least, a >= b ? 1.0 : 0.0)                                                                  \
+  X(equal, a == b ? 1.0 : 0.0)                                                                     \
+  X(unequal, a != b ? 1.0 : 0.0)                                                                   \
+  X(both, a != 0 && b != 0)                                                                        \
+  X(either, a != 0 || b != 0) X(choose, a != 0 ? b : c) X(sqrt, sqrt(a)) X(abs, fabs(a))           \
+      X(floor, floor(a)) X(ceil, ceil(a)) X(sign, isnan(a) ? a : (a > 0) - (a < 0))                \
+          X(min, b < a || isnan(b) ? b : a) X(max, b > a || isnan(b) ? b : a)
+
+#define OCTIGA_NAME_FUNCTION(name) OCTIGA_DO_##name,
+#define OCTIGA_NAME_FORMULA(name, value) OCTIGA_DO_##name,
+
+typedef enum octiga_operation {
+  OCTIGA_DO_pow,
+  OCTIGA_DO_atan2,
+  OCTIGA_LIBM_FUNCTIONS(OCTIGA_NAME_FUNCTION) OCTIGA_FORMULAS(OCTIGA_NAME_FORMULA)
+      OCTIGA_NUM_OPERATIONS
+} octiga_operation;
+
+enum { OCTIGA_GROUP = 8 }; /* points come in whole groups */
+
+/* `result` is none of the operands, and those that the operation does not take are readable. */
+typedef struct octiga_instruction {
+  octiga_operation operation;
+  const double *operands[3];
+  double *result;
+} octiga_instruction;
+
+typedef void octiga_interpreter(const octiga_instruction *instructions, int count, int groups);
+
+/* With the C library's scalar functions. */
+octiga_interpreter octiga_interpret;
+
+/* The fastest that this processor can run. Its functions may be off by 4 units in the last place.
+ */
+octiga_interpreter *octiga_interpreter_select(void);
+
+#endif

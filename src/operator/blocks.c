@@ -1,0 +1,96 @@
+#include "operator/blocks.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "operator/kernels.h"
+
+octiga_tasks octiga_block_tasks(const octiga_block_context *context) {
+  return (octiga_tasks){.kernel = octiga_kernels_select()->apply_blocks,
+                        .context = context,
+                        .size = sizeof(octiga_block_batch)};
+}
+
+/* The batch at the end of a list if it has a free lane, else a new one. */
+static octiga_status open_batch(octiga_tasks *tasks, int list, octiga_block_batch **batch) {
+  if (tasks->lists[list].count > 0) {
+    *batch = (void *)(tasks->lists[list].data + tasks->lists[list].count - tasks->size);
+    if ((*batch)->count < OCTIGA_BATCH)
+      return OCTIGA_OK;
+  }
+  void *room = NULL;
+  OCTIGA_TRY(octiga_tasks_add(tasks, list, &room));
+  *batch = memset(room, 0, sizeof **batch);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *context, int level,
+                                     octiga_local block, const octiga_window_part parts[3],
+                                     const double coefficients[OCTIGA_COEFFICIENTS]) {
+  const octiga_level *on = &context->hierarchy->levels[level];
+  const int dimension = context->hierarchy->space->forest->dimension,
+            size = octiga_block_size(dimension);
+  const octiga_local *nodes = on->nodes.data + (size_t)block * size;
+  octiga_local tables[3] = {0};
+  for (int j = 0; j < dimension; j++)
+    OCTIGA_TRY(
+        octiga_product_table_enter(&context->table, context->hierarchy, parts[j], &tables[j]));
+  octiga_block_batch *batch = NULL;
+  OCTIGA_TRY(open_batch(tasks, octiga_touches_ghosts(&on->layout, nodes, size), &batch));
+  for (int lane = batch->count; lane < OCTIGA_BATCH; lane++) {
+    batch->lanes.nodes[lane] = nodes;
+    for (int j = 0; j < 3; j++)
+      batch->lanes.tables[j][lane] = tables[j];
+  }
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++)
+    batch->coefficients[k][batch->count] = coefficients[k];
+  for (int a = 0; a < dimension; a++)
+    for (int b = 0; b < a; b++)
+      batch->is_skew = batch->is_skew || coefficients[octiga_symmetric(a, b)] != 0;
+  batch->count++;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_block_sampler_init(octiga_block_sampler *sampler, const octiga_space *space,
+                                        const octiga_form *form) {
+  *sampler = (octiga_block_sampler){.form = form};
+  octiga_points_gauss(&sampler->points[0], space, 2, -1);
+  octiga_points_gauss(&sampler->points[1], space, OCTIGA_ORDER, -1);
+  return octiga_sample_create(space, &sampler->sample);
+}
+
+void octiga_block_sampler_release(octiga_block_sampler *sampler) {
+  octiga_sample_destroy(sampler->sample);
+  sampler->sample = NULL;
+}
+
+octiga_status octiga_block_sample(octiga_block_sampler *sampler, int level,
+                                  const octiga_block *block) {
+  enum { LARGEST_LEVELS = 3 };
+  const octiga_forest *forest = sampler->sample->space->forest;
+  const octiga_cell tree = octiga_cell_at(block->cell.patch, block->cell.x, 0);
+  if (sampler->level == level + 1 && memcmp(&tree, &sampler->tree, sizeof tree) == 0 &&
+      octiga_form_repeats(sampler->form, &forest->geometry->patches[tree.patch]))
+    return OCTIGA_OK;
+  const octiga_points *points = &sampler->points[level < LARGEST_LEVELS];
+  const octiga_element whole = octiga_cell_element(&block->cell, (const int[3]){1, 1, 1}, 0);
+  OCTIGA_TRY(
+      octiga_form_pull_back(sampler->form, sampler->sample, &whole, points, sampler->pulled_back));
+  const int halvings = level - block->cell.level;
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++) {
+    double sum = 0;
+    for (int i = 0; i < points->count; i++)
+      sum += sampler->pulled_back[k][i];
+    sampler->means[k] = ldexp(sum, halvings * ((k == OCTIGA_MASS ? 0 : 2) - forest->dimension));
+  }
+  /* Orthogonal directions stay so in spite of round-off, which spares most of the kernel's work. */
+  double *means = sampler->means;
+  for (int a = 0; a < forest->dimension; a++)
+    for (int b = 0; b < a; b++)
+      if (fabs(means[octiga_symmetric(a, b)]) <=
+          1e-14 * sqrt(means[octiga_symmetric(a, a)] * means[octiga_symmetric(b, b)]))
+        means[octiga_symmetric(a, b)] = 0;
+  sampler->level = level + 1;
+  sampler->tree = tree;
+  return OCTIGA_OK;
+}

@@ -1,0 +1,73 @@
+/* A form with constant coefficients on each block. Its matrix there is a sum of Kronecker products,
+ * which needs no quadrature. Four blocks go through the kernel at once, one in each lane. */
+#ifndef OCTIGA_OPERATOR_BLOCKS_H
+#define OCTIGA_OPERATOR_BLOCKS_H
+
+#include "operator/form.h"
+#include "operator/tasks.h"
+#include "operator/window.h"
+
+enum { OCTIGA_BATCH = 4 };
+
+/* The blocks of a batch, and the tables of each for the three directions. */
+typedef struct octiga_lanes {
+  const octiga_local *nodes[OCTIGA_BATCH];
+  octiga_local tables[3][OCTIGA_BATCH];
+} octiga_lanes;
+
+/* A lane that is not in use repeats the last that is, with coefficients 0. */
+typedef struct octiga_block_batch {
+  octiga_lanes lanes;
+  double coefficients[OCTIGA_COEFFICIENTS][OCTIGA_BATCH];
+  int count;
+  bool is_skew; /* whether the diffusion is not diagonal in any lane */
+} octiga_block_batch;
+
+/* What the kernel is given beside its batches. It must not move. */
+typedef struct octiga_block_context {
+  const octiga_hierarchy *hierarchy;
+  octiga_product_table table;
+} octiga_block_context;
+
+octiga_tasks octiga_block_tasks(const octiga_block_context *context);
+
+/* Adds the part of a block that `parts` gives. The coefficients are those of octiga_cell_form, on a
+ * cell of the block. */
+octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *context, int level,
+                                     octiga_local block, const octiga_window_part parts[3],
+                                     const double coefficients[OCTIGA_COEFFICIENTS]);
+
+/* The matrix of a form between some splines on a block. */
+typedef struct octiga_block_gram {
+  int dimension;
+  const octiga_products *products[3];
+  const double *coefficients; /* as for a task, but with a diagonal diffusion */
+  int count;                  /* of the splines: a multiple of 4 */
+  const double *splines;      /* a row of `count` for each node */
+  int num_rows;
+  const int *rows; /* the nodes at which any spline is not 0 */
+  double *matrix;  /* gets the lower triangle, in rows of `count` */
+} octiga_block_gram;
+
+/* Finds the mean coefficients of a form on blocks. */
+typedef struct octiga_block_sampler {
+  const octiga_form *form;
+  octiga_sample *sample;
+  octiga_points points[2]; /* for most blocks, and for the largest */
+  octiga_values pulled_back[OCTIGA_COEFFICIENTS];
+  int level;        /* 1 + that of the last block */
+  octiga_cell tree; /* of the last block */
+  double means[OCTIGA_COEFFICIENTS];
+} octiga_block_sampler;
+
+/* The sampler is to be released even if this fails. */
+octiga_status octiga_block_sampler_init(octiga_block_sampler *sampler, const octiga_space *space,
+                                        const octiga_form *form);
+
+/* Sets sampler->means. They are exact where octiga_form_repeats. */
+octiga_status octiga_block_sample(octiga_block_sampler *sampler, int level,
+                                  const octiga_block *block);
+
+void octiga_block_sampler_release(octiga_block_sampler *sampler);
+
+#endif

@@ -1,0 +1,53 @@
+/* A form by quadrature on Bézier elements, for curved patches and varying coefficients. */
+#ifndef OCTIGA_OPERATOR_ELEMENTS_H
+#define OCTIGA_OPERATOR_ELEMENTS_H
+
+#include "operator/form.h"
+#include "operator/tasks.h"
+#include "space/hierarchy.h"
+
+/* The 4 B-splines of an element at its 4 Gauss points, or derivatives from values at those points.
+ */
+typedef struct octiga_square {
+  double at[OCTIGA_ORDER][OCTIGA_ORDER];         /* [from][to] */
+  double transposed[OCTIGA_ORDER][OCTIGA_ORDER]; /* [to][from] */
+} octiga_square;
+
+typedef struct octiga_element_task {
+  const octiga_local *nodes; /* the first of its 4^d, in a block */
+  octiga_local bases[3];
+  bool is_affine; /* the diffusion is `metric` times one number a point; else it has all its entries
+                   */
+  size_t
+      first; /* coefficient. Each 4 points have their diffusion, then their mass if there is any. */
+  double metric[OCTIGA_MASS];
+} octiga_element_task;
+
+/* What the kernel is given beside its tasks. It must not move. */
+typedef struct octiga_element_context {
+  const octiga_hierarchy *hierarchy;
+  const octiga_form *form;
+  bool has_mass;
+  octiga_square derivative;
+  OCTIGA_ARRAY(octiga_square) bases; /* for each window: on its first cell, its second, and both */
+  OCTIGA_ARRAY(double) coefficients;
+
+  octiga_sample *sample;
+  octiga_points points;
+  octiga_values pulled_back[OCTIGA_COEFFICIENTS];
+} octiga_element_context;
+
+/* The context is to be released even if this fails. */
+octiga_status octiga_element_context_init(octiga_element_context *context,
+                                          const octiga_hierarchy *hierarchy,
+                                          const octiga_form *form);
+
+void octiga_element_context_release(octiga_element_context *context);
+
+octiga_tasks octiga_element_tasks(const octiga_element_context *context);
+
+/* Adds the elements of a local leaf to the tasks of its seat's level. */
+octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_context *context,
+                                       octiga_local leaf);
+
+#endif

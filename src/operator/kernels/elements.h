@@ -1,0 +1,116 @@
+/* A form on one Bézier element by sum factorisation: values at the Gauss points, derivatives from
+ * those values, the coefficients, and all of it back. A vector is a row of points in direction 0.
+ */
+#include "operator/elements.h"
+#include "operator/kernels/vector.h"
+
+enum { ORDER = OCTIGA_ORDER, ROWS = ORDER * ORDER };
+
+/* A matrix across the rows, which are `stride` apart in its direction. */
+SPECIALISED void map_rows(int rows, int stride, const double matrix[ORDER][ORDER], bool adds,
+                          const vector *in, vector *out) {
+  UNROLLED for (int outer = 0; outer < rows; outer += ORDER * stride)
+      UNROLLED for (int i = outer; i < outer + stride; i++) {
+    const vector line[ORDER] = {in[i], in[i + stride], in[i + 2 * stride], in[i + 3 * stride]};
+    UNROLLED for (int to = 0; to < ORDER; to++) {
+      vector sum = matrix[0][to] * line[0];
+      if (adds)
+        sum += out[i + to * stride];
+      UNROLLED for (int from = 1; from < ORDER; from++) sum += matrix[from][to] * line[from];
+      out[i + to * stride] = sum;
+    }
+  }
+}
+
+/* A matrix within each row. */
+SPECIALISED void map_lanes(int rows, const double matrix[ORDER][ORDER], bool adds, const vector *in,
+                           vector *out) {
+  const vector columns[ORDER] = {READ(matrix[0]), READ(matrix[1]), READ(matrix[2]),
+                                 READ(matrix[3])};
+  for (int r = 0; r < rows; r++) {
+    const double *row = (const double *)&in[r];
+    vector sum = row[0] * columns[0];
+    if (adds)
+      sum += out[r];
+    UNROLLED for (int from = 1; from < ORDER; from++) sum += row[from] * columns[from];
+    out[r] = sum;
+  }
+}
+
+/* Turns the derivatives into fluxes, and the values into the mass term. */
+SPECIALISED void apply_coefficients(int dimension, bool is_affine, bool has_mass,
+                                    const double *metric, const vector *coefficients,
+                                    vector slopes[3][ROWS], vector *values) {
+  const int entries = is_affine ? 1 : dimension * (dimension + 1) / 2;
+  for (int r = 0; r < (dimension == 3 ? ROWS : ORDER); r++, coefficients += entries + has_mass) {
+    vector fluxes[3];
+    UNROLLED for (int a = 0; a < dimension; a++) {
+      fluxes[a] = (vector){0};
+      UNROLLED for (int b = 0; b < dimension; b++) {
+        if (is_affine)
+          fluxes[a] += metric[octiga_symmetric(a, b)] * slopes[b][r];
+        else
+          fluxes[a] += coefficients[octiga_symmetric(a, b)] * slopes[b][r];
+      }
+      if (is_affine)
+        fluxes[a] *= coefficients[0];
+    }
+    UNROLLED for (int a = 0; a < dimension; a++) slopes[a][r] = fluxes[a];
+    if (has_mass)
+      values[r] *= coefficients[entries];
+    else
+      values[r] = (vector){0};
+  }
+}
+
+SPECIALISED void apply_element(int dimension, const octiga_element_context *context,
+                               const octiga_element_task *task, const double *in, double *out) {
+  const int rows = dimension == 3 ? ROWS : ORDER;
+  const octiga_square *bases = context->bases.data, *derivative = &context->derivative;
+  const octiga_square *x = &bases[task->bases[0]];
+  const vector *coefficients = (const vector *)(context->coefficients.data + task->first);
+  vector values[ROWS], slopes[3][ROWS];
+  for (int r = 0; r < rows; r++) {
+    const octiga_local *nodes =
+        task->nodes + OCTIGA_WIDTH * (r % ORDER + OCTIGA_WIDTH * (r / ORDER));
+    /* The next curved element's coefficients come from memory meanwhile. */
+    UNROLLED for (int line = 0; line < 3; line++)
+        __builtin_prefetch(coefficients + 6 * (rows + r) + 2 * line);
+    values[r] = in[nodes[0]] * READ(x->at[0]) + in[nodes[1]] * READ(x->at[1]) +
+                in[nodes[2]] * READ(x->at[2]) + in[nodes[3]] * READ(x->at[3]);
+  }
+  UNROLLED for (int j = 1; j < dimension; j++)
+      map_rows(rows, j == 1 ? 1 : ORDER, bases[task->bases[j]].at, false, values, values);
+  map_lanes(rows, derivative->at, false, values, slopes[0]);
+  UNROLLED for (int j = 1; j < dimension; j++)
+      map_rows(rows, j == 1 ? 1 : ORDER, derivative->at, false, values, slopes[j]);
+  if (task->is_affine)
+    apply_coefficients(dimension, true, context->has_mass, task->metric, coefficients, slopes,
+                       values);
+  else
+    apply_coefficients(dimension, false, context->has_mass, task->metric, coefficients, slopes,
+                       values);
+  UNROLLED for (int j = 1; j < dimension; j++)
+      map_rows(rows, j == 1 ? 1 : ORDER, derivative->transposed, true, slopes[j], values);
+  map_lanes(rows, derivative->transposed, true, slopes[0], values);
+  UNROLLED for (int j = 1; j < dimension; j++)
+      map_rows(rows, j == 1 ? 1 : ORDER, bases[task->bases[j]].transposed, false, values, values);
+  map_lanes(rows, x->transposed, false, values, values);
+  for (int r = 0; r < rows; r++) {
+    const octiga_local *nodes =
+        task->nodes + OCTIGA_WIDTH * (r % ORDER + OCTIGA_WIDTH * (r / ORDER));
+    UNROLLED for (int a = 0; a < ORDER; a++) out[nodes[a]] += ((const double *)&values[r])[a];
+  }
+}
+
+KERNEL void apply_elements(const void *context, const void *tasks, size_t count, const double *in,
+                           double *out) {
+  const octiga_element_context *elements = context;
+  const octiga_element_task *task = tasks;
+  if (elements->points.dimension == 2)
+    for (size_t i = 0; i < count; i++)
+      apply_element(2, elements, task + i, in, out);
+  else
+    for (size_t i = 0; i < count; i++)
+      apply_element(3, elements, task + i, in, out);
+}

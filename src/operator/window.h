@@ -1,0 +1,46 @@
+/* The univariate matrices of a block's B-splines. The unit of length is a cell of the block. */
+#ifndef OCTIGA_OPERATOR_WINDOW_H
+#define OCTIGA_OPERATOR_WINDOW_H
+
+#include "space/hierarchy.h"
+
+typedef double octiga_small_matrix[OCTIGA_WIDTH][OCTIGA_WIDTH];
+
+enum { OCTIGA_VALUES, OCTIGA_SLOPES, OCTIGA_MIXED, OCTIGA_PRODUCTS };
+
+/* The integrals of B_i B_j, of B_i' B_j', and of B_i' B_j. */
+typedef struct octiga_products {
+  octiga_small_matrix of[OCTIGA_PRODUCTS];
+} octiga_products;
+
+/* Which integrals. It is a key of a catalogue. */
+typedef struct octiga_window_part {
+  octiga_local window;
+  int16_t first,
+      end; /* cells; both 0 for the whole supports, with those in other patches mirrored */
+  /* A mass at each end of the block is added to the slopes' products. It is 2^(code / 2 - 8) times
+   * the diffusion, or none for code 0. */
+  int32_t end_masses[2];
+} octiga_window_part;
+
+int octiga_end_mass_code(double ratio);
+double octiga_end_mass(int code);
+
+/* Numbers the parts that are asked for, and holds their products. All zero is empty. */
+typedef struct octiga_product_table {
+  octiga_catalogue parts;
+  OCTIGA_ARRAY(octiga_products) products;
+} octiga_product_table;
+
+octiga_status octiga_product_table_enter(octiga_product_table *table,
+                                         const octiga_hierarchy *hierarchy, octiga_window_part part,
+                                         octiga_local *number);
+
+void octiga_product_table_release(octiga_product_table *table);
+
+/* Solves K q = value M q for the rows and columns [first, end) of the slopes' and the values'
+ * products. Column k of `vectors` goes with values[k], and has q' M q = 1. The rest is 0. */
+void octiga_products_diagonalise(const octiga_products *products, int first, int end,
+                                 octiga_small_matrix vectors, double values[OCTIGA_WIDTH]);
+
+#endif

@@ -1,0 +1,124 @@
+#include "solver/engine.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "operator/assemble.h"
+#include "operator/faces.h"
+
+/* On a sharp front, up to a quarter of the functions have no part in the constant. */
+static const double least_scale = 1e-3;
+
+void octiga_engine_release(octiga_engine *engine) {
+  octiga_multigrid_destroy(engine->multigrid);
+  free(engine->fixed.data);
+  octiga_matrix_free_destroy(engine->cells);
+  octiga_hierarchy_destroy(engine->hierarchy);
+  octiga_system_destroy(engine->system);
+  octiga_matrix_release(&engine->matrix);
+  *engine = (octiga_engine){0};
+}
+
+static octiga_status prepare_matrix_free(octiga_engine *engine, double *load) {
+  OCTIGA_TRY(octiga_matrix_free_create(engine->hierarchy, engine->form, &engine->cells));
+  OCTIGA_TRY(octiga_assemble_source(engine->space, engine->form->source, load));
+  return engine->has_faces
+             ? octiga_assemble_faces(engine->space, engine->form, &engine->matrix, load)
+             : OCTIGA_OK;
+}
+
+octiga_status octiga_engine_init(octiga_engine *engine, const octiga_space *space,
+                                 const octiga_form *form, const octiga_solver_settings *settings,
+                                 double *load) {
+  *engine = (octiga_engine){
+      .space = space, .form = form, .settings = settings, .has_faces = form->num_faces > 0};
+  MPI_Comm comm = space->layout.comm;
+  if (!form->source) {
+    OCTIGA_TRY(octiga_agree(comm, octiga_assemble_faces(space, form, &engine->matrix, load)));
+  } else if (settings->preconditioner == OCTIGA_PRECONDITIONER_BOOMERAMG) {
+    OCTIGA_TRY(octiga_agree(comm, octiga_assemble(space, form, &engine->matrix, load)));
+  } else {
+    MPI_Allreduce(MPI_IN_PLACE, &engine->has_faces, 1, MPI_C_BOOL, MPI_LOR, comm);
+    OCTIGA_TRY(octiga_hierarchy_create(space, &engine->hierarchy));
+    OCTIGA_TRY(octiga_agree(comm, prepare_matrix_free(engine, load)));
+    engine->has_faces = engine->has_faces && engine->matrix.row_start[engine->matrix.num_rows] > 0;
+    MPI_Allreduce(MPI_IN_PLACE, &engine->has_faces, 1, MPI_C_BOOL, MPI_LOR, comm);
+  }
+  octiga_layout_accumulate(&space->layout, load);
+  return OCTIGA_OK;
+}
+
+void octiga_engine_apply(octiga_engine *engine, double *in, double *out) {
+  if (engine->cells)
+    octiga_matrix_free_apply(engine->cells, in, out);
+  else
+    memset(out, 0, engine->space->layout.num_owned * sizeof *out);
+  if (!engine->cells || engine->has_faces)
+    octiga_matrix_add_product(&engine->matrix, &engine->space->layout, in, out);
+}
+
+static void apply_reduced(void *context, double *in, double *out) {
+  octiga_engine *engine = context;
+  octiga_engine_apply(engine, in, out);
+  for (size_t i = 0; i < engine->fixed.count; i++)
+    out[engine->fixed.data[i]] = 0;
+}
+
+/* Collective. A new vector with the coefficients of the constant 1. */
+static octiga_status make_unity(const octiga_space *space, double **unity) {
+  OCTIGA_TRY(octiga_agree(space->layout.comm, OCTIGA_ALLOCATE(*unity, space->layout.num_local)));
+  return octiga_space_unity(space, *unity);
+}
+
+static octiga_status hand_to_hypre(octiga_engine *engine, const double *fixed) {
+  const octiga_layout *layout = &engine->space->layout;
+  double *scale = NULL;
+  octiga_status status = engine->form->source ? make_unity(engine->space, &scale) : OCTIGA_OK;
+  for (octiga_local dof = 0; status == OCTIGA_OK && scale && dof < layout->num_local; dof++)
+    scale[dof] = fmax(scale[dof], least_scale);
+  if (status == OCTIGA_OK)
+    status = octiga_system_create(layout, &engine->matrix, fixed, scale, &engine->system);
+  octiga_matrix_release(&engine->matrix);
+  free(scale);
+  engine->product = octiga_system_operator(engine->system);
+  return status;
+}
+
+octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed) {
+  if (!engine->cells)
+    return hand_to_hypre(engine, fixed);
+  engine->product = (octiga_map){apply_reduced, engine};
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local dof = 0; status == OCTIGA_OK && dof < engine->space->layout.num_owned; dof++)
+    if (fixed[dof] != 0)
+      status = OCTIGA_APPEND(engine->fixed, dof);
+  return octiga_agree(engine->space->layout.comm, status);
+}
+
+static octiga_status find_face_masses(const octiga_engine *engine, double **masses) {
+  const octiga_layout *layout = &engine->space->layout;
+  double *unity = NULL;
+  octiga_status status = make_unity(engine->space, &unity);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(*masses, layout->num_local));
+  if (status == OCTIGA_OK)
+    octiga_matrix_add_product(&engine->matrix, layout, unity, *masses);
+  free(unity);
+  return status;
+}
+
+octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed) {
+  const octiga_boomeramg_settings *boomeramg = &engine->settings->boomeramg;
+  if (!engine->cells)
+    return octiga_system_multigrid(engine->system, boomeramg, &engine->preconditioner);
+  double *face_masses = NULL;
+  octiga_status status = engine->has_faces ? find_face_masses(engine, &face_masses) : OCTIGA_OK;
+  if (status == OCTIGA_OK)
+    status = octiga_multigrid_create(engine->hierarchy, engine->form, fixed, face_masses, boomeramg,
+                                     &engine->multigrid);
+  free(face_masses);
+  OCTIGA_TRY(status);
+  engine->preconditioner = octiga_multigrid_cycle(engine->multigrid);
+  engine->is_reproducible = octiga_multigrid_is_reproducible(engine->multigrid);
+  return OCTIGA_OK;
+}

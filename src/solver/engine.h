@@ -1,0 +1,46 @@
+/* A form's operator and preconditioner, of the kind that the settings choose. */
+#ifndef OCTIGA_SOLVER_ENGINE_H
+#define OCTIGA_SOLVER_ENGINE_H
+
+#include "operator/matrix_free.h"
+#include "solver/multigrid/multigrid.h"
+#include "solver/system.h"
+
+/* All zero can be released. It must not move. */
+typedef struct octiga_engine {
+  const octiga_space *space;
+  const octiga_form *form;
+  const octiga_solver_settings *settings;
+
+  /* Both act on the dofs that are not fixed, once octiga_engine_reduce has set them. */
+  octiga_map product, preconditioner;
+  bool is_reproducible; /* whether they are the same on any number of ranks */
+
+  octiga_matrix matrix; /* everything, until hypre has it; without a hierarchy the faces alone */
+  octiga_system *system;
+
+  octiga_hierarchy *hierarchy;
+  octiga_matrix_free *cells;
+  bool has_faces; /* with terms in the matrix, on any rank */
+  OCTIGA_ARRAY(octiga_local) fixed;
+  octiga_multigrid *multigrid;
+} octiga_engine;
+
+/* Collective. Sets the operator up, and puts the load on the owned dofs into `load`, which comes as
+ * zeros. The arguments must outlive the engine. */
+octiga_status octiga_engine_init(octiga_engine *engine, const octiga_space *space,
+                                 const octiga_form *form, const octiga_solver_settings *settings,
+                                 double *load);
+
+/* Collective. The operator on all dofs. It can be used until octiga_engine_reduce. */
+void octiga_engine_apply(octiga_engine *engine, double *in, double *out);
+
+/* Collective. Leaves out the local dofs where `fixed` is not 0, and sets `product`. */
+octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed);
+
+/* Collective. Sets `preconditioner`. */
+octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed);
+
+void octiga_engine_release(octiga_engine *engine);
+
+#endif

@@ -1,0 +1,60 @@
+#include "solver/multigrid/model.h"
+
+#include <math.h>
+#include <string.h>
+
+octiga_window_part octiga_model_part(const octiga_model *model, octiga_local block, int j,
+                                     bool whole) {
+  const int32_t *masses = model->blocks[block].end_masses[j];
+  return (octiga_window_part){octiga_model_level(model)->blocks.data[block].windows[j],
+                              0,
+                              (int16_t)(whole ? 0 : 1 + (model->level > 0)),
+                              {masses[0], masses[1]}};
+}
+
+/* The mean mass on a face of a block, from the functions there that are on no other side of it. */
+static double find_face_mass(const octiga_model *model, octiga_local block, int face,
+                             const double *face_masses) {
+  const int dimension = octiga_model_dimension(model);
+  const octiga_local *nodes = octiga_model_nodes(model, block);
+  double mass = 0, area = 0;
+  for (int i = 0; i < octiga_block_size(dimension); i++) {
+    double integral = model->is_free[nodes[i]];
+    for (int j = 0, rest = i; j < dimension && integral > 0; j++, rest /= OCTIGA_WIDTH) {
+      const octiga_window *window = octiga_model_window(model, block, j);
+      const int at = rest % OCTIGA_WIDTH, last = OCTIGA_ORDER - 2 + window->cells;
+      if (j == face / 2)
+        integral *= at == (face % 2) * last;
+      else
+        integral *= (at > 0 && at < last) * (window->knots[at + OCTIGA_ORDER] - window->knots[at]) /
+                    OCTIGA_ORDER;
+    }
+    mass += integral > 0 ? face_masses[nodes[i]] : 0;
+    area += fmax(integral, 0);
+  }
+  return area > 0 ? mass / area : 0;
+}
+
+octiga_status octiga_model_sample(octiga_model *model, octiga_block_sampler *sampler,
+                                  const double *face_masses) {
+  const octiga_level *level = octiga_model_level(model);
+  const octiga_geometry *geometry = model->hierarchy->space->forest->geometry;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(model->blocks, level->blocks.count));
+  for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++) {
+    const octiga_block *block = &level->blocks.data[b];
+    if (!block->is_own)
+      continue;
+    OCTIGA_TRY(octiga_block_sample(sampler, model->level, block));
+    double *coefficients = model->blocks[b].coefficients;
+    memcpy(coefficients, sampler->means, sizeof sampler->means);
+    /* The preconditioner has to be definite even where the reaction is negative. */
+    coefficients[OCTIGA_MASS] = fmax(coefficients[OCTIGA_MASS], 0);
+    for (int face = 0; face_masses && face < 2 * geometry->dimension; face++)
+      if (geometry->patches[block->cell.patch].sides[face].neighbour < 0 &&
+          octiga_cell_on_side(geometry, &block->cell, face))
+        model->blocks[b].end_masses[face / 2][face % 2] =
+            octiga_end_mass_code(find_face_mass(model, b, face, face_masses) /
+                                 coefficients[octiga_symmetric(face / 2, face / 2)]);
+  }
+  return OCTIGA_OK;
+}

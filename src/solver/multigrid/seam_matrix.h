@@ -1,0 +1,12 @@
+/* The matrix of a seam's truncated functions, with constant coefficients on each cell of its level.
+ */
+#ifndef OCTIGA_SOLVER_MULTIGRID_SEAM_MATRIX_H
+#define OCTIGA_SOLVER_MULTIGRID_SEAM_MATRIX_H
+
+#include "solver/multigrid/seam.h"
+
+/* Collective. Makes seam->matrix. `members` has each local dof's place in the seam, or -1. */
+octiga_status octiga_seam_assemble(octiga_seam *seam, const octiga_seam_source *source,
+                                   const octiga_local *members);
+
+#endif

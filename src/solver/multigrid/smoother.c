@@ -1,0 +1,267 @@
+#include "solver/multigrid/smoother.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "operator/kernels.h"
+
+enum { WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH * WIDTH };
+
+double tune(const char *name, double value);
+
+/* The nodes [first, end) of a block in each direction. It is empty for a block with no box. */
+typedef struct box {
+  int8_t first[3], end[3];
+} box;
+
+/* A batch that is being filled. */
+typedef struct draft {
+  int count;
+  octiga_schwarz_batch batch;
+  float diagonals[2 * VOLUME][OCTIGA_BATCH];
+  size_t latest; /* 1 + where the diagonals of the batch before it are */
+} draft;
+
+typedef struct maker {
+  const octiga_model *model;
+  octiga_smoother_context *context;
+  int dimension, size;
+  double *diagonal; /* of the level's matrix; in the end, the square of each node's weight */
+  double *overlap;  /* how many boxes each node is in */
+  box *boxes;
+  draft drafts[2];
+  octiga_tasks *tasks;
+} maker;
+
+void octiga_smoother_context_release(octiga_smoother_context *context) {
+  free(context->boxes.bases.data);
+  free(context->boxes.diagonals.data);
+  octiga_catalogue_release(&context->ranges);
+}
+
+/* mass prod a_j + sum_j diffusion_j b_j prod_(k != j) a_k, at each node of a block. */
+static void sum_products(int dimension, const double coefficients[OCTIGA_COEFFICIENTS],
+                         double a[3][WIDTH], double b[3][WIDTH], double *sums) {
+  for (int z = 0; z < (dimension == 3 ? WIDTH : 1); z++) {
+    const double az = dimension == 3 ? a[2][z] : 1;
+    const double bz = coefficients[OCTIGA_MASS] * az +
+                      (dimension == 3 ? coefficients[octiga_symmetric(2, 2)] * b[2][z] : 0);
+    for (int y = 0; y < WIDTH; y++) {
+      const double ayz = coefficients[0] * a[1][y] * az;
+      const double byz = a[1][y] * bz + coefficients[octiga_symmetric(1, 1)] * b[1][y] * az;
+      for (int x = 0; x < WIDTH; x++)
+        *sums++ = a[0][x] * byz + b[0][x] * ayz;
+    }
+  }
+}
+
+/* The diagonal of a block's own matrix, or with `whole` of its box's. */
+static octiga_status find_diagonal(maker *maker, octiga_local block, bool whole, double *diagonal) {
+  double values[3][WIDTH], slopes[3][WIDTH];
+  for (int j = 0; j < maker->dimension; j++) {
+    octiga_local number = 0;
+    OCTIGA_TRY(octiga_product_table_enter(maker->context->table, maker->model->hierarchy,
+                                          octiga_model_part(maker->model, block, j, whole),
+                                          &number));
+    const octiga_products *products = &maker->context->table->products.data[number];
+    for (int i = 0; i < WIDTH; i++) {
+      values[j][i] = products->of[OCTIGA_VALUES][i][i];
+      slopes[j][i] = products->of[OCTIGA_SLOPES][i][i];
+    }
+  }
+  sum_products(maker->dimension, maker->model->blocks[block].coefficients, values, slopes,
+               diagonal);
+  return OCTIGA_OK;
+}
+
+static bool is_all_free(const maker *maker, const octiga_local *nodes, const box *part) {
+  for (int z = part->first[2]; z < part->end[2]; z++)
+    for (int y = part->first[1]; y < part->end[1]; y++)
+      for (int x = part->first[0]; x < part->end[0]; x++)
+        if (maker->model->is_free[nodes[(z * WIDTH + y) * WIDTH + x]] == 0)
+          return false;
+  return true;
+}
+
+/* The box grows from the middle. It has to hold every unknown that is anchored on the refined cell,
+ * and those show on its axes. Beyond the cell it takes only layers that are all unknowns. */
+static box find_box(const maker *maker, octiga_local block) {
+  const octiga_local *nodes = octiga_model_nodes(maker->model, block);
+  const int cells = 1 + (maker->model->level > 0);
+  box middle = {{0}, {1, 1, 1}};
+  for (int j = 0; j < maker->dimension; j++) {
+    middle.first[j] = (int8_t)cells;
+    middle.end[j] = 3;
+  }
+  box found = middle;
+  for (int step = 0; step < cells; step++)
+    for (int face = 0; face < 2 * maker->dimension; face++) {
+      const int j = face / 2, at = face % 2 ? 3 + step : cells - 1 - step;
+      const double anchor = octiga_model_window(maker->model, block, j)->knots[at + 2];
+      box layer = cells == 1 || (anchor >= 0 && anchor <= cells) ? middle : found;
+      layer.first[j] = (int8_t)at;
+      layer.end[j] = (int8_t)(at + 1);
+      const bool is_next = face % 2 ? found.end[j] == at : found.first[j] == at + 1;
+      if (is_next && is_all_free(maker, nodes, &layer))
+        (face % 2 ? found.end : found.first)[j] = (int8_t)(at + face % 2);
+    }
+  return found;
+}
+
+static octiga_status survey_blocks(maker *maker) {
+  const octiga_level *level = octiga_model_level(maker->model);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(maker->boxes, level->blocks.count));
+  for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++) {
+    if (!level->blocks.data[b].is_own)
+      continue;
+    const octiga_local *nodes = octiga_model_nodes(maker->model, b);
+    double diagonal[VOLUME];
+    OCTIGA_TRY(find_diagonal(maker, b, false, diagonal));
+    for (int i = 0; i < maker->size; i++)
+      maker->diagonal[nodes[i]] += diagonal[i];
+    if (level->blocks.data[b].is_leaf)
+      continue;
+    const box found = maker->boxes[b] = find_box(maker, b);
+    for (int z = found.first[2]; z < found.end[2]; z++)
+      for (int y = found.first[1]; y < found.end[1]; y++)
+        for (int x = found.first[0]; x < found.end[0]; x++)
+          maker->overlap[nodes[(z * WIDTH + y) * WIDTH + x]]++;
+  }
+  return OCTIGA_OK;
+}
+
+/* Collective. A node's part is shared among its boxes, and scaled from their diagonals to its own.
+ * An extended function is wider than the B-spline that the boxes take it for, so it gets less. */
+static void weigh_nodes(maker *maker) {
+  const octiga_level *level = octiga_model_level(maker->model);
+  octiga_layout_accumulate(&level->layout, maker->diagonal);
+  octiga_layout_accumulate(&level->layout, maker->overlap);
+  double *width = maker->overlap;
+  for (octiga_local i = 0; i < level->layout.num_owned; i++) {
+    const double whole = maker->model->is_free[i] * maker->diagonal[i] * maker->overlap[i];
+    maker->diagonal[i] = whole > 0 ? 1 / whole : 0;
+    width[i] = 1;
+  }
+  for (int list = 0; list < 3; list++)
+    for (size_t i = 0; i < level->extensions[list].count; i++)
+      width[level->extensions[list].data[i].source] += level->extensions[list].data[i].weight;
+  const double power = tune("EXT", 1);
+  for (octiga_local i = 0; i < level->layout.num_owned; i++)
+    if (width[i] > 1)
+      maker->diagonal[i] /= pow(width[i], power);
+  maker->diagonal[level->layout.num_local] = 0;
+  octiga_layout_update(&level->layout, maker->diagonal);
+}
+
+static octiga_status find_eigenbasis(maker *maker, octiga_local block, int j,
+                                     octiga_local *number) {
+  octiga_smoother_context *context = maker->context;
+  struct {
+    octiga_local products;
+    int16_t first, end;
+  } range = {0, maker->boxes[block].first[j], maker->boxes[block].end[j]};
+  OCTIGA_TRY(octiga_product_table_enter(context->table, maker->model->hierarchy,
+                                        octiga_model_part(maker->model, block, j, true),
+                                        &range.products));
+  OCTIGA_TRY(octiga_catalogue_enter(&context->ranges, &range, sizeof range, number));
+  if ((size_t)*number < context->boxes.bases.count)
+    return OCTIGA_OK;
+  octiga_eigenbasis basis;
+  octiga_products_diagonalise(&context->table->products.data[range.products], range.first,
+                              range.end, basis.vectors, basis.values);
+  return OCTIGA_APPEND(context->boxes.bases, basis);
+}
+
+/* Batches in a uniform region have the same diagonals, which are then kept once. */
+static octiga_status close_batch(maker *maker, int list) {
+  draft *open = &maker->drafts[list];
+  octiga_schwarz_context *boxes = &maker->context->boxes;
+  const size_t length = 2 * (size_t)maker->size * OCTIGA_BATCH;
+  for (; open->count < OCTIGA_BATCH; open->count++) {
+    open->batch.lanes.nodes[open->count] = open->batch.lanes.nodes[0];
+    open->batch.scales[open->count] = 0;
+  }
+  open->count = 0;
+  const float *drafted = open->diagonals[0];
+  bool is_new = !open->latest;
+  for (size_t i = 0; i < length && !is_new; i++)
+    is_new = boxes->diagonals.data[open->latest - 1 + i] != drafted[i];
+  if (is_new) {
+    OCTIGA_TRY(OCTIGA_RESERVE(boxes->diagonals, boxes->diagonals.count + length));
+    memcpy(boxes->diagonals.data + boxes->diagonals.count, drafted, length * sizeof(float));
+    open->latest = boxes->diagonals.count + 1;
+    boxes->diagonals.count += length;
+  }
+  open->batch.first = open->latest - 1;
+  void *room = NULL;
+  OCTIGA_TRY(octiga_tasks_add(maker->tasks, list, &room));
+  memcpy(room, &open->batch, sizeof open->batch);
+  return OCTIGA_OK;
+}
+
+static octiga_status add_box(maker *maker, octiga_local block) {
+  const double *coefficients = maker->model->blocks[block].coefficients;
+  const octiga_local *nodes = octiga_model_nodes(maker->model, block);
+  const int list =
+      octiga_touches_ghosts(&octiga_model_level(maker->model)->layout, nodes, maker->size);
+  draft *open = &maker->drafts[list];
+  const int lane = open->count++;
+  double ones[3][WIDTH], values[3][WIDTH], least = INFINITY, scale = coefficients[OCTIGA_MASS];
+  for (int j = 0; j < maker->dimension; j++) {
+    OCTIGA_TRY(find_eigenbasis(maker, block, j, &open->batch.lanes.tables[j][lane]));
+    for (int i = 0; i < WIDTH; i++) {
+      ones[j][i] = 1;
+      values[j][i] = maker->context->boxes.bases.data[open->batch.lanes.tables[j][lane]].values[i];
+    }
+    least = fmin(least, coefficients[octiga_symmetric(j, j)]);
+    scale += coefficients[octiga_symmetric(j, j)];
+  }
+  /* A box with natural conditions all round is singular. Any other has no eigenvalue below this. */
+  least = fmax(least / 20, 1e-30 * scale);
+  double diagonal[VOLUME], eigenvalues[VOLUME];
+  OCTIGA_TRY(find_diagonal(maker, block, true, diagonal));
+  sum_products(maker->dimension, coefficients, ones, values, eigenvalues);
+  for (int i = 0; i < maker->size; i++) {
+    open->diagonals[i][lane] = sqrtf((float)(diagonal[i] * maker->diagonal[nodes[i]]));
+    open->diagonals[maker->size + i][lane] = (float)(scale / OCTIGA_MAX(eigenvalues[i], least));
+  }
+  open->batch.lanes.nodes[lane] = nodes;
+  open->batch.scales[lane] = 1 / scale;
+  return open->count == OCTIGA_BATCH ? close_batch(maker, list) : OCTIGA_OK;
+}
+
+static octiga_status add_boxes(maker *maker) {
+  const octiga_level *level = octiga_model_level(maker->model);
+  for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++)
+    if (maker->boxes[b].end[0] > 0)
+      OCTIGA_TRY(add_box(maker, b));
+  for (int list = 0; list < 2; list++)
+    if (maker->drafts[list].count > 0)
+      OCTIGA_TRY(close_batch(maker, list));
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_smoother_make(const octiga_model *model, octiga_smoother_context *context,
+                                   double *diagonal, double *overlap, octiga_tasks *tasks) {
+  const octiga_level *level = octiga_model_level(model);
+  const int dimension = octiga_model_dimension(model);
+  *tasks = (octiga_tasks){.kernel = octiga_kernels_select()->solve_boxes,
+                          .context = &context->boxes,
+                          .size = sizeof(octiga_schwarz_batch)};
+  maker maker = {.model = model,
+                 .context = context,
+                 .dimension = dimension,
+                 .size = octiga_block_size(dimension),
+                 .diagonal = diagonal,
+                 .overlap = overlap,
+                 .tasks = tasks};
+  octiga_level_clear(level, diagonal);
+  octiga_level_clear(level, overlap);
+  octiga_status status = octiga_agree(level->layout.comm, survey_blocks(&maker));
+  if (status == OCTIGA_OK) {
+    weigh_nodes(&maker);
+    status = octiga_agree(level->layout.comm, add_boxes(&maker));
+  }
+  free(maker.boxes);
+  return status;
+}

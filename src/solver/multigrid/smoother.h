@@ -1,0 +1,25 @@
+/* Weighted additive Schwarz on one level, with a box of up to 5^d functions for each refined cell.
+ *
+ * A point smoother is poor for smooth cubics, because their mass matrix is ill-conditioned: by a
+ * factor of 18 in each direction. A box is wide enough to take that out, and its tensor structure
+ * makes solving on it cost no more than applying the operator. */
+#ifndef OCTIGA_SOLVER_MULTIGRID_SMOOTHER_H
+#define OCTIGA_SOLVER_MULTIGRID_SMOOTHER_H
+
+#include "operator/schwarz.h"
+#include "solver/multigrid/model.h"
+
+/* What the smoothers of all levels share. It starts with boxes.dimension set, and must not move. */
+typedef struct octiga_smoother_context {
+  octiga_schwarz_context boxes;
+  octiga_catalogue ranges; /* numbers the eigenbases */
+  octiga_product_table *table;
+} octiga_smoother_context;
+
+/* Collective. `diagonal` and `overlap` are scratch vectors of the level. */
+octiga_status octiga_smoother_make(const octiga_model *model, octiga_smoother_context *context,
+                                   double *diagonal, double *overlap, octiga_tasks *tasks);
+
+void octiga_smoother_context_release(octiga_smoother_context *context);
+
+#endif

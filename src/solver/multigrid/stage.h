@@ -1,0 +1,42 @@
+/* One level of the multigrid: its operator, its smoother and its vectors. */
+#ifndef OCTIGA_SOLVER_MULTIGRID_STAGE_H
+#define OCTIGA_SOLVER_MULTIGRID_STAGE_H
+
+#include "solver/multigrid/smoother.h"
+
+enum { OCTIGA_MAX_SWEEPS = 8 };
+
+/* Vectors on the level's functions are 0 at the nodes that carry none. */
+typedef struct octiga_stage {
+  const octiga_level *level;
+  octiga_tasks blocks, smoother;
+  int num_sweeps;
+  double dampings[OCTIGA_MAX_SWEEPS];
+
+  double *load;       /* on the functions: what the cycle was given */
+  double *correction; /* on the functions */
+  double *product;    /* on the nodes: the operator times the corrections so far, of any level */
+  double *spline;     /* on the nodes: the corrections of this level and the coarser ones */
+  double *scratch[2]; /* shared with the other stages */
+} octiga_stage;
+
+/* Collective. Makes the operator and the smoother of a stage whose level and vectors are set. */
+octiga_status octiga_stage_prepare(octiga_stage *stage, const octiga_model *model,
+                                   octiga_block_context *blocks, octiga_smoother_context *boxes);
+
+/* Collective. What is left of the load, in scratch[0]. */
+void octiga_stage_find_residual(const octiga_stage *stage);
+
+/* Collective. Adds `factor` times scratch[1] to the correction, and unless it is the cycle's last
+ * on this level, its effect to `product`. */
+void octiga_stage_correct(const octiga_stage *stage, double factor, bool is_last);
+
+/* Collective. The sweeps before the coarse correction, or in reverse order those after it. */
+void octiga_stage_smooth(const octiga_stage *stage, bool after);
+
+/* Collective. Adds the operator times a spline on the level's nodes to `product`. */
+void octiga_stage_apply(const octiga_stage *stage, double *spline);
+
+void octiga_stage_release(octiga_stage *stage);
+
+#endif

@@ -1,0 +1,246 @@
+#include "space/octree/lattice.h"
+
+#include <string.h>
+
+#include "base/mail.h"
+
+enum { BRICK_BITS = 2, BRICK = 1 << BRICK_BITS, MAX_SITES = 5 };
+
+void octiga_lattice_release(octiga_lattice *lattice) {
+  free(lattice->sites.data);
+  octiga_catalogue_release(&lattice->bricks);
+  free(lattice->slots.data);
+  free(lattice->views.data);
+  *lattice = (octiga_lattice){0};
+}
+
+/* The bricks that a grid meets along one direction, and its sites' places in them. Sites that lean
+ * have bricks of their own. */
+typedef struct brick_row {
+  int count;
+  octiga_coordinate bricks[MAX_SITES];
+  int brick[MAX_SITES], offset[MAX_SITES];
+} brick_row;
+
+static brick_row find_bricks(const octiga_lattice *lattice, const octiga_site_grid *grid, int j) {
+  brick_row row = {0};
+  for (int i = 0; i < grid->counts[j]; i++) {
+    const octiga_coordinate anchor = octiga_anchor_of(grid->x[j][i]);
+    const octiga_coordinate index = anchor >> (OCTIGA_TREE_BITS - lattice->level);
+    const octiga_coordinate brick = 3 * (index >> BRICK_BITS) + grid->x[j][i] - anchor;
+    if (row.count == 0 || row.bricks[row.count - 1] != brick)
+      row.bricks[row.count++] = brick;
+    row.brick[i] = row.count - 1;
+    row.offset[i] = (int)(index & (BRICK - 1)) << (BRICK_BITS * j);
+  }
+  return row;
+}
+
+/* Where the grid's sites are in `slots`. With `growing`, which is the same lattice, missing bricks
+ * are added; without, their sites get -1. */
+static octiga_status find_slots(const octiga_lattice *lattice, octiga_lattice *growing,
+                                const octiga_site_grid *grid, int64_t *slots) {
+  const int bits = BRICK_BITS * lattice->forest->dimension;
+  const brick_row x = find_bricks(lattice, grid, 0), y = find_bricks(lattice, grid, 1),
+                  z = find_bricks(lattice, grid, 2);
+  octiga_local numbers[MAX_SITES][MAX_SITES][MAX_SITES];
+  for (int c = 0; c < z.count; c++)
+    for (int b = 0; b < y.count; b++)
+      for (int a = 0; a < x.count; a++) {
+        const octiga_site key = {{x.bricks[a], y.bricks[b], z.bricks[c]}, grid->patch};
+        if (growing)
+          OCTIGA_TRY(octiga_catalogue_enter(&growing->bricks, &key, sizeof key, &numbers[c][b][a]));
+        else
+          numbers[c][b][a] = octiga_catalogue_find(&lattice->bricks, &key, sizeof key);
+      }
+  const size_t needed = (size_t)octiga_catalogue_count(&lattice->bricks) << bits;
+  if (growing && needed > lattice->slots.count) {
+    OCTIGA_TRY(OCTIGA_RESERVE(growing->slots, needed));
+    memset(growing->slots.data + lattice->slots.count, 0,
+           (needed - lattice->slots.count) * sizeof(octiga_local));
+    growing->slots.count = needed;
+  }
+  for (int c = 0; c < grid->counts[2]; c++)
+    for (int b = 0; b < grid->counts[1]; b++)
+      for (int a = 0; a < grid->counts[0]; a++) {
+        const int64_t number = numbers[z.brick[c]][y.brick[b]][x.brick[a]];
+        *slots++ = number < 0 ? -1 : (number << bits) + x.offset[a] + y.offset[b] + z.offset[c];
+      }
+  return OCTIGA_OK;
+}
+
+static octiga_site_grid single_site(const octiga_site *site) {
+  return (octiga_site_grid){
+      (octiga_local)site->patch, {1, 1, 1}, {{site->x[0]}, {site->x[1]}, {site->x[2]}}};
+}
+
+static bool same_site(const octiga_site *a, const octiga_site *b) {
+  return a->patch == b->patch && a->x[0] == b->x[0] && a->x[1] == b->x[1] && a->x[2] == b->x[2];
+}
+
+/* The order in which the views of a function are offered its home. */
+static bool site_precedes(const octiga_site *a, const octiga_site *b) {
+  if (a->patch != b->patch)
+    return a->patch < b->patch;
+  for (int j = 0; j < 3; j++)
+    if (octiga_anchor_of(a->x[j]) != octiga_anchor_of(b->x[j]))
+      return octiga_anchor_of(a->x[j]) < octiga_anchor_of(b->x[j]);
+  int j = 2;
+  while (j > 0 && a->x[j] == b->x[j])
+    j--;
+  return a->x[j] < b->x[j];
+}
+
+/* Fills an empty slot, with a new node or with that of the same B-spline in an earlier patch. */
+static octiga_status fill_slot(octiga_lattice *lattice, const octiga_site *site, int64_t slot) {
+  const octiga_views *views = &lattice->views;
+  OCTIGA_TRY(octiga_index_views(lattice->forest->geometry, (octiga_local)site->patch, site->x,
+                                &lattice->views));
+  octiga_site first = *site;
+  for (size_t v = 1; v < views->count; v++) {
+    const octiga_view *view = &views->data[v];
+    const octiga_site other = {{view->x[0], view->x[1], view->x[2]}, view->patch};
+    if (site_precedes(&other, &first))
+      first = other;
+  }
+  octiga_local node = (octiga_local)lattice->sites.count;
+  if (same_site(&first, site)) {
+    if (node == OCTIGA_LOCAL_MAX - 1)
+      return OCTIGA_REFUSE("one rank would hold more than 2^31 unknowns; use more ranks");
+    OCTIGA_TRY(OCTIGA_APPEND(lattice->sites, *site));
+  } else {
+    const octiga_site_grid grid = single_site(&first);
+    OCTIGA_TRY(octiga_lattice_add(lattice, &grid, &node));
+  }
+  lattice->slots.data[slot] = node + 1;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_lattice_add(octiga_lattice *lattice, const octiga_site_grid *grid,
+                                 octiga_local *nodes) {
+  int64_t slots[MAX_SITES * MAX_SITES * MAX_SITES];
+  OCTIGA_TRY(find_slots(lattice, lattice, grid, slots));
+  for (int c = 0, i = 0; c < grid->counts[2]; c++)
+    for (int b = 0; b < grid->counts[1]; b++)
+      for (int a = 0; a < grid->counts[0]; a++, i++) {
+        if (!lattice->slots.data[slots[i]])
+          OCTIGA_TRY(fill_slot(
+              lattice, &(octiga_site){{grid->x[0][a], grid->x[1][b], grid->x[2][c]}, grid->patch},
+              slots[i]));
+        nodes[i] = lattice->slots.data[slots[i]] - 1;
+      }
+  return OCTIGA_OK;
+}
+
+void octiga_lattice_find(const octiga_lattice *lattice, const octiga_site_grid *grid,
+                         octiga_local *nodes) {
+  int64_t slots[MAX_SITES * MAX_SITES * MAX_SITES];
+  (void)find_slots(lattice, NULL, grid, slots); /* only growing can fail */
+  for (int c = 0, i = 0; c < grid->counts[2]; c++)
+    for (int b = 0; b < grid->counts[1]; b++)
+      for (int a = 0; a < grid->counts[0]; a++, i++) {
+        const octiga_site site = {{grid->x[0][a], grid->x[1][b], grid->x[2][c]}, grid->patch};
+        const octiga_local node = slots[i] < 0 ? -1 : lattice->slots.data[slots[i]] - 1;
+        nodes[i] = node >= 0 && same_site(&lattice->sites.data[node], &site) ? node : -1;
+      }
+}
+
+octiga_cell octiga_site_cell(const octiga_geometry *geometry, const octiga_site *site, int level) {
+  octiga_coordinate x[3];
+  for (int j = 0; j < 3; j++)
+    x[j] = OCTIGA_MIN(site->x[j], octiga_axis_extent(&geometry->patches[site->patch].axes[j]) - 1);
+  return octiga_cell_at((octiga_local)site->patch, x, level);
+}
+
+/* A rank asks the owner of a node for its id. The letter comes back with the id in it. */
+typedef struct letter {
+  octiga_site site;
+  octiga_local asker_node, owner_node;
+  octiga_global id;
+} letter;
+
+typedef struct distribution {
+  octiga_lattice *lattice;
+  OCTIGA_ARRAY(octiga_local) places; /* at first, 0 for an owned node and -1 for another */
+  octiga_mail mail;
+  OCTIGA_ARRAY(octiga_ghost) ghosts;
+} distribution;
+
+static octiga_status ask_owners(distribution *work) {
+  const octiga_lattice *lattice = work->lattice;
+  const octiga_forest *forest = lattice->forest;
+  OCTIGA_TRY(OCTIGA_RESERVE(work->places, lattice->sites.count));
+  for (size_t node = 0; node < lattice->sites.count; node++) {
+    const octiga_site *site = &lattice->sites.data[node];
+    const octiga_cell unit = octiga_site_cell(forest->geometry, site, forest->depth_limit);
+    const int owner = octiga_forest_owner(forest, &unit);
+    work->places.data[work->places.count++] = owner == forest->rank ? 0 : -1;
+    if (owner != forest->rank)
+      OCTIGA_TRY(octiga_mail_post(&work->mail, owner,
+                                  &(letter){.site = *site, .asker_node = (octiga_local)node},
+                                  sizeof(letter)));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status number_owned(distribution *work, octiga_local *count) {
+  for (size_t i = 0; i < work->mail.count; i++) {
+    size_t length = 0;
+    letter *letters = octiga_parcel_open(&work->mail.data[i], sizeof *letters, &length);
+    for (size_t k = 0; k < length; k++) {
+      const octiga_site_grid grid = single_site(&letters[k].site);
+      OCTIGA_TRY(octiga_lattice_add(work->lattice, &grid, &letters[k].owner_node));
+    }
+  }
+  while (work->places.count < work->lattice->sites.count)
+    OCTIGA_TRY(OCTIGA_APPEND(work->places, 0));
+  for (size_t node = 0; node < work->places.count; node++)
+    if (work->places.data[node] == 0)
+      work->places.data[node] = (*count)++;
+  return OCTIGA_OK;
+}
+
+static octiga_status list_ghosts(distribution *work) {
+  for (size_t i = 0; i < work->mail.count; i++) {
+    size_t length = 0;
+    const letter *letters = octiga_parcel_open(&work->mail.data[i], sizeof *letters, &length);
+    for (size_t k = 0; k < length; k++)
+      OCTIGA_TRY(
+          OCTIGA_APPEND(work->ghosts, ((octiga_ghost){letters[k].id, work->mail.data[i].rank})));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status distribute(distribution *work, octiga_layout *layout) {
+  MPI_Comm comm = work->lattice->forest->comm;
+  OCTIGA_TRY(octiga_mail_deliver(comm, ask_owners(work), &work->mail));
+  octiga_local num_owned = 0;
+  const octiga_status numbered = number_owned(work, &num_owned);
+  octiga_layout_init(layout, comm, num_owned);
+  for (size_t i = 0; numbered == OCTIGA_OK && i < work->mail.count; i++) {
+    size_t length = 0;
+    letter *letters = octiga_parcel_open(&work->mail.data[i], sizeof *letters, &length);
+    for (size_t k = 0; k < length; k++)
+      letters[k].id = layout->first_id + work->places.data[letters[k].owner_node];
+  }
+  OCTIGA_TRY(octiga_mail_deliver(comm, numbered, &work->mail));
+  OCTIGA_TRY(octiga_agree(comm, list_ghosts(work)));
+  OCTIGA_TRY(octiga_layout_connect(layout, work->ghosts.data, work->ghosts.count));
+  for (size_t i = 0; i < work->mail.count; i++) {
+    size_t length = 0;
+    const letter *letters = octiga_parcel_open(&work->mail.data[i], sizeof *letters, &length);
+    for (size_t k = 0; k < length; k++)
+      work->places.data[letters[k].asker_node] = octiga_layout_find(layout, letters[k].id);
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_lattice_distribute(octiga_lattice *lattice, octiga_layout *layout,
+                                        octiga_local **places) {
+  distribution work = {.lattice = lattice};
+  const octiga_status status = distribute(&work, layout);
+  *places = work.places.data;
+  octiga_mail_release(&work.mail);
+  free(work.ghosts.data);
+  return status;
+}

@@ -1,0 +1,115 @@
+#include "space/truncation.h"
+
+#include <string.h>
+
+#include "base/mail.h"
+
+typedef struct letter {
+  octiga_global source, target;
+  double weight;
+  int64_t list;
+} letter;
+
+void octiga_truncation_release(octiga_truncation *self) {
+  for (int list = 0; list < 3; list++)
+    free(self->extensions[list].data);
+  free(self->lists);
+  free(self->first);
+  free(self->places);
+}
+
+static octiga_status add_extension(octiga_truncation *self, int list, octiga_extension extension) {
+  if (!self->lists[extension.source]) {
+    self->lists[extension.source] = (int8_t)(list + 1);
+    self->first[extension.source] = (octiga_local)self->extensions[list].count;
+  }
+  return OCTIGA_APPEND(self->extensions[list], extension);
+}
+
+static octiga_status post_node(const octiga_truncation *self, octiga_local node, int rank,
+                               octiga_mail *mail) {
+  const octiga_layout *layout = &self->level->layout;
+  const int list = self->lists[node] - 1;
+  for (size_t i = self->first[node]; list >= 0 && i < self->extensions[list].count; i++) {
+    const octiga_extension extension = self->extensions[list].data[i];
+    if (extension.source != node)
+      break;
+    const letter sent = {octiga_layout_id(layout, node), octiga_layout_id(layout, extension.target),
+                         extension.weight, list};
+    OCTIGA_TRY(octiga_mail_post(mail, rank, &sent, sizeof sent));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status post_extensions(octiga_truncation *self, octiga_mail *mail) {
+  const octiga_layout *layout = &self->level->layout;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->lists, layout->num_local + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->first, layout->num_local + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->places, layout->num_local + 1));
+  for (int list = 0; list < 3; list++)
+    for (size_t i = 0; i < self->level->extensions[list].count; i++)
+      OCTIGA_TRY(add_extension(self, list, self->level->extensions[list].data[i]));
+  for (int r = 0; r < layout->num_readers; r++) {
+    const octiga_link reader = layout->readers[r];
+    for (octiga_local k = reader.first; k < reader.first + reader.count; k++)
+      OCTIGA_TRY(post_node(self, layout->shared[k], reader.rank, mail));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status take_extensions(octiga_truncation *self, const octiga_mail *mail) {
+  const octiga_layout *layout = &self->level->layout;
+  for (size_t i = 0; i < mail->count; i++) {
+    size_t count = 0;
+    const letter *letters = octiga_parcel_open(&mail->data[i], sizeof *letters, &count);
+    for (size_t k = 0; k < count; k++) {
+      const octiga_extension extension = {octiga_layout_find(layout, letters[k].source),
+                                          octiga_layout_find(layout, letters[k].target),
+                                          letters[k].weight};
+      if (extension.target >= 0)
+        OCTIGA_TRY(add_extension(self, (int)letters[k].list, extension));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hierarchy *hierarchy,
+                                     int level) {
+  *self = (octiga_truncation){.level = &hierarchy->levels[level],
+                              .size = octiga_block_size(hierarchy->space->forest->dimension)};
+  MPI_Comm comm = self->level->layout.comm;
+  octiga_mail mail = {0};
+  octiga_status status = octiga_mail_deliver(comm, post_extensions(self, &mail), &mail);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(comm, take_extensions(self, &mail));
+  octiga_mail_release(&mail);
+  return status;
+}
+
+static void subtract_row(int count, double weight, const double *restrict source,
+                         double *restrict target) {
+  for (int first = 0; first < count; first += 4)
+    for (int c = first; c < first + 4; c++)
+      target[c] -= weight * source[c];
+}
+
+void octiga_truncation_retract(octiga_truncation *self, const octiga_local *nodes, int count,
+                               double *values) {
+  for (int i = 0; i < self->size; i++)
+    self->places[nodes[i]] = (uint8_t)(i + 1);
+  for (int list = 2; list >= 0; list--)
+    for (int i = 0; i < self->size; i++) {
+      const octiga_extensions *extensions = &self->extensions[list];
+      if (self->lists[nodes[i]] != list + 1)
+        continue;
+      for (size_t k = self->first[nodes[i]];
+           k < extensions->count && extensions->data[k].source == nodes[i]; k++) {
+        const int place = self->places[extensions->data[k].target] - 1;
+        if (place >= 0)
+          subtract_row(count, extensions->data[k].weight, values + i * count,
+                       values + place * count);
+      }
+    }
+  for (int i = 0; i < self->size; i++)
+    self->places[nodes[i]] = 0;
+}

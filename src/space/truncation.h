@@ -1,0 +1,28 @@
+/* Truncation on one block: taking a level's functions out of coarser splines. */
+#ifndef OCTIGA_SPACE_TRUNCATION_H
+#define OCTIGA_SPACE_TRUNCATION_H
+
+#include "space/hierarchy.h"
+
+typedef struct octiga_truncation {
+  const octiga_level *level;
+  int size; /* of a block */
+  octiga_extensions
+      extensions[3];   /* of the ghosts' functions too, as far as they reach local nodes */
+  int8_t *lists;       /* for each node, 1 + the list of its extension; 0 for none */
+  octiga_local *first; /* where it starts there */
+  uint8_t *places;     /* 1 + each node's place in the block at hand */
+} octiga_truncation;
+
+/* Collective. It is to be released even if this fails. */
+octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hierarchy *hierarchy,
+                                     int level);
+
+/* octiga_level_retract for `count` splines on a block, a multiple of 4, with a row of `values` for
+ * each node. An extension that reaches a block starts in it. */
+void octiga_truncation_retract(octiga_truncation *self, const octiga_local *nodes, int count,
+                               double *values);
+
+void octiga_truncation_release(octiga_truncation *self);
+
+#endif
