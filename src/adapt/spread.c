@@ -2,11 +2,11 @@
 
 /* The cost by which the space partitions its cells. */
 static double count_work(const octiga_space *space) {
-  const int at_points = 3 << 2 * space->forest->dimension;
   octiga_global work = 0;
   for (octiga_local cell = 0; cell < space->forest->num_local; cell++) {
     const octiga_extraction *extraction = octiga_space_extraction(space, cell);
-    work += (at_points + extraction->num_terms) * octiga_extraction_count_elements(extraction);
+    work += octiga_element_cost(space->forest->dimension, extraction->num_terms) *
+            octiga_extraction_count_elements(extraction);
   }
   return (double)work;
 }

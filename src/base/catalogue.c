@@ -1,7 +1,5 @@
 #include "base/catalogue.h"
 
-#include <string.h>
-
 /* Open addressing with linear probing, at most half full. */
 struct octiga_catalogue_slot {
   uint32_t hash;
@@ -51,8 +49,7 @@ octiga_local octiga_catalogue_find(const octiga_catalogue *catalogue, const void
   return catalogue->slots ? probe(catalogue, key, length, hash_key(key, length))->entry - 1 : -1;
 }
 
-static octiga_status add_slots(octiga_catalogue *catalogue) {
-  const size_t count = OCTIGA_MAX(4 * catalogue->num_slots, 64);
+static octiga_status add_slots(octiga_catalogue *catalogue, size_t count) {
   struct octiga_catalogue_slot *slots = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(slots, count));
   for (size_t old = 0; old < catalogue->num_slots; old++) {
@@ -72,7 +69,7 @@ static octiga_status add_slots(octiga_catalogue *catalogue) {
 octiga_status octiga_catalogue_enter(octiga_catalogue *catalogue, const void *key, size_t size,
                                      octiga_local *number) {
   if (2 * catalogue->ends.count >= catalogue->num_slots)
-    OCTIGA_TRY(add_slots(catalogue));
+    OCTIGA_TRY(add_slots(catalogue, OCTIGA_MAX(4 * catalogue->num_slots, 64)));
   const size_t length = size / sizeof(uint64_t);
   const uint32_t hash = hash_key(key, length);
   struct octiga_catalogue_slot *slot = probe(catalogue, key, length, hash);
@@ -85,6 +82,16 @@ octiga_status octiga_catalogue_enter(octiga_catalogue *catalogue, const void *ke
   }
   *number = slot->entry - 1;
   return OCTIGA_OK;
+}
+
+octiga_status octiga_catalogue_reserve(octiga_catalogue *catalogue, size_t count, size_t size) {
+  size_t slots = 64;
+  while (slots <= 2 * count)
+    slots *= 2;
+  if (slots > catalogue->num_slots)
+    OCTIGA_TRY(add_slots(catalogue, slots));
+  OCTIGA_TRY(OCTIGA_RESERVE(catalogue->ends, count));
+  return OCTIGA_RESERVE(catalogue->words, count * size / sizeof(uint64_t));
 }
 
 void octiga_catalogue_release(octiga_catalogue *catalogue) {

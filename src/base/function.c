@@ -24,7 +24,14 @@ octiga_status octiga_function_refuse(const octiga_function *function, const octi
 octiga_status octiga_function_evaluate(const octiga_function *function, const octiga_places *places,
                                        double *values) {
   octiga_function_evaluate_unchecked(function, places, values);
-  for (int i = 0; i < places->count; i++)
+  /* Zero times a value is NaN unless that is finite. Sums of these have no branches. */
+  double sums[8] = {0};
+  int checked = 0;
+  for (; checked + 8 <= places->count; checked += 8)
+    _Pragma("GCC unroll 8") for (int k = 0; k < 8; k++) sums[k] += 0 * values[checked + k];
+  for (int k = 0; k < 8; k++)
+    checked = sums[k] == 0 ? checked : 0;
+  for (int i = checked; i < places->count; i++)
     if (!isfinite(values[i]))
       return octiga_function_refuse(function, places, i, values[i], "a finite number");
   return OCTIGA_OK;

@@ -1,6 +1,7 @@
 #define _GNU_SOURCE /* for madvise */
 #include "base/memory.h"
 
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -29,6 +30,13 @@ void *octiga_allocate(size_t count, size_t size) {
   if (!data)
     report_shortage(count, size);
   return prefer_huge_pages(data, count * size);
+}
+
+void *octiga_allocate_aligned(size_t alignment, size_t size) {
+  void *data = aligned_alloc(alignment, size);
+  if (!data)
+    report_shortage(1, size);
+  return data ? memset(data, 0, size) : NULL;
 }
 
 void *octiga_grow(void *data, size_t *capacity, size_t needed, size_t size) {

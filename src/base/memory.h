@@ -9,6 +9,9 @@
 /* Zeroed room for `count` items, which may be 0. On failure NULL, with the message set. */
 void *octiga_allocate(size_t count, size_t size);
 
+/* The same for one item whose size is a multiple of its alignment. */
+void *octiga_allocate_aligned(size_t alignment, size_t size);
+
 /* Points `pointer` at `count` zeroed items; the value is a status. */
 #define OCTIGA_ALLOCATE(pointer, count)                                                            \
   (((pointer) = octiga_allocate((size_t)(count), sizeof *(pointer))) ? OCTIGA_OK : OCTIGA_FAILURE)

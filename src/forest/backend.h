@@ -23,8 +23,11 @@ typedef struct octiga_backend {
   void *(*partition)(void *forest, const int *weights);
   void (*destroy)(void *forest);
 
-  /* Lists the leaves, with two layers of ghosts. The status is this rank's. */
-  octiga_status (*list)(void *forest, const octiga_trees *trees, octiga_leaves *leaves);
+  void (*levels)(void *forest, int *min_level, int *max_level);
+
+  /* Lists the leaves, with a layer of ghosts, or two if `is_graded`. The status is this rank's. */
+  octiga_status (*list)(void *forest, const octiga_trees *trees, bool is_graded,
+                        octiga_leaves *leaves);
 
   /* The rank that owns the unit at the quadrant's corner. */
   int (*owner)(void *forest, const octiga_quadrant *quadrant);

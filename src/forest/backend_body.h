@@ -99,12 +99,28 @@ static octiga_status copy_leaves(p4est_t *forest, p4est_ghost_t *ghost, const oc
   return OCTIGA_OK;
 }
 
-static octiga_status list_leaves(void *handle, const octiga_trees *trees, octiga_leaves *leaves) {
+static void find_levels(void *handle, int *min_level, int *max_level) {
+  p4est_t *forest = handle;
+  int extremes[2] = {-P4EST_QMAXLEVEL, 0};
+  for (p4est_topidx_t t = forest->first_local_tree; t <= forest->last_local_tree; t++)
+    for (int level = 0; level <= P4EST_QMAXLEVEL; level++)
+      if (p4est_tree_array_index(forest->trees, t)->quadrants_per_level[level] > 0) {
+        extremes[0] = OCTIGA_MAX(extremes[0], -level);
+        extremes[1] = OCTIGA_MAX(extremes[1], level);
+      }
+  MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_INT, MPI_MAX, forest->mpicomm);
+  *min_level = -extremes[0];
+  *max_level = extremes[1];
+}
+
+static octiga_status list_leaves(void *handle, const octiga_trees *trees, bool is_graded,
+                                 octiga_leaves *leaves) {
   p4est_t *forest = handle;
   if (forest->mpisize == 1)
     return copy_leaves(forest, NULL, trees, leaves);
   p4est_ghost_t *ghost = p4est_ghost_new(forest, P4EST_CONNECT_FULL);
-  p4est_ghost_expand(forest, ghost);
+  if (is_graded)
+    p4est_ghost_expand(forest, ghost);
   const octiga_status status = copy_leaves(forest, ghost, trees, leaves);
   p4est_ghost_destroy(ghost);
   return status;
@@ -129,5 +145,6 @@ const octiga_backend BACKEND = {.max_level = P4EST_QMAXLEVEL,
                                 .refine = refine_forest,
                                 .partition = partition_forest,
                                 .destroy = destroy_forest,
+                                .levels = find_levels,
                                 .list = list_leaves,
                                 .owner = find_owner};

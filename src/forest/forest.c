@@ -56,22 +56,15 @@ static octiga_status describe(octiga_forest *forest, MPI_Comm comm) {
   forest->depth_limit = ground->backend->max_level;
   forest->budget = ground->budget;
 
-  OCTIGA_TRY(
-      octiga_agree(comm, ground->backend->list(state->handle, &ground->trees, &state->leaves)));
+  ground->backend->levels(state->handle, &forest->min_level, &forest->max_level);
+  OCTIGA_TRY(octiga_agree(comm, ground->backend->list(state->handle, &ground->trees,
+                                                      forest->max_level > forest->min_level,
+                                                      &state->leaves)));
   forest->num_global = state->leaves.num_global;
   forest->num_local = state->leaves.num_local;
   forest->num_ghosts = state->leaves.num_ghosts;
   forest->leaves = state->leaves.cells;
   forest->ghost_owners = state->leaves.ghost_owners;
-
-  int extremes[2] = {-OCTIGA_NUM_LEVELS, 0};
-  for (octiga_local i = 0; i < forest->num_local; i++) {
-    extremes[0] = OCTIGA_MAX(extremes[0], -forest->leaves[i].level);
-    extremes[1] = OCTIGA_MAX(extremes[1], forest->leaves[i].level);
-  }
-  MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_INT, MPI_MAX, comm);
-  forest->min_level = -extremes[0];
-  forest->max_level = extremes[1];
   OCTIGA_TRY(check_size(ground, comm, (double)forest->num_global));
   return octiga_agree(comm, octiga_forest_index_leaves(forest));
 }

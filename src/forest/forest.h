@@ -19,7 +19,8 @@ typedef struct octiga_forest {
 
   octiga_global num_global;
   octiga_local num_local, num_ghosts;
-  const octiga_cell *leaves; /* the local ones in Morton order, then two layers of ghosts */
+  /* The local ones in Morton order, then ghosts: two layers, or one if the mesh is uniform. */
+  const octiga_cell *leaves;
   const int *ghost_owners;
 
   struct octiga_forest_state *state;

@@ -2,21 +2,6 @@
 
 #include <math.h>
 
-octiga_cut octiga_curve_cut(const octiga_coordinate a[3], const octiga_coordinate b[3]) {
-  int direction = 0, highest = -1;
-  for (int j = 2; j >= 0; j--) {
-    const uint64_t differing = (uint64_t)(a[j] ^ b[j]);
-    const int bit = differing ? 63 - __builtin_clzll(differing) : -1;
-    /* Trees are numbered row by row, so between them the last direction always counts most. */
-    if (OCTIGA_MIN(bit, OCTIGA_TREE_BITS) > OCTIGA_MIN(highest, OCTIGA_TREE_BITS)) {
-      highest = bit;
-      direction = j;
-    }
-  }
-  const octiga_coordinate far = OCTIGA_MAX(a[direction], b[direction]);
-  return (octiga_cut){direction, far & -((octiga_coordinate)1 << OCTIGA_MAX(highest, 0))};
-}
-
 static double span_length(const octiga_axis *axis, octiga_coordinate span) {
   return axis->breaks[span + 1] - axis->breaks[span];
 }

@@ -14,6 +14,9 @@ octiga_status octiga_forest_index_leaves(octiga_forest *forest) {
   const size_t children = (size_t)1 << forest->dimension;
   octiga_cell previous = {.patch = -1};
   octiga_local number = 0;
+  const size_t least = ((size_t)forest->num_local + 2 * (size_t)forest->num_ghosts) / children;
+  OCTIGA_TRY(octiga_catalogue_reserve(&state->families, least, sizeof previous));
+  OCTIGA_TRY(OCTIGA_RESERVE(state->members, least * children));
   for (octiga_local i = 0; i < forest->num_local + forest->num_ghosts; i++) {
     octiga_cell family;
     const int child = find_family(&forest->leaves[i], &family);
@@ -48,9 +51,33 @@ octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga
   return leaf;
 }
 
-int octiga_forest_owner(const octiga_forest *forest, const octiga_cell *cell) {
-  if (forest->num_ranks == 1)
+/* Whether the curve comes to the unit at x in `patch` before (-1), in (0) or after (1) a leaf. */
+static int compare_with_leaf(const octiga_forest *forest, octiga_local patch,
+                             const octiga_coordinate x[3], const octiga_cell *leaf) {
+  if (patch != leaf->patch)
+    return OCTIGA_COMPARE(patch, leaf->patch);
+  if (((x[0] ^ leaf->x[0]) | (x[1] ^ leaf->x[1]) | (x[2] ^ leaf->x[2])) <
+      octiga_level_size(leaf->level))
     return 0;
+  const octiga_cut cut = octiga_curve_cut(x, leaf->x);
+  const bool mirrored = cut.direction == 0 && forest->geometry->patches[patch].left_handed;
+  return (x[cut.direction] < cut.at) != mirrored ? -1 : 1;
+}
+
+/* Whether this rank has all of the curve from one unit to another. That spares asking p4est. */
+static bool is_local(const octiga_forest *forest, octiga_local patch,
+                     const octiga_coordinate first[3], const octiga_coordinate last[3]) {
+  return forest->num_ranks == 1 ||
+         (forest->num_local > 0 && compare_with_leaf(forest, patch, first, forest->leaves) >= 0 &&
+          compare_with_leaf(forest, patch, last, forest->leaves + forest->num_local - 1) <= 0);
+}
+
+int octiga_forest_owner(const octiga_forest *forest, const octiga_cell *cell) {
+  octiga_coordinate first[3] = {cell->x[0], cell->x[1], cell->x[2]};
+  if (forest->geometry->patches[cell->patch].left_handed)
+    first[0] += octiga_level_size(cell->level) - 1;
+  if (is_local(forest, cell->patch, first, first))
+    return forest->rank;
   const octiga_ground *ground = forest->state->ground;
   const octiga_quadrant quadrant = octiga_trees_quadrant(&ground->trees, cell);
   return ground->backend->owner(forest->state->handle, &quadrant);
@@ -66,12 +93,14 @@ typedef struct box {
  * one, ascend with each coordinate, so every other owner lies between these. */
 static void find_end_owners(const octiga_forest *forest, const box *part, int owners[2]) {
   const bool mirrored = forest->geometry->patches[part->patch].left_handed;
-  for (int end = 0; end < 2; end++) {
-    octiga_coordinate x[3];
+  octiga_coordinate x[2][3];
+  for (int end = 0; end < 2; end++)
     for (int j = 0; j < 3; j++)
-      x[j] = (end != (j == 0 && mirrored) ? part->last : part->first)[j];
-    const octiga_cell unit = octiga_cell_at(part->patch, x, forest->depth_limit);
-    owners[end] = octiga_forest_owner(forest, &unit);
+      x[end][j] = (end != (j == 0 && mirrored) ? part->last : part->first)[j];
+  const bool is_here = is_local(forest, part->patch, x[0], x[1]);
+  for (int end = 0; end < 2; end++) {
+    const octiga_cell unit = octiga_cell_at(part->patch, x[end], forest->depth_limit);
+    owners[end] = is_here ? forest->rank : octiga_forest_owner(forest, &unit);
   }
 }
 

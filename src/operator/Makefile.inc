@@ -17,10 +17,14 @@ libinternal_la_SOURCES += \
   src/operator/kernels.h \
   src/operator/kernels/all.h \
   src/operator/kernels/avx2.c \
+  src/operator/kernels/avx512.c \
   src/operator/kernels/blocks.h \
+  src/operator/kernels/boxes.h \
   src/operator/kernels/cell_matrix.h \
   src/operator/kernels/elements.h \
   src/operator/kernels/extract.h \
+  src/operator/kernels/gram.h \
+  src/operator/kernels/kronecker.h \
   src/operator/kernels/pointwise.h \
   src/operator/kernels/portable.c \
   src/operator/kernels/tensor.h \

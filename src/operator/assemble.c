@@ -122,34 +122,42 @@ static octiga_status assemble_cells(const octiga_space *space, const octiga_form
   return status;
 }
 
-static octiga_status add_source(octiga_sample *sample, const octiga_function *source,
-                                double *load) {
-  const octiga_space *space = sample->space;
-  octiga_points points;
-  octiga_points_gauss(&points, space, space->degree + 1, -1);
-  octiga_values values = {0};
-  for (octiga_local cell = 0; cell < space->forest->num_local; cell++) {
-    const octiga_extraction *extraction = octiga_space_extraction(space, cell);
-    for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
-      const octiga_element element =
-          octiga_cell_element(&space->forest->leaves[cell], extraction->pieces, e);
-      octiga_sample_geometry(sample, &element, &points, 1);
-      OCTIGA_TRY(octiga_function_evaluate(source, &sample->places, values));
-      for (int i = 0; i < points.count; i++)
-        values[i] *= sample->measure[i];
-      octiga_sample_test(sample, cell, &element, values, load);
-    }
+octiga_status octiga_add_element_source(octiga_sample *sample, octiga_local cell,
+                                        const octiga_element *element,
+                                        const octiga_function *source, double *load) {
+  if (octiga_function_is_zero(source))
+    return OCTIGA_OK;
+  double *restrict values = sample->laplacian; /* no field is being sampled */
+  const double *restrict measure = sample->measure;
+  OCTIGA_TRY(octiga_function_evaluate(source, &sample->places, values));
+  for (int first = 0; first < sample->places.count; first += 4)
+    _Pragma("GCC unroll 4") for (int i = first; i < first + 4; i++) values[i] *= measure[i];
+  octiga_sample_test(sample, cell, element, values, load);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_add_cell_source(octiga_sample *sample, const octiga_points *points,
+                                     octiga_local cell, const octiga_function *source,
+                                     double *load) {
+  const octiga_extraction *extraction = octiga_space_extraction(sample->space, cell);
+  for (int e = 0;
+       !octiga_function_is_zero(source) && e < octiga_extraction_count_elements(extraction); e++) {
+    const octiga_element element =
+        octiga_cell_element(&sample->space->forest->leaves[cell], extraction->pieces, e);
+    octiga_sample_geometry(sample, &element, points, 1);
+    OCTIGA_TRY(octiga_add_element_source(sample, cell, &element, source, load));
   }
   return OCTIGA_OK;
 }
 
 octiga_status octiga_assemble_source(const octiga_space *space, const octiga_function *source,
                                      double *load) {
-  if (octiga_function_is_zero(source))
-    return OCTIGA_OK;
   octiga_sample *sample = NULL;
-  OCTIGA_TRY(octiga_sample_create(space, &sample));
-  const octiga_status status = add_source(sample, source, load);
+  octiga_points points;
+  octiga_points_gauss(&points, space, space->degree + 1, -1);
+  octiga_status status = octiga_sample_create(space, &sample);
+  for (octiga_local cell = 0; status == OCTIGA_OK && cell < space->forest->num_local; cell++)
+    status = octiga_add_cell_source(sample, &points, cell, source, load);
   octiga_sample_destroy(sample);
   return status;
 }

@@ -18,4 +18,12 @@ octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_form
 octiga_status octiga_assemble_source(const octiga_space *space, const octiga_function *source,
                                      double *load);
 
+/* The same on one cell, and on one element whose geometry is in `sample` with its derivatives. */
+octiga_status octiga_add_cell_source(octiga_sample *sample, const octiga_points *points,
+                                     octiga_local cell, const octiga_function *source,
+                                     double *load);
+octiga_status octiga_add_element_source(octiga_sample *sample, octiga_local cell,
+                                        const octiga_element *element,
+                                        const octiga_function *source, double *load);
+
 #endif

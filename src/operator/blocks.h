@@ -1,13 +1,14 @@
 /* A form with constant coefficients on each block. Its matrix there is a sum of Kronecker products,
- * which needs no quadrature. Four blocks go through the kernel at once, one in each lane. */
+ * which needs no quadrature. Eight blocks go through the kernel at once, one in each lane. */
 #ifndef OCTIGA_OPERATOR_BLOCKS_H
 #define OCTIGA_OPERATOR_BLOCKS_H
 
 #include "operator/form.h"
 #include "operator/tasks.h"
 #include "operator/window.h"
+#include "space/truncation.h"
 
-enum { OCTIGA_BATCH = 4 };
+enum { OCTIGA_BATCH = 8 };
 
 /* The blocks of a batch, and the tables of each for the three directions. */
 typedef struct octiga_lanes {
@@ -37,16 +38,16 @@ octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *
                                      octiga_local block, const octiga_window_part parts[3],
                                      const double coefficients[OCTIGA_COEFFICIENTS]);
 
-/* The matrix of a form between some splines on a block. */
+/* The matrix of a form between truncated tensor products on a block. */
 typedef struct octiga_block_gram {
   int dimension;
   const octiga_products *products[3];
-  const double *coefficients; /* as for a task, but with a diagonal diffusion */
-  int count;                  /* of the splines: a multiple of 4 */
-  const double *splines;      /* a row of `count` for each node */
-  int num_rows;
-  const int *rows; /* the nodes at which any spline is not 0 */
-  double *matrix;  /* gets the lower triangle, in rows of `count` */
+  const double *coefficients; /* as for a task, but only the diagonal of the diffusion counts */
+  const octiga_block_truncation *truncation;
+  int count, stride;     /* of the products; and of all rows, at least OCTIGA_BATCH more */
+  const double *factors; /* a row for each B-spline of each direction */
+  double *scratch;       /* a row for each node */
+  double *matrix;        /* gets the lower triangle; it has `stride` rows */
 } octiga_block_gram;
 
 /* Finds the mean coefficients of a form on blocks. */

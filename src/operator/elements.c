@@ -1,7 +1,9 @@
 #include "operator/elements.h"
 
+#include <math.h>
 #include <string.h>
 
+#include "operator/assemble.h"
 #include "operator/kernels.h"
 
 enum { DEGREE = OCTIGA_ORDER - 1, BOTH_CELLS = 2, BASES_PER_WINDOW = 3 };
@@ -46,10 +48,10 @@ static octiga_square tabulate_window(const octiga_window *window, int part, cons
   return square;
 }
 
-static int count_coefficients(const octiga_element_context *context, bool is_affine) {
-  const int dimension = context->points.dimension;
-  return ((is_affine ? 1 : dimension * (dimension + 1) / 2) + context->has_mass) *
-         context->points.count;
+static int count_coefficients(const octiga_element_context *context, octiga_metric metric) {
+  return (octiga_metric_entries(metric, context->points.dimension) + context->has_mass) *
+             context->points.count +
+         (metric == OCTIGA_METRIC_SCALED ? OCTIGA_METRIC_ROOM : 0);
 }
 
 octiga_status octiga_element_context_init(octiga_element_context *context,
@@ -65,17 +67,19 @@ octiga_status octiga_element_context_init(octiga_element_context *context,
     for (int part = 0; part < BASES_PER_WINDOW; part++)
       OCTIGA_TRY(OCTIGA_APPEND(
           context->bases, tabulate_window(octiga_hierarchy_window(hierarchy, w), part, points)));
-  size_t total = 0;
+  /* Which curved elements are orthogonal shows only later. Room that is not used costs nothing. */
+  size_t most = 0;
   for (octiga_local leaf = 0; leaf < space->forest->num_local; leaf++) {
     const octiga_patch *patch =
         &space->forest->geometry->patches[space->forest->leaves[leaf].patch];
     if (!octiga_form_repeats(form, patch))
-      total += (size_t)count_coefficients(context, patch->affine) *
-               octiga_extraction_count_elements(octiga_space_extraction(space, leaf));
+      most += (size_t)count_coefficients(context, patch->affine ? OCTIGA_METRIC_SCALED
+                                                                : OCTIGA_METRIC_FULL) *
+              octiga_extraction_count_elements(octiga_space_extraction(space, leaf));
   }
   OCTIGA_TRY(
-      octiga_forest_check_memory(space->forest, (double)total * sizeof(double), "the operator"));
-  OCTIGA_TRY(OCTIGA_RESERVE(context->coefficients, total));
+      octiga_forest_check_memory(space->forest, (double)most * sizeof(double), "the operator"));
+  OCTIGA_TRY(OCTIGA_RESERVE(context->coefficients, most));
   return octiga_sample_create(space, &context->sample);
 }
 
@@ -91,24 +95,44 @@ octiga_tasks octiga_element_tasks(const octiga_element_context *context) {
                         .size = sizeof(octiga_element_task)};
 }
 
+/* Tangents lose digits in proportion to the number of cells, and so does their orthogonality. */
+static bool is_orthogonal(const octiga_element_context *context, int level) {
+  const double round_off = ldexp(1e-14, OCTIGA_MIN(level, 10));
+  const octiga_values *entries = context->pulled_back;
+  double excess[OCTIGA_ORDER] = {0};
+  for (int a = 1; a < context->points.dimension; a++)
+    for (int b = 0; b < a; b++) {
+      const double *ab = entries[octiga_symmetric(a, b)], *aa = entries[octiga_symmetric(a, a)],
+                   *bb = entries[octiga_symmetric(b, b)];
+      for (int first = 0; first < context->points.count; first += OCTIGA_ORDER)
+        _Pragma("GCC unroll 4") for (int i = 0; i < OCTIGA_ORDER; i++) {
+          const double over =
+              ab[first + i] * ab[first + i] - round_off * round_off * aa[first + i] * bb[first + i];
+          excess[i] += over + fabs(over);
+        }
+    }
+  return excess[0] + excess[1] + excess[2] + excess[3] == 0;
+}
+
 static void store_coefficients(octiga_element_context *context, octiga_element_task *task) {
-  const int dimension = context->points.dimension, entries = dimension * (dimension + 1) / 2;
-  const double first = context->pulled_back[0][0];
-  for (int k = 0; k < entries; k++)
-    task->metric[k] = first != 0 ? context->pulled_back[k][0] / first : 0;
+  const int entries = octiga_metric_entries(task->metric, context->points.dimension);
   task->first = context->coefficients.count;
+  context->coefficients.count += count_coefficients(context, task->metric);
   double *stored = context->coefficients.data + task->first;
+  const double first = context->pulled_back[0][0];
+  for (int k = 0; task->metric == OCTIGA_METRIC_SCALED && k < OCTIGA_METRIC_ROOM; k++)
+    *stored++ = k < OCTIGA_MASS && first != 0 ? context->pulled_back[k][0] / first : 0;
   for (int i = 0; i < context->points.count; i += OCTIGA_ORDER)
-    for (int k = 0; k < OCTIGA_COEFFICIENTS; k++)
-      if (k == OCTIGA_MASS ? context->has_mass : k < (task->is_affine ? 1 : entries)) {
-        memcpy(stored, context->pulled_back[k] + i, OCTIGA_ORDER * sizeof *stored);
-        stored += OCTIGA_ORDER;
-      }
-  context->coefficients.count += count_coefficients(context, task->is_affine);
+    for (int k = 0; k < entries + context->has_mass; k++, stored += OCTIGA_ORDER) {
+      const int place = k == entries                             ? OCTIGA_MASS
+                        : task->metric == OCTIGA_METRIC_DIAGONAL ? octiga_symmetric(k, k)
+                                                                 : k;
+      memcpy(stored, context->pulled_back[place] + i, OCTIGA_ORDER * sizeof *stored);
+    }
 }
 
 octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_context *context,
-                                       octiga_local leaf) {
+                                       octiga_local leaf, double *load) {
   const octiga_space *space = context->hierarchy->space;
   const octiga_cell *cell = &space->forest->leaves[leaf];
   const octiga_extraction *extraction = octiga_space_extraction(space, leaf);
@@ -122,7 +146,12 @@ octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_conte
     const octiga_element element = octiga_cell_element(cell, extraction->pieces, e);
     OCTIGA_TRY(octiga_form_pull_back(context->form, context->sample, &element, &context->points,
                                      context->pulled_back));
-    octiga_element_task task = {.nodes = nodes, .is_affine = context->sample->is_affine};
+    OCTIGA_TRY(
+        octiga_add_element_source(context->sample, leaf, &element, context->form->source, load));
+    octiga_element_task task = {.nodes = nodes, .metric = OCTIGA_METRIC_SCALED};
+    if (!context->sample->is_affine)
+      task.metric =
+          is_orthogonal(context, cell->level) ? OCTIGA_METRIC_DIAGONAL : OCTIGA_METRIC_FULL;
     for (int j = 0, stride = 1; j < space->forest->dimension; j++, stride *= OCTIGA_WIDTH) {
       const int part = element.size[j] > octiga_level_size(seat.level)
                            ? BOTH_CELLS

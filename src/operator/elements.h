@@ -13,14 +13,26 @@ typedef struct octiga_square {
   double transposed[OCTIGA_ORDER][OCTIGA_ORDER]; /* [to][from] */
 } octiga_square;
 
+/* How much of the diffusion an element keeps at each point. */
+typedef enum octiga_metric {
+  OCTIGA_METRIC_SCALED,   /* one number, times a matrix that comes before the points */
+  OCTIGA_METRIC_DIAGONAL, /* the diagonal: the map is orthogonal */
+  OCTIGA_METRIC_FULL
+} octiga_metric;
+
+enum { OCTIGA_METRIC_ROOM = 8 }; /* for the matrix */
+
+static inline int octiga_metric_entries(octiga_metric metric, int dimension) {
+  return metric == OCTIGA_METRIC_SCALED     ? 1
+         : metric == OCTIGA_METRIC_DIAGONAL ? dimension
+                                            : dimension * (dimension + 1) / 2;
+}
+
 typedef struct octiga_element_task {
   const octiga_local *nodes; /* the first of its 4^d, in a block */
   octiga_local bases[3];
-  bool is_affine; /* the diffusion is `metric` times one number a point; else it has all its entries
-                   */
-  size_t
-      first; /* coefficient. Each 4 points have their diffusion, then their mass if there is any. */
-  double metric[OCTIGA_MASS];
+  octiga_metric metric;
+  size_t first; /* coefficient. Each 4 points have their diffusion, then any mass. */
 } octiga_element_task;
 
 /* What the kernel is given beside its tasks. It must not move. */
@@ -46,8 +58,9 @@ void octiga_element_context_release(octiga_element_context *context);
 
 octiga_tasks octiga_element_tasks(const octiga_element_context *context);
 
-/* Adds the elements of a local leaf to the tasks of its seat's level. */
+/* Adds the elements of a local leaf to the tasks of its seat's level, and their source to `load`.
+ */
 octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_context *context,
-                                       octiga_local leaf);
+                                       octiga_local leaf, double *load);
 
 #endif

@@ -1,4 +1,4 @@
-/* The hot loops. They are compiled once for any processor and once for AVX2 with FMA, and are
+/* The hot loops. They are compiled for any processor, for AVX2 with FMA and for AVX-512, and are
  * specialised inside on the dimension and the degree. */
 #ifndef OCTIGA_OPERATOR_KERNELS_H
 #define OCTIGA_OPERATOR_KERNELS_H
@@ -67,8 +67,7 @@ typedef struct octiga_kernels {
   octiga_task_kernel *apply_blocks, *apply_elements, *solve_boxes;
 } octiga_kernels;
 
-/* The fastest that this processor can run, unless OCTIGA_KERNELS is "portable" in the environment.
- */
+/* The fastest that base/processor.h allows. */
 const octiga_kernels *octiga_kernels_select(void);
 
 #endif

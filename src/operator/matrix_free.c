@@ -1,5 +1,6 @@
 #include "operator/matrix_free.h"
 
+#include "operator/assemble.h"
 #include "operator/blocks.h"
 #include "operator/elements.h"
 
@@ -60,7 +61,7 @@ static octiga_status add_children(octiga_matrix_free *self, octiga_block_sampler
 
 /* The leaves of a block are collected until one comes that has another block on that level. */
 static octiga_status add_leaves(octiga_matrix_free *self, const octiga_form *form,
-                                octiga_block_sampler *sampler) {
+                                octiga_block_sampler *sampler, double *load) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_forest *forest = hierarchy->space->forest;
   octiga_local open[OCTIGA_NUM_LEVELS] = {0};
@@ -70,8 +71,12 @@ static octiga_status add_leaves(octiga_matrix_free *self, const octiga_form *for
     const octiga_seat seat = hierarchy->seats[i];
     const int l = seat.level;
     if (!octiga_form_repeats(form, &forest->geometry->patches[leaf->patch])) {
-      OCTIGA_TRY(octiga_element_tasks_add(&self->tasks[l][ELEMENTS], &self->elements, i));
-    } else if (l > leaf->level) {
+      OCTIGA_TRY(octiga_element_tasks_add(&self->tasks[l][ELEMENTS], &self->elements, i, load));
+      continue;
+    }
+    OCTIGA_TRY(octiga_add_cell_source(self->elements.sample, &self->elements.points, i,
+                                      form->source, load));
+    if (l > leaf->level) {
       OCTIGA_TRY(add_children(self, sampler, l, seat.block, (1U << (1 << forest->dimension)) - 1));
     } else {
       if (children[l] && open[l] != seat.block) {
@@ -88,7 +93,7 @@ static octiga_status add_leaves(octiga_matrix_free *self, const octiga_form *for
   return OCTIGA_OK;
 }
 
-static octiga_status prepare(octiga_matrix_free *self, const octiga_form *form) {
+static octiga_status prepare(octiga_matrix_free *self, const octiga_form *form, double *load) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   self->blocks.hierarchy = hierarchy;
   OCTIGA_TRY(octiga_element_context_init(&self->elements, hierarchy, form));
@@ -101,16 +106,16 @@ static octiga_status prepare(octiga_matrix_free *self, const octiga_form *form) 
   octiga_block_sampler sampler;
   octiga_status status = octiga_block_sampler_init(&sampler, hierarchy->space, form);
   if (status == OCTIGA_OK)
-    status = add_leaves(self, form, &sampler);
+    status = add_leaves(self, form, &sampler, load);
   octiga_block_sampler_release(&sampler);
   return status;
 }
 
 octiga_status octiga_matrix_free_create(const octiga_hierarchy *hierarchy, const octiga_form *form,
-                                        octiga_matrix_free **created) {
+                                        double *load, octiga_matrix_free **created) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*created, 1));
   (*created)->hierarchy = hierarchy;
-  const octiga_status status = prepare(*created, form);
+  const octiga_status status = prepare(*created, form, load);
   if (status != OCTIGA_OK) {
     octiga_matrix_free_destroy(*created);
     *created = NULL;

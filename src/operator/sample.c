@@ -72,7 +72,9 @@ octiga_element octiga_cell_element(const octiga_cell *cell, const int pieces[3],
 }
 
 octiga_status octiga_sample_create(const octiga_space *space, octiga_sample **sample) {
-  OCTIGA_TRY(OCTIGA_ALLOCATE(*sample, 1));
+  *sample = octiga_allocate_aligned(_Alignof(octiga_sample), sizeof **sample);
+  if (!*sample)
+    return OCTIGA_FAILURE;
   (*sample)->space = space;
   (*sample)->kernels = octiga_kernels_select();
   const octiga_status status = OCTIGA_ALLOCATE((*sample)->scratch, 1);

@@ -70,9 +70,9 @@ typedef struct octiga_sample {
   bool is_affine;
 
   /* The geometry. Where the map collapses, the measure and the duals are 0. */
-  octiga_values map[4][OCTIGA_JET]; /* x, y and z, then scratch for the NURBS weight */
-  octiga_values dual[3][3];         /* dual[j] is the gradient of the element's coordinate j */
-  octiga_values measure;            /* of the element or the face, times the rule's weight */
+  _Alignas(64) octiga_values map[4][OCTIGA_JET]; /* x, y and z, then scratch for the NURBS weight */
+  octiga_values dual[3][3]; /* dual[j] is the gradient of the element's coordinate j */
+  octiga_values measure;    /* of the element or the face, times the rule's weight */
   octiga_values normal[3];
 
   /* A field. On a surface the gradient is tangential, and the Laplacian is Laplace-Beltrami's. */

@@ -63,7 +63,9 @@ static octiga_products integrate_part(const octiga_window *window, octiga_window
 octiga_status octiga_product_table_enter(octiga_product_table *table,
                                          const octiga_hierarchy *hierarchy, octiga_window_part part,
                                          octiga_local *number) {
-  OCTIGA_TRY(octiga_catalogue_enter(&table->parts, &part, sizeof part, number));
+  octiga_local *guess = &table->guesses[(4 * part.window + part.first + part.end) % 16];
+  OCTIGA_TRY(octiga_catalogue_enter_near(&table->parts, &part, sizeof part, guess));
+  *number = *guess;
   if ((size_t)*number < table->products.count)
     return OCTIGA_OK;
   return OCTIGA_APPEND(table->products,

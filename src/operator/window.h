@@ -30,6 +30,7 @@ double octiga_end_mass(int code);
 typedef struct octiga_product_table {
   octiga_catalogue parts;
   OCTIGA_ARRAY(octiga_products) products;
+  octiga_local guesses[16];
 } octiga_product_table;
 
 octiga_status octiga_product_table_enter(octiga_product_table *table,

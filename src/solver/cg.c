@@ -31,17 +31,19 @@ static double find_true_residual(const iteration *it) {
 
 /* Iterates until the recurrence's residual is at most `goal`. False at a direction of no positive
  * energy. */
-static bool iterate(const iteration *it, double goal, int max_iterations, int *iterations) {
+static bool iterate(const iteration *it, double goal, int max_iterations,
+                    octiga_convergence *result) {
   const octiga_local n = it->layout->num_owned;
   double *restrict x = it->x, *restrict r = it->residual, *p = it->direction, *q = it->product;
   double previous = INFINITY;
-  while (*iterations < max_iterations) {
+  while (result->iterations < max_iterations) {
     it->preconditioner.apply(it->preconditioner.context, r, q);
     const double current = octiga_layout_dot(it->layout, r, q), beta = current / previous;
     for (octiga_local i = 0; i < n; i++)
       p[i] = q[i] + beta * p[i];
     it->operator.apply(it->operator.context, p, q);
     const double energy = octiga_layout_dot(it->layout, p, q), alpha = current / energy;
+    result->preconditioner_failed = current < 0;
     if (!(current > 0 && energy > 0 && isfinite(alpha)))
       return false;
     for (octiga_local i = 0; i < n; i++) {
@@ -49,7 +51,7 @@ static bool iterate(const iteration *it, double goal, int max_iterations, int *i
       r[i] -= alpha * q[i];
     }
     previous = current;
-    ++*iterations;
+    result->iterations++;
     if (norm(it->layout, r) <= goal)
       break;
   }
@@ -79,7 +81,7 @@ static octiga_status converge(const iteration *it, octiga_stop stop, octiga_conv
   /* The recurrence drifts from the true residual, so a round may have to be followed by another. */
   for (double before = INFINITY; residual > goal && residual < before / 2;) {
     before = residual;
-    const bool definite = iterate(it, goal, stop.max_iterations, &result->iterations);
+    const bool definite = iterate(it, goal, stop.max_iterations, result);
     residual = find_true_residual(it);
     if (!definite && !(residual <= stop.tolerance * size))
       return OCTIGA_FAIL("conjugate gradients did not converge: the matrix is not positive "

@@ -20,8 +20,7 @@ void octiga_engine_release(octiga_engine *engine) {
 }
 
 static octiga_status prepare_matrix_free(octiga_engine *engine, double *load) {
-  OCTIGA_TRY(octiga_matrix_free_create(engine->hierarchy, engine->form, &engine->cells));
-  OCTIGA_TRY(octiga_assemble_source(engine->space, engine->form->source, load));
+  OCTIGA_TRY(octiga_matrix_free_create(engine->hierarchy, engine->form, load, &engine->cells));
   return engine->has_faces
              ? octiga_assemble_faces(engine->space, engine->form, &engine->matrix, load)
              : OCTIGA_OK;

@@ -23,7 +23,8 @@ typedef struct octiga_stop {
 
 typedef struct octiga_convergence {
   int iterations;
-  double residual; /* true, relative to the right-hand side */
+  double residual;            /* true, relative to the right-hand side */
+  bool preconditioner_failed; /* it was not positive definite */
 } octiga_convergence;
 
 /* Collective. Preconditioned conjugate gradients from the guess in x. Not converging is a failure.

@@ -40,6 +40,22 @@ static octiga_status reduce(solve *solve, const octiga_equation *equation, doubl
   return octiga_engine_reduce(&solve->engine, solve->fixed);
 }
 
+/* Collective. The smoothers' dampings rest on estimates, which can be too low. */
+static octiga_status iterate(solve *solve, octiga_stop stop, octiga_convergence *convergence) {
+  enum { ATTEMPTS = 4 };
+  const octiga_engine *engine = &solve->engine;
+  for (int attempt = 1, spent = 0;; attempt++, spent = convergence->iterations) {
+    const octiga_status status =
+        octiga_conjugate_gradients(solve->layout, engine->product, engine->preconditioner,
+                                   solve->load, solve->unknowns, stop, convergence);
+    convergence->iterations += spent;
+    if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
+        attempt == ATTEMPTS)
+      return status;
+    octiga_multigrid_weaken(engine->multigrid);
+  }
+}
+
 static octiga_status solve_form(solve *solve, const octiga_space *space,
                                 const octiga_equation *equation,
                                 const octiga_solver_settings *settings, double *field,
@@ -61,8 +77,7 @@ static octiga_status solve_form(solve *solve, const octiga_space *space,
     stop.reduction = 0;
   else if (engine->is_reproducible)
     stop.reduction = least_reduction;
-  OCTIGA_TRY(octiga_conjugate_gradients(layout, engine->product, engine->preconditioner,
-                                        solve->load, solve->unknowns, stop, &outcome->convergence));
+  OCTIGA_TRY(iterate(solve, stop, &outcome->convergence));
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     field[dof] = solve->fixed[dof] != 0 ? field[dof] : solve->unknowns[dof];
   octiga_layout_update(layout, field);

@@ -301,7 +301,8 @@ octiga_status octiga_system_gmres(octiga_system *system, const double *b, double
   HYPRE_ParCSRGMRESGetNumIterations(gmres, &iterations);
   HYPRE_ParCSRGMRESDestroy(gmres);
   get_vector(system, &system->out, system->scale, x);
-  *convergence = (octiga_convergence){(int)iterations, relative_residual(system, b, x)};
+  *convergence = (octiga_convergence){.iterations = (int)iterations,
+                                      .residual = relative_residual(system, b, x)};
   OCTIGA_TRY(octiga_agree(system->layout->comm, check_hypre("run GMRES")));
   return convergence->residual <= stop.tolerance
              ? OCTIGA_OK

@@ -60,6 +60,11 @@ static inline const double *octiga_factor_bernstein(const octiga_extraction_tabl
   return table->bernstein.data + ((size_t)factor * 3 + (pieces - 1) + piece) * table->stride;
 }
 
+/* What the partition evens out. A Bézier element has work at its points, and for each term. */
+static inline int octiga_element_cost(int dimension, int terms) {
+  return (3 << 2 * dimension) + terms;
+}
+
 static inline int octiga_extraction_count_elements(const octiga_extraction *extraction) {
   return extraction->pieces[0] * extraction->pieces[1] * extraction->pieces[2];
 }

@@ -1,7 +1,5 @@
 #include "space/truncation.h"
 
-#include <string.h>
-
 #include "base/mail.h"
 
 typedef struct letter {
@@ -86,30 +84,33 @@ octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hiera
   return status;
 }
 
-static void subtract_row(int count, double weight, const double *restrict source,
-                         double *restrict target) {
-  for (int first = 0; first < count; first += 4)
-    for (int c = first; c < first + 4; c++)
-      target[c] -= weight * source[c];
+static void add_steps(const octiga_truncation *self, octiga_local node, int place,
+                      octiga_block_truncation *found) {
+  const octiga_extensions *list = &self->extensions[self->lists[node] - 1];
+  for (size_t k = self->first[node]; k < list->count && list->data[k].source == node; k++) {
+    const int target = self->places[list->data[k].target] - 1;
+    found->steps[found->num_steps] = (octiga_extension){place, target, list->data[k].weight};
+    found->num_steps += target >= 0;
+  }
 }
 
-void octiga_truncation_retract(octiga_truncation *self, const octiga_local *nodes, int count,
-                               double *values) {
-  for (int i = 0; i < self->size; i++)
+void octiga_truncation_find(octiga_truncation *self, const octiga_local *nodes,
+                            const double *is_free, octiga_block_truncation *found) {
+  found->num_steps = found->num_kept = 0;
+  uint8_t sources[3][sizeof found->order];
+  int counts[3] = {0};
+  for (int i = 0, dropped = self->size; i < self->size; i++) {
+    found->order[nodes && is_free[nodes[i]] != 0 ? --dropped : found->num_kept++] = (uint8_t)i;
+    if (!nodes)
+      continue;
     self->places[nodes[i]] = (uint8_t)(i + 1);
+    const int list = self->lists[nodes[i]] - 1;
+    if (list >= 0)
+      sources[list][counts[list]++] = (uint8_t)i;
+  }
   for (int list = 2; list >= 0; list--)
-    for (int i = 0; i < self->size; i++) {
-      const octiga_extensions *extensions = &self->extensions[list];
-      if (self->lists[nodes[i]] != list + 1)
-        continue;
-      for (size_t k = self->first[nodes[i]];
-           k < extensions->count && extensions->data[k].source == nodes[i]; k++) {
-        const int place = self->places[extensions->data[k].target] - 1;
-        if (place >= 0)
-          subtract_row(count, extensions->data[k].weight, values + i * count,
-                       values + place * count);
-      }
-    }
-  for (int i = 0; i < self->size; i++)
+    for (int k = 0; k < counts[list]; k++)
+      add_steps(self, nodes[sources[list][k]], sources[list][k], found);
+  for (int i = 0; nodes && i < self->size; i++)
     self->places[nodes[i]] = 0;
 }

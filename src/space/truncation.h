@@ -18,10 +18,18 @@ typedef struct octiga_truncation {
 octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hierarchy *hierarchy,
                                      int level);
 
-/* octiga_level_retract for `count` splines on a block, a multiple of 4, with a row of `values` for
- * each node. An extension that reaches a block starts in it. */
-void octiga_truncation_retract(octiga_truncation *self, const octiga_local *nodes, int count,
-                               double *values);
+/* octiga_level_retract on one block, and then dropping the nodes with functions. An extension that
+ * reaches a block starts in it. Nodes go by their places in the block. */
+typedef struct octiga_block_truncation {
+  int num_steps, num_kept;
+  octiga_extension steps[27 * OCTIGA_WIDTH * OCTIGA_WIDTH * OCTIGA_WIDTH];
+  uint8_t
+      order[OCTIGA_WIDTH * OCTIGA_WIDTH * OCTIGA_WIDTH]; /* the nodes that are kept come first */
+} octiga_block_truncation;
+
+/* The nodes with functions are those where `is_free` is not 0. Without `nodes`, none has one. */
+void octiga_truncation_find(octiga_truncation *self, const octiga_local *nodes,
+                            const double *is_free, octiga_block_truncation *found);
 
 void octiga_truncation_release(octiga_truncation *self);
 

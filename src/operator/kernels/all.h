@@ -1,8 +1,10 @@
 /* Every kernel, for the processor that KERNEL_TARGET names. */
 #include "operator/kernels/blocks.h"
+#include "operator/kernels/boxes.h"
 #include "operator/kernels/cell_matrix.h"
 #include "operator/kernels/elements.h"
 #include "operator/kernels/extract.h"
+#include "operator/kernels/gram.h"
 #include "operator/kernels/pointwise.h"
 #include "operator/kernels/tensor.h"
 

@@ -38,21 +38,24 @@ SPECIALISED void map_lanes(int rows, const double matrix[ORDER][ORDER], bool add
 }
 
 /* Turns the derivatives into fluxes, and the values into the mass term. */
-SPECIALISED void apply_coefficients(int dimension, bool is_affine, bool has_mass,
-                                    const double *metric, const vector *coefficients,
-                                    vector slopes[3][ROWS], vector *values) {
-  const int entries = is_affine ? 1 : dimension * (dimension + 1) / 2;
+SPECIALISED void apply_coefficients(int dimension, octiga_metric metric, bool has_mass,
+                                    const double *stored, vector slopes[3][ROWS], vector *values) {
+  const int entries = octiga_metric_entries(metric, dimension);
+  const vector *coefficients =
+      (const vector *)(stored + (metric == OCTIGA_METRIC_SCALED ? OCTIGA_METRIC_ROOM : 0));
   for (int r = 0; r < (dimension == 3 ? ROWS : ORDER); r++, coefficients += entries + has_mass) {
     vector fluxes[3];
     UNROLLED for (int a = 0; a < dimension; a++) {
       fluxes[a] = (vector){0};
       UNROLLED for (int b = 0; b < dimension; b++) {
-        if (is_affine)
-          fluxes[a] += metric[octiga_symmetric(a, b)] * slopes[b][r];
-        else
+        if (metric == OCTIGA_METRIC_SCALED)
+          fluxes[a] += stored[octiga_symmetric(a, b)] * slopes[b][r];
+        else if (metric == OCTIGA_METRIC_FULL)
           fluxes[a] += coefficients[octiga_symmetric(a, b)] * slopes[b][r];
+        else if (a == b)
+          fluxes[a] = coefficients[a] * slopes[a][r];
       }
-      if (is_affine)
+      if (metric == OCTIGA_METRIC_SCALED)
         fluxes[a] *= coefficients[0];
     }
     UNROLLED for (int a = 0; a < dimension; a++) slopes[a][r] = fluxes[a];
@@ -68,14 +71,15 @@ SPECIALISED void apply_element(int dimension, const octiga_element_context *cont
   const int rows = dimension == 3 ? ROWS : ORDER;
   const octiga_square *bases = context->bases.data, *derivative = &context->derivative;
   const octiga_square *x = &bases[task->bases[0]];
-  const vector *coefficients = (const vector *)(context->coefficients.data + task->first);
+  const double *stored = context->coefficients.data + task->first;
+  const int spacing = ORDER * octiga_metric_entries(task->metric, dimension);
   vector values[ROWS], slopes[3][ROWS];
   for (int r = 0; r < rows; r++) {
     const octiga_local *nodes =
         task->nodes + OCTIGA_WIDTH * (r % ORDER + OCTIGA_WIDTH * (r / ORDER));
-    /* The next curved element's coefficients come from memory meanwhile. */
-    UNROLLED for (int line = 0; line < 3; line++)
-        __builtin_prefetch(coefficients + 6 * (rows + r) + 2 * line);
+    /* The next element's coefficients come from memory meanwhile. */
+    for (int ahead = 0; ahead < spacing; ahead += 8)
+      __builtin_prefetch(stored + spacing * (rows + r) + ahead);
     values[r] = in[nodes[0]] * READ(x->at[0]) + in[nodes[1]] * READ(x->at[1]) +
                 in[nodes[2]] * READ(x->at[2]) + in[nodes[3]] * READ(x->at[3]);
   }
@@ -84,12 +88,13 @@ SPECIALISED void apply_element(int dimension, const octiga_element_context *cont
   map_lanes(rows, derivative->at, false, values, slopes[0]);
   UNROLLED for (int j = 1; j < dimension; j++)
       map_rows(rows, j == 1 ? 1 : ORDER, derivative->at, false, values, slopes[j]);
-  if (task->is_affine)
-    apply_coefficients(dimension, true, context->has_mass, task->metric, coefficients, slopes,
+  if (task->metric == OCTIGA_METRIC_SCALED)
+    apply_coefficients(dimension, OCTIGA_METRIC_SCALED, context->has_mass, stored, slopes, values);
+  else if (task->metric == OCTIGA_METRIC_DIAGONAL)
+    apply_coefficients(dimension, OCTIGA_METRIC_DIAGONAL, context->has_mass, stored, slopes,
                        values);
   else
-    apply_coefficients(dimension, false, context->has_mass, task->metric, coefficients, slopes,
-                       values);
+    apply_coefficients(dimension, OCTIGA_METRIC_FULL, context->has_mass, stored, slopes, values);
   UNROLLED for (int j = 1; j < dimension; j++)
       map_rows(rows, j == 1 ? 1 : ORDER, derivative->transposed, true, slopes[j], values);
   map_lanes(rows, derivative->transposed, true, slopes[0], values);

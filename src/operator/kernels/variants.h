@@ -7,7 +7,7 @@
 extern const octiga_kernels octiga_kernels_portable;
 
 #ifdef OCTIGA_HAVE_AVX2
-extern const octiga_kernels octiga_kernels_avx2;
+extern const octiga_kernels octiga_kernels_avx2, octiga_kernels_avx512;
 #endif
 
 #endif

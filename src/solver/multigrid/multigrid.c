@@ -6,7 +6,6 @@
 #include "solver/multigrid/stage.h"
 #include "solver/multigrid/vertices.h"
 
-double tune(const char *name, double value);
 struct octiga_multigrid {
   const octiga_hierarchy *hierarchy;
   octiga_block_context blocks;
@@ -187,6 +186,11 @@ octiga_map octiga_multigrid_cycle(octiga_multigrid *self) {
   return (octiga_map){run_cycle, self};
 }
 
+void octiga_multigrid_weaken(octiga_multigrid *self) {
+  for (int l = 0; l < self->hierarchy->num_levels; l++)
+    self->stages[l].damping /= 2;
+}
+
 bool octiga_multigrid_is_reproducible(const octiga_multigrid *self) {
   return octiga_system_is_solved_directly(self->vertices.system);
 }
@@ -229,7 +233,7 @@ static octiga_status find_seam(octiga_multigrid *self, int l, const double *fixe
   octiga_level_clear(level, stage->spline);
   octiga_hierarchy_restrict(self->hierarchy, l + 1, stage[1].correction, stage->spline);
   octiga_layout_accumulate(&level->layout, stage->spline);
-  const double least = tune("TH", 0.01) * (1 << self->boxes.boxes.dimension);
+  const double least = 0.01 * (1 << self->boxes.boxes.dimension);
   octiga_status status = OCTIGA_OK;
   for (size_t i = 0; status == OCTIGA_OK && i < level->active.count; i++) {
     const octiga_anchor anchor = level->active.data[i];

@@ -26,6 +26,9 @@ void octiga_multigrid_destroy(octiga_multigrid *self);
 /* One symmetric cycle. What it is given must be 0 at the fixed dofs. */
 octiga_map octiga_multigrid_cycle(octiga_multigrid *self);
 
+/* Halves the smoothers' steps, for a cycle that has turned out not to be definite. */
+void octiga_multigrid_weaken(octiga_multigrid *self);
+
 /* Whether the cycle is the same, to round-off, on any number of ranks. BoomerAMG is not. */
 bool octiga_multigrid_is_reproducible(const octiga_multigrid *self);
 

@@ -6,8 +6,6 @@
 #include "solver/krylov.h"
 #include "solver/multigrid/seam_matrix.h"
 
-double tune(const char *name, double value);
-
 void octiga_seam_release(octiga_seam *seam) {
   octiga_layout_release(&seam->layout);
   free(seam->anchors.data);
@@ -103,8 +101,9 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.
  */
 void octiga_seam_solve(octiga_seam *seam) {
-  const int steps = (int)tune("K", 5);
-  const double upper = 1.1 * seam->largest, share = tune("OM", 0.6), range = tune("SR", 50);
+  const int steps = 5;
+  /* The coarser levels correct the smooth part too, so the seam takes only a share. */
+  const double upper = 1.1 * seam->largest, range = 50, share = 0.6;
   const octiga_local count = seam->layout.num_owned;
   memset(seam->solution, 0, count * sizeof(double));
   memset(seam->product, 0, count * sizeof(double));

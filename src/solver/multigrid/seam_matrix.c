@@ -1,8 +1,5 @@
 #include "solver/multigrid/seam_matrix.h"
 
-#include <math.h>
-#include <string.h>
-
 #include "operator/kernels.h"
 #include "space/truncation.h"
 
@@ -15,17 +12,25 @@ typedef struct piece {
   octiga_local block; /* or -1 */
 } piece;
 
+/* A factor in the B-splines of a window, as last worked out. */
+typedef struct expansion {
+  octiga_local window;
+  double size, offset; /* of the leaf in the piece; the size is 0 at first */
+  double weights[WIDTH];
+} expansion;
+
 typedef struct assembler {
   const octiga_seam_source *source;
   const octiga_space *space;
   const octiga_local *members;
   octiga_truncation truncation;
+  octiga_block_truncation found;
   OCTIGA_ARRAY(piece) pieces;
   OCTIGA_ARRAY(octiga_local) cliques;
   OCTIGA_ARRAY(size_t) start;
-  double *splines, *entries;
-  double (*factors)[3][WIDTH]; /* a leaf's, in the B-splines of the piece */
-  octiga_local (*known)[3];    /* 1 + the last piece that each was worked out for */
+  int stride;
+  double *factors, *scratch, *entries;
+  expansion *expansions; /* for each factor of the space */
 } assembler;
 
 static octiga_status add_piece(assembler *self, piece added) {
@@ -56,52 +61,46 @@ static octiga_status list_pieces(assembler *self) {
   return OCTIGA_OK;
 }
 
-/* A factor of the piece's leaf as a sum of the window's B-splines. */
-static const double *expand_factor(assembler *self, octiga_local number, const octiga_cell *cell,
-                                   const octiga_window *window, int j, int factor) {
-  double *expanded = self->factors[factor][j];
-  if (self->known[factor][j] == number + 1)
-    return expanded;
-  self->known[factor][j] = number + 1;
-  const octiga_local leaf = self->pieces.data[number].leaf;
-  const octiga_cell *inside = &self->space->forest->leaves[leaf];
-  const double *given =
-      octiga_catalogue_key(&self->space->table.factor_knots,
-                           octiga_space_extraction(self->space, leaf)->factors[j][factor]);
-  const double size = (double)octiga_level_size(cell->level + 1);
+static const double *expand_factor(assembler *self, octiga_local factor, const expansion *wanted) {
+  expansion *known = &self->expansions[factor];
+  if (known->window == wanted->window && known->size == wanted->size &&
+      known->offset == wanted->offset)
+    return known->weights;
+  *known = *wanted;
+  const double *given = octiga_catalogue_key(&self->space->table.factor_knots, factor);
+  const octiga_window *window = octiga_hierarchy_window(self->source->hierarchy, known->window);
   double knots[DEGREE + 2];
   for (int i = 0; i < DEGREE + 2; i++)
-    knots[i] = (given[i] * (double)octiga_level_size(inside->level) +
-                (double)(inside->x[j] - cell->x[j])) /
-               size;
+    knots[i] = known->offset + known->size * given[i];
   for (int i = 0; i < WIDTH; i++)
-    expanded[i] = octiga_bspline_blossom(DEGREE, knots, 1, window->knots + i + 1);
-  return expanded;
+    known->weights[i] = octiga_bspline_blossom(DEGREE, knots, 1, window->knots + i + 1);
+  return known->weights;
 }
 
-/* Writes the seam's functions on a piece into the columns of `splines`. */
-static void expand_functions(assembler *self, octiga_local number, const octiga_block *block,
-                             int count) {
-  const octiga_local leaf = self->pieces.data[number].leaf;
+/* Writes the factors of the seam's functions on a leaf into the columns of `factors`. */
+static void expand_functions(assembler *self, octiga_local leaf, const octiga_block *block) {
   const octiga_extraction *extraction = octiga_space_extraction(self->space, leaf);
   const octiga_local *dofs = octiga_space_dofs(self->space, leaf);
-  const int dimension = self->space->forest->dimension;
-  memset(self->splines, 0, (size_t)self->truncation.size * count * sizeof(double));
-  for (int f = 0, t = 0, column = 0; f < extraction->num_fibres; f++)
+  const octiga_cell *cell = &self->space->forest->leaves[leaf];
+  const double unit = (double)octiga_level_size(block->cell.level + 1);
+  expansion wanted[3];
+  for (int j = 0; j < 3; j++)
+    wanted[j] = (expansion){block->windows[j],
+                            (double)octiga_level_size(cell->level) / unit,
+                            (double)(cell->x[j] - block->cell.x[j]) / unit,
+                            {0}};
+  double *column = self->factors;
+  for (int f = 0, t = 0; f < extraction->num_fibres; f++)
     for (const octiga_fibre *fibre = &extraction->fibres[f]; t < fibre->end; t++) {
       if (self->members[dofs[t]] < 0)
         continue;
-      const double *along[3] = {[2] = (const double[]){1}};
-      for (int j = 0; j < dimension; j++)
-        along[j] =
-            expand_factor(self, number, &block->cell,
-                          octiga_hierarchy_window(self->source->hierarchy, block->windows[j]), j,
-                          j == 0 ? extraction->term_factor[t] : fibre->factor[j - 1]);
-      double *entry = self->splines + column++;
-      for (int z = 0; z < (dimension == 3 ? WIDTH : 1); z++)
-        for (int y = 0; y < WIDTH; y++)
-          for (int x = 0; x < WIDTH; x++, entry += count)
-            *entry = along[0][x] * (along[1][y] * along[2][z]);
+      for (int j = 0; j < self->space->forest->dimension; j++) {
+        const int place = j == 0 ? extraction->term_factor[t] : fibre->factor[j - 1];
+        const double *weights = expand_factor(self, extraction->factors[j][place], &wanted[j]);
+        for (int i = 0; i < WIDTH; i++)
+          column[(j * WIDTH + i) * self->stride] = weights[i];
+      }
+      column++;
     }
 }
 
@@ -109,28 +108,25 @@ static octiga_status add_entries(assembler *self, octiga_local number, octiga_ma
   const octiga_seam_source *source = self->source;
   const octiga_level *fine = self->truncation.level;
   const piece at = self->pieces.data[number];
-  const int size = self->truncation.size,
-            members = (int)(self->start.data[number + 1] - self->start.data[number]);
   /* The uniform window will do for whole functions. */
   const octiga_block block = at.block >= 0
                                  ? fine->blocks.data[at.block]
                                  : (octiga_block){.cell = self->space->forest->leaves[at.leaf]};
-  int rows[VOLUME];
   octiga_block_gram gram = {.dimension = self->space->forest->dimension,
                             .coefficients = source->sampler->means,
-                            .count = octiga_cell_form_stride(members),
-                            .splines = self->splines,
-                            .rows = rows,
+                            .truncation = &self->found,
+                            .count = (int)(self->start.data[number + 1] - self->start.data[number]),
+                            .stride = self->stride,
+                            .factors = self->factors,
+                            .scratch = self->scratch,
                             .matrix = self->entries};
-  expand_functions(self, number, &block, gram.count);
-  const octiga_local *nodes = at.block >= 0 ? fine->nodes.data + (size_t)at.block * size : NULL;
-  if (nodes)
-    octiga_truncation_retract(&self->truncation, nodes, gram.count, self->splines);
-  for (int i = 0; i < size; i++)
-    if (nodes && source->is_free[nodes[i]] != 0)
-      memset(self->splines + i * gram.count, 0, gram.count * sizeof(double));
-    else
-      rows[gram.num_rows++] = i;
+  octiga_truncation_find(&self->truncation,
+                         at.block >= 0 ? fine->nodes.data + (size_t)at.block * self->truncation.size
+                                       : NULL,
+                         source->is_free, &self->found);
+  if (self->found.num_kept == 0)
+    return OCTIGA_OK;
+  expand_functions(self, at.leaf, &block);
   octiga_local tables[3];
   for (int j = 0; j < gram.dimension; j++)
     OCTIGA_TRY(octiga_product_table_enter(source->table, source->hierarchy,
@@ -140,19 +136,22 @@ static octiga_status add_entries(assembler *self, octiga_local number, octiga_ma
     gram.products[j] = &source->table->products.data[tables[j]];
   OCTIGA_TRY(octiga_block_sample(source->sampler, source->level + 1, &block));
   source->sampler->sample->kernels->block_gram(&gram);
-  octiga_matrix_add(matrix, members, self->cliques.data + self->start.data[number], self->entries,
-                    gram.count);
+  octiga_matrix_add(matrix, gram.count, self->cliques.data + self->start.data[number],
+                    self->entries, self->stride);
   return OCTIGA_OK;
 }
 
 static octiga_status assemble(assembler *self, octiga_seam *seam) {
-  const octiga_extraction_table *table = &self->space->table;
-  const size_t terms = octiga_cell_form_stride(table->max_terms);
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->splines, VOLUME * terms));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->entries, terms * terms));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, table->max_factors));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->known, table->max_factors));
   OCTIGA_TRY(list_pieces(self));
+  size_t most = 0;
+  for (size_t i = 0; i < self->pieces.count; i++)
+    most = OCTIGA_MAX(most, self->start.data[i + 1] - self->start.data[i]);
+  const size_t stride = (most / OCTIGA_BATCH + 2) * OCTIGA_BATCH;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, (3 * WIDTH + VOLUME + stride) * stride));
+  self->stride = (int)stride;
+  self->scratch = self->factors + 3 * WIDTH * stride;
+  self->entries = self->scratch + VOLUME * stride;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->expansions, self->space->table.is_split.count));
   const octiga_cliques cliques = {(octiga_local)self->pieces.count, self->start.data,
                                   self->cliques.data};
   OCTIGA_TRY(octiga_matrix_init(&seam->matrix, seam->layout.num_local, &cliques,
@@ -174,9 +173,7 @@ octiga_status octiga_seam_assemble(octiga_seam *seam, const octiga_seam_source *
   free(self.pieces.data);
   free(self.cliques.data);
   free(self.start.data);
-  free(self.splines);
-  free(self.entries);
   free(self.factors);
-  free(self.known);
+  free(self.expansions);
   return status;
 }

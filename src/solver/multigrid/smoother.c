@@ -7,8 +7,6 @@
 
 enum { WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH * WIDTH };
 
-double tune(const char *name, double value);
-
 /* The nodes [first, end) of a block in each direction. It is empty for a block with no box. */
 typedef struct box {
   int8_t first[3], end[3];
@@ -145,10 +143,8 @@ static void weigh_nodes(maker *maker) {
   for (int list = 0; list < 3; list++)
     for (size_t i = 0; i < level->extensions[list].count; i++)
       width[level->extensions[list].data[i].source] += level->extensions[list].data[i].weight;
-  const double power = tune("EXT", 1);
   for (octiga_local i = 0; i < level->layout.num_owned; i++)
-    if (width[i] > 1)
-      maker->diagonal[i] /= pow(width[i], power);
+    maker->diagonal[i] /= width[i];
   maker->diagonal[level->layout.num_local] = 0;
   octiga_layout_update(&level->layout, maker->diagonal);
 }
@@ -163,7 +159,7 @@ static octiga_status find_eigenbasis(maker *maker, octiga_local block, int j,
   OCTIGA_TRY(octiga_product_table_enter(context->table, maker->model->hierarchy,
                                         octiga_model_part(maker->model, block, j, true),
                                         &range.products));
-  OCTIGA_TRY(octiga_catalogue_enter(&context->ranges, &range, sizeof range, number));
+  OCTIGA_TRY(octiga_catalogue_enter_near(&context->ranges, &range, sizeof range, number));
   if ((size_t)*number < context->boxes.bases.count)
     return OCTIGA_OK;
   octiga_eigenbasis basis;

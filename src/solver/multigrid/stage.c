@@ -5,10 +5,6 @@
 
 #include "solver/krylov.h"
 
-double tune(const char *name, double value) {
-  return getenv(name) ? atof(getenv(name)) : value;
-}
-
 void octiga_stage_release(octiga_stage *stage) {
   octiga_tasks_release(&stage->blocks);
   octiga_tasks_release(&stage->smoother);
@@ -50,13 +46,10 @@ static void apply_smoother(const octiga_stage *stage, double *in, double *out) {
   octiga_tasks_run(&stage->level->layout, &stage->smoother, 1, in, out);
 }
 
-void octiga_stage_smooth(const octiga_stage *stage, bool after) {
-  for (int k = 0; k < stage->num_sweeps; k++) {
-    const int sweep = after ? stage->num_sweeps - 1 - k : k;
-    octiga_stage_find_residual(stage);
-    apply_smoother(stage, stage->scratch[0], stage->scratch[1]);
-    octiga_stage_correct(stage, stage->dampings[sweep], after && sweep == 0);
-  }
+void octiga_stage_smooth(const octiga_stage *stage, bool is_last) {
+  octiga_stage_find_residual(stage);
+  apply_smoother(stage, stage->scratch[0], stage->scratch[1]);
+  octiga_stage_correct(stage, stage->damping, is_last);
 }
 
 static void map_smoother(void *context, double *in, double *out) {
@@ -72,7 +65,7 @@ static void map_operator(void *context, double *in, double *out) {
   octiga_level_extend_transposed(stage->level, out);
 }
 
-/* Noise that depends on the blocks alone, so that the dampings do not depend on the partition. */
+/* Noise that depends on the blocks alone, so that the damping does not depend on the partition. */
 static void make_noise(const octiga_model *model, double *noise) {
   const octiga_level *level = octiga_model_level(model);
   octiga_level_clear(level, noise);
@@ -90,24 +83,22 @@ static void make_noise(const octiga_model *model, double *noise) {
   octiga_layout_accumulate(&level->layout, noise);
 }
 
-/* Chebyshev's polynomial for the upper part of the smoother's spectrum, as one damping a root. */
-static octiga_status choose_dampings(octiga_stage *stage, const octiga_model *model) {
+/* The damping suits the upper three quarters of the smoother's spectrum. The cycle stays definite
+ * if the estimate is up to a quarter too low. */
+static octiga_status choose_damping(octiga_stage *stage, const octiga_model *model) {
+  enum { STEPS = 6, LARGE = 5000 };
+  /* Where the mesh is uniform, one large level is like the next. */
+  if (model->level > 2 && model->level <= model->hierarchy->space->forest->min_level &&
+      stage[-1].level->layout.num_global > LARGE) {
+    stage->damping = stage[-1].damping;
+    return OCTIGA_OK;
+  }
   double largest = 0;
   make_noise(model, stage->load);
   OCTIGA_TRY(octiga_largest_eigenvalue(&stage->level->layout, (octiga_map){map_operator, stage},
-                                       &(octiga_map){map_smoother, stage}, stage->load,
-                                       (int)tune("STEPS", 6), &largest));
-  if (getenv("SHOW") && model->hierarchy->space->forest->rank == 0)
-    printf("  level %d nodes %ld lmax %.3f\n", model->level, stage->level->layout.num_global,
-           largest);
-  stage->num_sweeps = (int)tune("SWEEPS", 1);
-  if (stage->level->layout.num_global * tune("SMALL", 20) <
-      model->hierarchy->space->layout.num_global)
-    stage->num_sweeps = (int)tune("SSWEEPS", 1);
-  const double upper = tune("SAFE", 1.05) * largest,
-               lower = upper / (tune("RANGE", 4) * stage->num_sweeps);
-  for (int k = 0; k < stage->num_sweeps; k++)
-    stage->dampings[k] = octiga_chebyshev_damping(lower, upper, stage->num_sweeps, k);
+                                       &(octiga_map){map_smoother, stage}, stage->load, STEPS,
+                                       &largest));
+  stage->damping = octiga_chebyshev_damping(1.05 * largest / 4, 1.05 * largest, 1, 0);
   return OCTIGA_OK;
 }
 
@@ -131,5 +122,5 @@ octiga_status octiga_stage_prepare(octiga_stage *stage, const octiga_model *mode
   OCTIGA_TRY(octiga_agree(stage->level->layout.comm, add_blocks(stage, model, blocks)));
   OCTIGA_TRY(
       octiga_smoother_make(model, boxes, stage->scratch[0], stage->scratch[1], &stage->smoother));
-  return choose_dampings(stage, model);
+  return choose_damping(stage, model);
 }

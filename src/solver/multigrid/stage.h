@@ -4,14 +4,11 @@
 
 #include "solver/multigrid/smoother.h"
 
-enum { OCTIGA_MAX_SWEEPS = 8 };
-
 /* Vectors on the level's functions are 0 at the nodes that carry none. */
 typedef struct octiga_stage {
   const octiga_level *level;
   octiga_tasks blocks, smoother;
-  int num_sweeps;
-  double dampings[OCTIGA_MAX_SWEEPS];
+  double damping;
 
   double *load;       /* on the functions: what the cycle was given */
   double *correction; /* on the functions */
@@ -20,7 +17,8 @@ typedef struct octiga_stage {
   double *scratch[2]; /* shared with the other stages */
 } octiga_stage;
 
-/* Collective. Makes the operator and the smoother of a stage whose level and vectors are set. */
+/* Collective. Makes the operator and the smoother of a stage whose level and vectors are set. It
+ * follows those of the coarser levels in an array. */
 octiga_status octiga_stage_prepare(octiga_stage *stage, const octiga_model *model,
                                    octiga_block_context *blocks, octiga_smoother_context *boxes);
 
@@ -31,8 +29,8 @@ void octiga_stage_find_residual(const octiga_stage *stage);
  * on this level, its effect to `product`. */
 void octiga_stage_correct(const octiga_stage *stage, double factor, bool is_last);
 
-/* Collective. The sweeps before the coarse correction, or in reverse order those after it. */
-void octiga_stage_smooth(const octiga_stage *stage, bool after);
+/* Collective. One sweep. */
+void octiga_stage_smooth(const octiga_stage *stage, bool is_last);
 
 /* Collective. Adds the operator times a spline on the level's nodes to `product`. */
 void octiga_stage_apply(const octiga_stage *stage, double *spline);

@@ -10,10 +10,13 @@ typedef struct letter {
   octiga_global id;
 } letter;
 
+enum { GUESSES = 256 };
+
 typedef struct builder {
   const octiga_forest *forest;
   octiga_basis *basis;
   octiga_catalogue line_numbers;
+  octiga_local guesses[3][GUESSES]; /* of lines' numbers, by their anchors */
   octiga_ranks ranks;
   octiga_mail mail;
 } builder;
@@ -23,7 +26,11 @@ static octiga_status number_lines(builder *builder, const octiga_product *produc
   octiga_basis *basis = builder->basis;
   for (int j = 0; j < builder->forest->dimension; j++) {
     const octiga_line *line = &product->lines[j];
-    OCTIGA_TRY(octiga_catalogue_enter(&builder->line_numbers, line, sizeof *line, &numbers[j]));
+    const octiga_coordinate index = line->anchor >> (OCTIGA_TREE_BITS - line->level);
+    octiga_local *guess =
+        &builder->guesses[j][(index + 61 * line->moves + 17 * line->level) % GUESSES];
+    OCTIGA_TRY(octiga_catalogue_enter_near(&builder->line_numbers, line, sizeof *line, guess));
+    numbers[j] = *guess;
     if ((size_t)numbers[j] < basis->lines.count)
       continue;
     octiga_knotted_line knotted = {.line = *line};
@@ -134,24 +141,26 @@ static octiga_status sort_lines(builder *builder) {
   return OCTIGA_OK;
 }
 
-/* One stable pass of a radix sort. */
-static octiga_status sort_terms(octiga_basis *basis, int direction) {
+/* A radix sort, with one stable pass for each direction. */
+static octiga_status sort_terms(octiga_basis *basis, int dimension) {
   size_t *start = NULL;
   octiga_term *sorted = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(start, basis->lines.count + 1));
   const octiga_status status = OCTIGA_ALLOCATE(sorted, basis->terms.count);
-  if (status == OCTIGA_OK) {
-    const octiga_term *terms = basis->terms.data;
+  for (int j = 0; status == OCTIGA_OK && j < dimension; j++) {
+    octiga_term *terms = basis->terms.data;
+    memset(start, 0, (basis->lines.count + 1) * sizeof *start);
     for (size_t i = 0; i < basis->terms.count; i++)
-      start[terms[i].lines[direction] + 1]++;
+      start[terms[i].lines[j] + 1]++;
     for (size_t i = 0; i < basis->lines.count; i++)
       start[i + 1] += start[i];
     for (size_t i = 0; i < basis->terms.count; i++)
-      sorted[start[terms[i].lines[direction]]++] = terms[i];
-    free(basis->terms.data);
+      sorted[start[terms[i].lines[j]]++] = terms[i];
     basis->terms.data = sorted;
     basis->terms.capacity = basis->terms.count;
+    sorted = terms;
   }
+  free(sorted);
   free(start);
   return status;
 }
@@ -159,14 +168,18 @@ static octiga_status sort_terms(octiga_basis *basis, int direction) {
 static octiga_status finish(builder *builder, const octiga_layout *layout) {
   OCTIGA_TRY(take_terms(builder, layout));
   OCTIGA_TRY(sort_lines(builder));
-  for (int j = 0; j < builder->forest->dimension; j++)
-    OCTIGA_TRY(sort_terms(builder->basis, j));
-  return OCTIGA_OK;
+  return sort_terms(builder->basis, builder->forest->dimension);
 }
 
 static octiga_status build(builder *builder, octiga_layout *layout) {
   MPI_Comm comm = builder->forest->comm;
-  const octiga_status owned = octiga_visit_functions(builder->forest, own_function, builder);
+  /* Pages that are reserved and not used cost nothing, and growing by copying does. */
+  const size_t room = 2 * (size_t)builder->forest->num_local;
+  octiga_status owned = OCTIGA_RESERVE(builder->basis->homes, room);
+  if (owned == OCTIGA_OK)
+    owned = OCTIGA_RESERVE(builder->basis->terms, room);
+  if (owned == OCTIGA_OK)
+    owned = octiga_visit_functions(builder->forest, own_function, builder);
   octiga_layout_init(layout, comm, (octiga_local)builder->basis->homes.count);
   for (size_t i = 0; i < builder->mail.count; i++) {
     size_t count = 0;

@@ -45,12 +45,24 @@ void octiga_basis_release(octiga_basis *basis);
 octiga_status octiga_basis_levels(const octiga_basis *basis, const octiga_layout *layout,
                                   int8_t **levels);
 
-/* Takes the terms that overlap a local leaf, in the order of the basis. */
-typedef octiga_status octiga_leaf_visitor(void *context, octiga_local leaf,
-                                          const octiga_term *terms, int count);
+/* A run of equal leaves that fill a box in one tree, with just the B-splines of their level on it.
+ */
+typedef struct octiga_plain_box {
+  octiga_local first_leaf, end_leaf;
+  octiga_coordinate lower[3];
+  size_t counts[3];         /* of the B-splines in each direction */
+  const octiga_term *terms; /* direction 0 fastest */
+} octiga_plain_box;
 
-/* Visits the local leaves in their order. */
+typedef struct octiga_leaf_visitor {
+  void *context;
+  /* Takes the terms that overlap a leaf, in the order of the basis. */
+  octiga_status (*leaf)(void *context, octiga_local leaf, const octiga_term *terms, int count);
+  octiga_status (*box)(void *context, const octiga_plain_box *box);
+} octiga_leaf_visitor;
+
+/* Visits the local leaves in their order, each alone or in a box. */
 octiga_status octiga_basis_visit_leaves(const octiga_basis *basis, const octiga_forest *forest,
-                                        octiga_leaf_visitor *visit, void *context);
+                                        octiga_leaf_visitor visitor);
 
 #endif

@@ -12,7 +12,19 @@ typedef struct memo {
   int place;         /* among that leaf's factors */
 } memo;
 
+/* In a plain box a cell's operator depends only on how near it is to the ends of its tree. */
+enum { ORDER = OCTIGA_CUBIC + 1, NEARNESSES = ORDER * ORDER };
+
+typedef struct kept_operator {
+  octiga_cell tree; /* with the level of the cell */
+  int nearness;
+  octiga_local number; /* 1 + that in the table */
+} kept_operator;
+
+enum { KEPT_OPERATORS = 509 };
+
 typedef struct extractor {
+  kept_operator kept[KEPT_OPERATORS];
   octiga_space *space;
   memo *memos;
   OCTIGA_ARRAY(octiga_local) dofs, factors[3];
@@ -84,14 +96,67 @@ static octiga_status extract_leaf(void *context, octiga_local leaf, const octiga
   return octiga_extraction_table_add(&space->table, &draft, &space->cell_extraction[leaf]);
 }
 
+/* The slot of a leaf of a plain box, emptied if it was another's. */
+static kept_operator *find_kept(extractor *extractor, const octiga_cell *leaf) {
+  octiga_cell tree = octiga_cell_at(leaf->patch, leaf->x, 0);
+  tree.level = leaf->level;
+  int nearness = 0;
+  for (int j = 0; j < extractor->space->forest->dimension; j++) {
+    const octiga_coordinate below = (leaf->x[j] - tree.x[j]) >> (OCTIGA_TREE_BITS - leaf->level);
+    const octiga_coordinate above = ((octiga_coordinate)1 << leaf->level) - 1 - below;
+    nearness = nearness * NEARNESSES +
+               (int)(OCTIGA_MIN(below, OCTIGA_CUBIC) * ORDER + OCTIGA_MIN(above, OCTIGA_CUBIC));
+  }
+  kept_operator *kept = &extractor->kept[(nearness + 37 * leaf->level) % KEPT_OPERATORS];
+  if (kept->nearness != nearness || memcmp(&kept->tree, &tree, sizeof tree) != 0)
+    *kept = (kept_operator){tree, nearness, 0};
+  return kept;
+}
+
+static octiga_status extract_box(void *context, const octiga_plain_box *box) {
+  extractor *extractor = context;
+  octiga_space *space = extractor->space;
+  const int rows = space->forest->dimension == 3 ? ORDER * ORDER : ORDER;
+  size_t offsets[ORDER * ORDER];
+  for (int r = 0; r < ORDER * ORDER; r++)
+    offsets[r] = (r % ORDER + r / ORDER * box->counts[1]) * box->counts[0];
+  for (octiga_local leaf = box->first_leaf; leaf < box->end_leaf; leaf++) {
+    const octiga_cell *cell = &space->forest->leaves[leaf];
+    size_t corner = 0;
+    for (int j = 2; j >= 0; j--)
+      corner = corner * box->counts[j] +
+               (size_t)((cell->x[j] - box->lower[j]) >> (OCTIGA_TREE_BITS - cell->level));
+    kept_operator *kept = find_kept(extractor, cell);
+    if (!kept->number) {
+      octiga_term terms[ORDER * ORDER][ORDER];
+      for (int r = 0; r < rows; r++)
+        memcpy(terms[r], box->terms + corner + offsets[r], sizeof terms[r]);
+      OCTIGA_TRY(extract_leaf(extractor, leaf, (const void *)terms, ORDER * rows));
+      kept->number = space->cell_extraction[leaf] + 1;
+      continue;
+    }
+    OCTIGA_TRY(OCTIGA_RESERVE(extractor->dofs, extractor->dofs.count + ORDER * rows));
+    octiga_local *dofs = extractor->dofs.data + extractor->dofs.count;
+    for (int r = 0; r < rows; r++)
+      _Pragma("GCC unroll 4") for (int a = 0; a < ORDER; a++) *dofs++ =
+          box->terms[corner + offsets[r] + a].dof;
+    space->cell_start[leaf + 1] = extractor->dofs.count += ORDER * rows;
+    space->cell_extraction[leaf] = kept->number - 1;
+  }
+  return OCTIGA_OK;
+}
+
 static octiga_status extract_all(extractor *extractor) {
   octiga_space *space = extractor->space;
   const octiga_forest *forest = space->forest;
   OCTIGA_TRY(OCTIGA_ALLOCATE(space->cell_extraction, forest->num_local));
   OCTIGA_TRY(OCTIGA_ALLOCATE(space->cell_start, forest->num_local + 1));
   OCTIGA_TRY(OCTIGA_ALLOCATE(extractor->memos, space->basis->lines.count));
-  OCTIGA_TRY(OCTIGA_RESERVE(extractor->dofs, (size_t)forest->num_local << 2 * forest->dimension));
-  OCTIGA_TRY(octiga_basis_visit_leaves(space->basis, forest, extract_leaf, extractor));
+  const size_t is_graded = forest->max_level > forest->min_level;
+  OCTIGA_TRY(OCTIGA_RESERVE(extractor->dofs,
+                            (1 + is_graded) * forest->num_local << 2 * forest->dimension));
+  OCTIGA_TRY(octiga_basis_visit_leaves(
+      space->basis, forest, (octiga_leaf_visitor){extractor, extract_leaf, extract_box}));
   return octiga_extraction_table_finish(&space->table);
 }
 

@@ -71,9 +71,8 @@ static int grid_size(const octiga_site_grid *grid) {
   return grid->counts[0] * grid->counts[1] * grid->counts[2];
 }
 
-static octiga_status add_group(grouper *grouper, const octiga_cell *cell,
-                               const octiga_lattice *fine, const octiga_local *places,
-                               octiga_lattice *coarse, bool *done) {
+static octiga_status add_group(grouper *grouper, const octiga_cell *cell, octiga_lattice *fine,
+                               const octiga_local *places, octiga_lattice *coarse, bool *done) {
   octiga_level *level = &grouper->hierarchy->levels[fine->level];
   OCTIGA_TRY(OCTIGA_RESERVE(level->groups, level->groups.count + 3 + 2 * octiga_block_size(3)));
   octiga_local *group = level->groups.data + level->groups.count;
@@ -94,7 +93,7 @@ static octiga_status add_group(grouper *grouper, const octiga_cell *cell,
   return OCTIGA_OK;
 }
 
-octiga_status octiga_groups_make(octiga_hierarchy *hierarchy, const octiga_lattice *fine,
+octiga_status octiga_groups_make(octiga_hierarchy *hierarchy, octiga_lattice *fine,
                                  const octiga_local *places, octiga_lattice *coarse) {
   grouper grouper = {.hierarchy = hierarchy, .uniform = -1};
   const octiga_refinement trivial = {1, 1, {{1}}};

@@ -22,50 +22,61 @@ typedef struct brick_row {
   int brick[MAX_SITES], offset[MAX_SITES];
 } brick_row;
 
-static brick_row find_bricks(const octiga_lattice *lattice, const octiga_site_grid *grid, int j) {
-  brick_row row = {0};
+static inline void find_bricks(int level, const octiga_site_grid *grid, int j, brick_row *row) {
+  int count = 0;
   for (int i = 0; i < grid->counts[j]; i++) {
     const octiga_coordinate anchor = octiga_anchor_of(grid->x[j][i]);
-    const octiga_coordinate index = anchor >> (OCTIGA_TREE_BITS - lattice->level);
+    const octiga_coordinate index = anchor >> (OCTIGA_TREE_BITS - level);
     const octiga_coordinate brick = 3 * (index >> BRICK_BITS) + grid->x[j][i] - anchor;
-    if (row.count == 0 || row.bricks[row.count - 1] != brick)
-      row.bricks[row.count++] = brick;
-    row.brick[i] = row.count - 1;
-    row.offset[i] = (int)(index & (BRICK - 1)) << (BRICK_BITS * j);
+    if (count == 0 || row->bricks[count - 1] != brick)
+      row->bricks[count++] = brick;
+    row->brick[i] = count - 1;
+    row->offset[i] = (int)(index & (BRICK - 1)) << (BRICK_BITS * j);
   }
-  return row;
+  row->count = count;
 }
 
-/* Where the grid's sites are in `slots`. With `growing`, which is the same lattice, missing bricks
- * are added; without, their sites get -1. */
-static octiga_status find_slots(const octiga_lattice *lattice, octiga_lattice *growing,
-                                const octiga_site_grid *grid, int64_t *slots) {
+/* Where a brick starts in `slots`. It is added if it is missing and `grows`, and else is at -1. */
+static inline octiga_status find_brick(octiga_lattice *lattice, const octiga_site *key, bool grows,
+                                       int64_t *start) {
   const int bits = BRICK_BITS * lattice->forest->dimension;
-  const brick_row x = find_bricks(lattice, grid, 0), y = find_bricks(lattice, grid, 1),
-                  z = find_bricks(lattice, grid, 2);
-  octiga_local numbers[MAX_SITES][MAX_SITES][MAX_SITES];
+  octiga_local *guess =
+      &lattice->guesses[(key->x[0] & 3) | (key->x[1] & 3) << 2 | (key->x[2] & 3) << 4];
+  *start = -1;
+  if (!octiga_catalogue_is_at(&lattice->bricks, key, sizeof *key, *guess)) {
+    if (!grows && octiga_catalogue_find(&lattice->bricks, key, sizeof *key) < 0)
+      return OCTIGA_OK;
+    OCTIGA_TRY(octiga_catalogue_enter(&lattice->bricks, key, sizeof *key, guess));
+  }
+  *start = (int64_t)*guess << bits;
+  if ((size_t)*start == lattice->slots.count) {
+    OCTIGA_TRY(OCTIGA_RESERVE(lattice->slots, lattice->slots.count + (1U << bits)));
+    memset(lattice->slots.data + *start, 0, sizeof(octiga_local) << bits);
+    lattice->slots.count += 1U << bits;
+  }
+  return OCTIGA_OK;
+}
+
+/* Where the grid's sites are in `slots`; -1 in a missing brick. */
+static octiga_status find_slots(octiga_lattice *lattice, const octiga_site_grid *grid, bool grows,
+                                int64_t *slots) {
+  brick_row x, y, z;
+  find_bricks(lattice->level, grid, 0, &x);
+  find_bricks(lattice->level, grid, 1, &y);
+  find_bricks(lattice->level, grid, 2, &z);
+  int64_t starts[MAX_SITES][MAX_SITES][MAX_SITES];
   for (int c = 0; c < z.count; c++)
     for (int b = 0; b < y.count; b++)
-      for (int a = 0; a < x.count; a++) {
-        const octiga_site key = {{x.bricks[a], y.bricks[b], z.bricks[c]}, grid->patch};
-        if (growing)
-          OCTIGA_TRY(octiga_catalogue_enter(&growing->bricks, &key, sizeof key, &numbers[c][b][a]));
-        else
-          numbers[c][b][a] = octiga_catalogue_find(&lattice->bricks, &key, sizeof key);
-      }
-  const size_t needed = (size_t)octiga_catalogue_count(&lattice->bricks) << bits;
-  if (growing && needed > lattice->slots.count) {
-    OCTIGA_TRY(OCTIGA_RESERVE(growing->slots, needed));
-    memset(growing->slots.data + lattice->slots.count, 0,
-           (needed - lattice->slots.count) * sizeof(octiga_local));
-    growing->slots.count = needed;
-  }
+      for (int a = 0; a < x.count; a++)
+        OCTIGA_TRY(find_brick(lattice,
+                              &(octiga_site){{x.bricks[a], y.bricks[b], z.bricks[c]}, grid->patch},
+                              grows, &starts[c][b][a]));
   for (int c = 0; c < grid->counts[2]; c++)
-    for (int b = 0; b < grid->counts[1]; b++)
-      for (int a = 0; a < grid->counts[0]; a++) {
-        const int64_t number = numbers[z.brick[c]][y.brick[b]][x.brick[a]];
-        *slots++ = number < 0 ? -1 : (number << bits) + x.offset[a] + y.offset[b] + z.offset[c];
-      }
+    for (int b = 0; b < grid->counts[1]; b++) {
+      const int64_t *row = starts[z.brick[c]][y.brick[b]], offset = y.offset[b] + z.offset[c];
+      for (int a = 0; a < grid->counts[0]; a++)
+        *slots++ = row[x.brick[a]] < 0 ? -1 : row[x.brick[a]] + x.offset[a] + offset;
+    }
   return OCTIGA_OK;
 }
 
@@ -94,10 +105,14 @@ static bool site_precedes(const octiga_site *a, const octiga_site *b) {
 /* Fills an empty slot, with a new node or with that of the same B-spline in an earlier patch. */
 static octiga_status fill_slot(octiga_lattice *lattice, const octiga_site *site, int64_t slot) {
   const octiga_views *views = &lattice->views;
-  OCTIGA_TRY(octiga_index_views(lattice->forest->geometry, (octiga_local)site->patch, site->x,
-                                &lattice->views));
+  bool is_inner = true;
+  for (int j = 0; j < lattice->forest->dimension; j++)
+    is_inner = is_inner && site->x[j] & (octiga_level_size(0) - 1);
+  if (!is_inner)
+    OCTIGA_TRY(octiga_index_views(lattice->forest->geometry, (octiga_local)site->patch, site->x,
+                                  &lattice->views));
   octiga_site first = *site;
-  for (size_t v = 1; v < views->count; v++) {
+  for (size_t v = 1; !is_inner && v < views->count; v++) {
     const octiga_view *view = &views->data[v];
     const octiga_site other = {{view->x[0], view->x[1], view->x[2]}, view->patch};
     if (site_precedes(&other, &first))
@@ -119,7 +134,7 @@ static octiga_status fill_slot(octiga_lattice *lattice, const octiga_site *site,
 octiga_status octiga_lattice_add(octiga_lattice *lattice, const octiga_site_grid *grid,
                                  octiga_local *nodes) {
   int64_t slots[MAX_SITES * MAX_SITES * MAX_SITES];
-  OCTIGA_TRY(find_slots(lattice, lattice, grid, slots));
+  OCTIGA_TRY(find_slots(lattice, grid, true, slots));
   for (int c = 0, i = 0; c < grid->counts[2]; c++)
     for (int b = 0; b < grid->counts[1]; b++)
       for (int a = 0; a < grid->counts[0]; a++, i++) {
@@ -132,10 +147,10 @@ octiga_status octiga_lattice_add(octiga_lattice *lattice, const octiga_site_grid
   return OCTIGA_OK;
 }
 
-void octiga_lattice_find(const octiga_lattice *lattice, const octiga_site_grid *grid,
+void octiga_lattice_find(octiga_lattice *lattice, const octiga_site_grid *grid,
                          octiga_local *nodes) {
   int64_t slots[MAX_SITES * MAX_SITES * MAX_SITES];
-  (void)find_slots(lattice, NULL, grid, slots); /* only growing can fail */
+  (void)find_slots(lattice, grid, false, slots); /* only growing can fail */
   for (int c = 0, i = 0; c < grid->counts[2]; c++)
     for (int b = 0; b < grid->counts[1]; b++)
       for (int a = 0; a < grid->counts[0]; a++, i++) {

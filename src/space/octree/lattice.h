@@ -39,6 +39,7 @@ typedef struct octiga_lattice {
 
   /* A sparse array of 1 + the node at each site, in bricks of 4^d. */
   octiga_catalogue bricks;
+  octiga_local guesses[64]; /* of bricks' numbers */
   OCTIGA_ARRAY(octiga_local) slots;
   octiga_views views;
 } octiga_lattice;
@@ -48,7 +49,7 @@ octiga_status octiga_lattice_add(octiga_lattice *lattice, const octiga_site_grid
                                  octiga_local *nodes);
 
 /* The same, but -1 for a node that is missing, or whose site in the lattice is another one. */
-void octiga_lattice_find(const octiga_lattice *lattice, const octiga_site_grid *grid,
+void octiga_lattice_find(octiga_lattice *lattice, const octiga_site_grid *grid,
                          octiga_local *nodes);
 
 /* The cell of `level` at a site. */

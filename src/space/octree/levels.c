@@ -168,6 +168,26 @@ static octiga_status add_anchors(builder *builder) {
   return OCTIGA_OK;
 }
 
+/* Pages that are reserved and not used cost nothing, and growing by copying does. */
+static octiga_status reserve_levels(builder *builder) {
+  const octiga_forest *forest = builder->space->forest;
+  size_t cells[OCTIGA_NUM_LEVELS + 1] = {0};
+  for (octiga_local i = 0; i < forest->num_local; i++)
+    cells[forest->leaves[i].level]++;
+  for (int l = forest->max_level; l >= 0; l--) {
+    octiga_level *level = &builder->hierarchy->levels[l];
+    cells[l] += cells[l + 1] >> forest->dimension;
+    const size_t nodes = 3 * cells[l], blocks = nodes >> forest->dimension;
+    OCTIGA_TRY(OCTIGA_RESERVE(level->blocks, blocks));
+    OCTIGA_TRY(OCTIGA_RESERVE(level->nodes, blocks * octiga_block_size(forest->dimension)));
+    OCTIGA_TRY(OCTIGA_RESERVE(level->groups, 5 * nodes));
+    OCTIGA_TRY(OCTIGA_RESERVE(level->active, nodes));
+    OCTIGA_TRY(OCTIGA_RESERVE(builder->lattices[l].sites, nodes));
+    OCTIGA_TRY(OCTIGA_RESERVE(builder->lattices[l].slots, 2 * nodes));
+  }
+  return OCTIGA_OK;
+}
+
 static octiga_status collect_nodes(builder *builder) {
   const octiga_space *space = builder->space;
   OCTIGA_TRY(OCTIGA_ALLOCATE(builder->hierarchy->seats, space->forest->num_local));
@@ -176,6 +196,7 @@ static octiga_status collect_nodes(builder *builder) {
   octiga_local number = 0;
   OCTIGA_TRY(
       octiga_catalogue_enter(&builder->hierarchy->windows, &uniform, sizeof uniform, &number));
+  OCTIGA_TRY(reserve_levels(builder));
   OCTIGA_TRY(add_blocks(builder));
   return add_anchors(builder);
 }

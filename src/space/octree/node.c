@@ -219,6 +219,20 @@ static copies copies_at_home(const octiga_axis *axis, octiga_coordinate x, bool 
   return (copies){multiplicity / 2, multiplicity};
 }
 
+/* Inside a tree a node has one view and one function. */
+static octiga_status visit_inner_node(node *node, octiga_local home, octiga_function_visitor *visit,
+                                      void *context) {
+  const octiga_cell *leaf = &node->forest->leaves[home];
+  OCTIGA_TRY(OCTIGA_RESERVE(node->views, 1));
+  node->views.count = 1;
+  node->views.data[0] = (octiga_view){
+      {leaf->x[0], leaf->x[1], leaf->x[2]}, leaf->patch, {0, 1, 2}, {false, false, false}};
+  if (!inspect(node, leaf->level))
+    return OCTIGA_OK;
+  const octiga_product product = make_product(node, node->views.data, 0);
+  return visit(context, home, &product, 1);
+}
+
 static octiga_status visit_corner(node *node, octiga_local home, int corner,
                                   octiga_function_visitor *visit, void *context) {
   const octiga_forest *forest = node->forest;
@@ -254,9 +268,14 @@ octiga_status octiga_visit_functions(const octiga_forest *forest, octiga_functio
     /* Only a repeated knot, and so only the end of a tree, has functions at home below it. */
     const octiga_cell *leaf = &forest->leaves[i];
     int ends = 0;
-    for (int j = 0; j < forest->dimension; j++)
+    bool is_inner = true;
+    for (int j = 0; j < forest->dimension; j++) {
       ends |= !((leaf->x[j] + octiga_level_size(leaf->level)) & (octiga_level_size(0) - 1)) << j;
-    for (int corner = 0; status == OCTIGA_OK && corner <= ends; corner++)
+      is_inner = is_inner && leaf->x[j] & (octiga_level_size(0) - 1);
+    }
+    if (is_inner)
+      status = visit_inner_node(&node, i, visit, context);
+    for (int corner = is_inner; status == OCTIGA_OK && corner <= ends; corner++)
       if (!(corner & ~ends))
         status = visit_corner(&node, i, corner, visit, context);
   }

@@ -7,8 +7,7 @@ typedef struct sieve {
   const octiga_forest *forest;
   const octiga_knotted_line *lines;
   OCTIGA_ARRAY(octiga_term) stack; /* the lists of all the halves that are open */
-  octiga_leaf_visitor *visit;
-  void *context;
+  octiga_leaf_visitor visitor;
 } sieve;
 
 /* A box that holds a run of leaves, and the list of the terms that overlap it. */
@@ -44,13 +43,67 @@ static octiga_status visit_leaf(sieve *sieve, region part) {
   for (int j = 0; j < sieve->forest->dimension; j++)
     if (part.upper[j] - part.lower[j] > size)
       OCTIGA_TRY(narrow(sieve, &part, j, leaf->x[j], leaf->x[j] + size));
-  return sieve->visit(sieve->context, part.first_leaf, sieve->stack.data + part.first_term,
-                      (int)(part.end_term - part.first_term));
+  return sieve->visitor.leaf(sieve->visitor.context, part.first_leaf,
+                             sieve->stack.data + part.first_term,
+                             (int)(part.end_term - part.first_term));
 }
 
-static octiga_status sift(sieve *sieve, const region *whole) {
+/* Whether the region's leaves are equal and fill a box in one tree, which is then in `box`. */
+static bool fills_box(const sieve *sieve, const region *part, octiga_plain_box *box) {
+  const octiga_cell *first = &sieve->forest->leaves[part->first_leaf];
+  const octiga_cell *last = &sieve->forest->leaves[part->end_leaf - 1];
+  *box = (octiga_plain_box){part->first_leaf, part->end_leaf, .counts = {1, 1, 1}};
+  octiga_coordinate volume = 1;
+  for (int j = 0; j < sieve->forest->dimension; j++) {
+    box->lower[j] = OCTIGA_MIN(first->x[j], last->x[j]);
+    const octiga_coordinate cells =
+        1 + (llabs(last->x[j] - first->x[j]) >> (OCTIGA_TREE_BITS - first->level));
+    /* A run of the curve fills the box between its ends only if that is aligned with the tree. */
+    if ((first->x[j] ^ last->x[j]) >=
+            OCTIGA_MIN(cells * octiga_level_size(first->level), octiga_level_size(0)) ||
+        cells & (cells - 1) || volume > OCTIGA_LOCAL_MAX)
+      return false;
+    box->counts[j] = (size_t)cells + OCTIGA_CUBIC;
+    volume *= cells;
+  }
+  bool is_even = volume == last - first + 1;
+  for (const octiga_cell *leaf = first; is_even && leaf <= last; leaf++)
+    is_even = leaf->level == first->level;
+  return is_even;
+}
+
+/* Visits the region as a plain box, if it is one. */
+static octiga_status try_box(sieve *sieve, region *part, bool *is_plain) {
+  octiga_plain_box box;
+  *is_plain = false;
+  if (!fills_box(sieve, part, &box))
+    return OCTIGA_OK;
+  const int level = sieve->forest->leaves[part->first_leaf].level,
+            dimension = sieve->forest->dimension;
+  for (int j = 0; j < dimension; j++) {
+    const octiga_coordinate length =
+        (octiga_coordinate)(box.counts[j] - OCTIGA_CUBIC) * octiga_level_size(level);
+    if (part->upper[j] - part->lower[j] > length)
+      OCTIGA_TRY(narrow(sieve, part, j, box.lower[j], box.lower[j] + length));
+  }
+  const size_t count = part->end_term - part->first_term;
+  box.terms = sieve->stack.data + part->first_term;
+  *is_plain = count == box.counts[0] * box.counts[1] * box.counts[2];
+  for (size_t t = 0; *is_plain && t < count; t++)
+    for (int j = 0; j < dimension; j++) {
+      const octiga_line *line = &sieve->lines[box.terms[t].lines[j]].line;
+      *is_plain &= line->level == level && !line->moves;
+    }
+  return *is_plain ? sieve->visitor.box(sieve->visitor.context, &box) : OCTIGA_OK;
+}
+
+static octiga_status sift(sieve *sieve, region *whole) {
   if (whole->end_leaf - whole->first_leaf == 1)
     return visit_leaf(sieve, *whole);
+  bool is_plain = false;
+  OCTIGA_TRY(try_box(sieve, whole, &is_plain));
+  if (is_plain)
+    return OCTIGA_OK;
   const octiga_cell *leaves = sieve->forest->leaves;
   const octiga_cell *first = &leaves[whole->first_leaf];
   const octiga_cut cut = octiga_curve_cut(first->x, leaves[whole->end_leaf - 1].x);
@@ -93,7 +146,7 @@ static octiga_status sift_patches(sieve *sieve, const octiga_basis *basis) {
     whole.end_term = sieve->stack.count = term - first;
     for (int j = 0; j < 3; j++)
       whole.upper[j] = octiga_axis_extent(&forest->geometry->patches[patch].axes[j]);
-    OCTIGA_TRY(OCTIGA_RESERVE(sieve->stack, whole.end_term));
+    OCTIGA_TRY(OCTIGA_RESERVE(sieve->stack, 3 * whole.end_term));
     memcpy(sieve->stack.data, basis->terms.data + first, whole.end_term * sizeof(octiga_term));
     OCTIGA_TRY(sift(sieve, &whole));
   }
@@ -101,8 +154,8 @@ static octiga_status sift_patches(sieve *sieve, const octiga_basis *basis) {
 }
 
 octiga_status octiga_basis_visit_leaves(const octiga_basis *basis, const octiga_forest *forest,
-                                        octiga_leaf_visitor *visit, void *context) {
-  sieve sieve = {.forest = forest, .lines = basis->lines.data, .visit = visit, .context = context};
+                                        octiga_leaf_visitor visitor) {
+  sieve sieve = {.forest = forest, .lines = basis->lines.data, .visitor = visitor};
   const octiga_status status = sift_patches(&sieve, basis);
   free(sieve.stack.data);
   return status;

@@ -1,6 +1,6 @@
 #include "space/octree/survey.h"
 
-#include "base/catalogue.h"
+#include "space/extraction.h"
 
 /* A new partition costs a new basis, which pays only above this much of the mean load. */
 static const double tolerated_load = 1.04;
@@ -43,8 +43,15 @@ static octiga_status survey_leaf(void *context, octiga_local leaf, const octiga_
       for (int i = 0; i < OCTIGA_CUBIC_KNOTS; i++)
         split |= (unsigned)(lines[terms[t].lines[j]].knots[i] == cell->x[j] + half) << j;
   }
-  /* Each Bézier element has work at its points, and work for each term. */
-  surveyor->weights[leaf] = ((3 << 2 * dimension) + count) << __builtin_popcount(split);
+  surveyor->weights[leaf] = octiga_element_cost(dimension, count) << __builtin_popcount(split);
+  return OCTIGA_OK;
+}
+
+static octiga_status survey_box(void *context, const octiga_plain_box *box) {
+  const surveyor *surveyor = context;
+  const int dimension = surveyor->forest->dimension;
+  for (octiga_local leaf = box->first_leaf; leaf < box->end_leaf; leaf++)
+    surveyor->weights[leaf] = octiga_element_cost(dimension, 1 << 2 * dimension);
   return OCTIGA_OK;
 }
 
@@ -71,7 +78,8 @@ static octiga_status list_touching_cells(surveyor *surveyor, const octiga_cell *
 
 static octiga_status survey_leaves(surveyor *surveyor) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(surveyor->weights, surveyor->forest->num_local));
-  OCTIGA_TRY(octiga_basis_visit_leaves(surveyor->basis, surveyor->forest, survey_leaf, surveyor));
+  OCTIGA_TRY(octiga_basis_visit_leaves(surveyor->basis, surveyor->forest,
+                                       (octiga_leaf_visitor){surveyor, survey_leaf, survey_box}));
   for (octiga_local i = 0; i < octiga_catalogue_count(&surveyor->anchors); i++)
     OCTIGA_TRY(list_touching_cells(surveyor, octiga_catalogue_key(&surveyor->anchors, i)));
   return OCTIGA_OK;
