@@ -1,7 +1,7 @@
 #include "adapt/first_mesh.h"
 
-/* A cell brings about one row of the matrix, with 7^dimension entries that are held twice. */
-enum { BYTES_PER_CELL_2D = 1500, BYTES_PER_CELL_3D = 9000 };
+/* What the space and the matrix-free solver take on a uniform mesh, which is the least. */
+enum { BYTES_PER_CELL_2D = 550, BYTES_PER_CELL_3D = 800 };
 
 static octiga_cell cell_at_point(const octiga_geometry *geometry, const octiga_mesh_point *point,
                                  int level) {
@@ -23,7 +23,7 @@ static octiga_status refine_at_points(const octiga_mesh_settings *settings, octi
     if (wanted == 0)
       break;
     octiga_forest *refined = NULL;
-    OCTIGA_TRY(octiga_forest_refine_cells(*forest, cells, count, &refined));
+    OCTIGA_TRY(octiga_forest_refine_cells(*forest, cells, count, NULL, &refined));
     if (refined) {
       octiga_forest_destroy(*forest);
       *forest = refined;

@@ -19,8 +19,9 @@ typedef struct octiga_backend {
 
   /* Each makes a new forest. `marks` and `weights` have an entry for each local leaf. */
   void *(*create)(MPI_Comm comm, void *connectivity, int level);
-  void *(*refine)(void *forest, const bool *marks); /* balanced, and partitioned evenly */
-  void *(*partition)(void *forest, const int *weights);
+  /* Balanced, and partitioned by weight. Either array may be NULL; without weights all are equal.
+   */
+  void *(*refine)(void *forest, const bool *marks, const int *weights, int new_weight);
   void (*destroy)(void *forest);
 
   void (*levels)(void *forest, int *min_level, int *max_level);

@@ -34,35 +34,45 @@ static void destroy_forest(void *forest) {
   p4est_destroy(forest);
 }
 
-/* A copy whose leaves carry their marks or their weights. */
+/* A copy whose leaves carry twice their weights, plus their marks. Either array may be NULL. */
 static p4est_t *copy_with_labels(void *original, const bool *marks, const int *weights) {
   p4est_t *forest = p4est_copy(original, 0);
   size_t leaf = 0;
   for (p4est_topidx_t t = forest->first_local_tree; t <= forest->last_local_tree; t++) {
     sc_array_t *quadrants = &p4est_tree_array_index(forest->trees, t)->quadrants;
     for (size_t i = 0; i < quadrants->elem_count; i++, leaf++)
-      p4est_quadrant_array_index(quadrants, i)->p.user_int = marks ? marks[leaf] : weights[leaf];
+      p4est_quadrant_array_index(quadrants, i)->p.user_int =
+          2 * (weights ? weights[leaf] : 1) + (marks && marks[leaf]);
   }
   return forest;
 }
 
-static int read_label(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
+static int read_mark(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
   (void)forest;
   (void)tree;
-  return quadrant->p.user_int;
+  return quadrant->p.user_int % 2;
 }
 
-static void *refine_forest(void *original, const bool *marks) {
-  p4est_t *forest = copy_with_labels(original, marks, NULL);
-  p4est_refine(forest, 0, read_label, NULL);
-  p4est_balance(forest, P4EST_CONNECT_FULL, NULL);
-  p4est_partition(forest, 0, NULL);
-  return forest;
+static int read_weight(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
+  (void)forest;
+  (void)tree;
+  return quadrant->p.user_int / 2;
 }
 
-static void *partition_forest(void *original, const int *weights) {
-  p4est_t *forest = copy_with_labels(original, NULL, weights);
-  p4est_partition(forest, 0, read_label);
+static void label_new(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *quadrant) {
+  (void)tree;
+  quadrant->p.user_int = 2 * *(const int *)forest->user_pointer;
+}
+
+static void *refine_forest(void *original, const bool *marks, const int *weights, int new_weight) {
+  p4est_t *forest = copy_with_labels(original, marks, weights);
+  if (marks) {
+    forest->user_pointer = &new_weight;
+    p4est_refine(forest, 0, read_mark, label_new);
+    p4est_balance(forest, P4EST_CONNECT_FULL, label_new);
+    forest->user_pointer = NULL;
+  }
+  p4est_partition(forest, 0, weights ? read_weight : NULL);
   return forest;
 }
 
@@ -143,7 +153,6 @@ const octiga_backend BACKEND = {.max_level = P4EST_QMAXLEVEL,
                                 .disconnect = disconnect_trees,
                                 .create = create_forest,
                                 .refine = refine_forest,
-                                .partition = partition_forest,
                                 .destroy = destroy_forest,
                                 .levels = find_levels,
                                 .list = list_leaves,

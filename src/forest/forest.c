@@ -139,14 +139,22 @@ static octiga_global count_splits(const octiga_forest *forest, const bool *marks
   return count;
 }
 
-octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
-                                   octiga_forest **refined) {
+static octiga_status refine(const octiga_forest *forest, const bool *marks,
+                            const octiga_weights *weights, octiga_forest **refined) {
   *refined = NULL;
   octiga_ground *ground = forest->state->ground;
   const octiga_global added = count_splits(forest, marks) * ((1 << forest->dimension) - 1);
   OCTIGA_TRY(check_size(ground, forest->comm, (double)(forest->num_global + added)));
-  return adopt(forest->comm, ground, ground->backend->refine(forest->state->handle, marks),
+  return adopt(forest->comm, ground,
+               ground->backend->refine(forest->state->handle, marks,
+                                       weights ? weights->of_leaves : NULL,
+                                       weights ? weights->of_new : 1),
                refined);
+}
+
+octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
+                                   octiga_forest **refined) {
+  return refine(forest, marks, NULL, refined);
 }
 
 /* Marks the local leaves among `cells`, and posts the others to their owners. */
@@ -166,7 +174,8 @@ static octiga_status mark_cells(const octiga_forest *forest, const octiga_cell *
 }
 
 octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octiga_cell *cells,
-                                         size_t count, octiga_forest **refined) {
+                                         size_t count, const octiga_weights *weights,
+                                         octiga_forest **refined) {
   *refined = NULL;
   bool *marks = NULL;
   OCTIGA_TRY(octiga_agree(forest->comm, OCTIGA_ALLOCATE(marks, forest->num_local)));
@@ -183,7 +192,7 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
   }
   octiga_mail_release(&mail);
   if (status == OCTIGA_OK && count_splits(forest, marks) > 0)
-    status = octiga_forest_refine(forest, marks, refined);
+    status = refine(forest, marks, weights, refined);
   free(marks);
   return status;
 }
@@ -191,8 +200,8 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
                                       octiga_forest **partitioned) {
   octiga_ground *ground = forest->state->ground;
-  return adopt(forest->comm, ground, ground->backend->partition(forest->state->handle, weights),
-               partitioned);
+  return adopt(forest->comm, ground,
+               ground->backend->refine(forest->state->handle, NULL, weights, 1), partitioned);
 }
 
 octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,

@@ -37,10 +37,17 @@ octiga_status octiga_forest_create(MPI_Comm comm, const octiga_geometry *geometr
 octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
                                    octiga_forest **refined);
 
-/* Collective. The same for those of `cells` that are leaves, on whichever rank they are. `refined`
- * is NULL when none can be split. */
+/* The costs of the local leaves, and of any that refinement makes. */
+typedef struct octiga_weights {
+  const int *of_leaves;
+  int of_new;
+} octiga_weights;
+
+/* Collective. The same for those of `cells` that are leaves, on whichever rank they are, but
+ * partitioned by `weights` unless that is NULL. `refined` is NULL when none can be split. */
 octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octiga_cell *cells,
-                                         size_t count, octiga_forest **refined);
+                                         size_t count, const octiga_weights *weights,
+                                         octiga_forest **refined);
 
 /* Collective. Gives each rank the same sum of `weights`, which are positive. */
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,

@@ -25,6 +25,8 @@ octiga_coordinate octiga_axis_unit(const octiga_axis *axis, double parameter) {
 double octiga_axis_relative(const octiga_axis *axis, octiga_coordinate x, octiga_coordinate lower,
                             octiga_coordinate size) {
   const octiga_coordinate home = lower >> OCTIGA_TREE_BITS;
+  if (x >> OCTIGA_TREE_BITS == home)
+    return (double)(x - lower) / (double)size;
   const octiga_coordinate from = OCTIGA_MIN(x, lower), to = OCTIGA_MAX(x, lower);
   double distance = 0;
   for (octiga_coordinate at = from; at < to;) {

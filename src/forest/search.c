@@ -10,6 +10,8 @@ static int find_family(const octiga_cell *cell, octiga_cell *family) {
 }
 
 octiga_status octiga_forest_index_leaves(octiga_forest *forest) {
+  if (forest->min_level == forest->max_level)
+    return OCTIGA_OK;
   struct octiga_forest_state *state = forest->state;
   const size_t children = (size_t)1 << forest->dimension;
   octiga_cell previous = {.patch = -1};
@@ -30,9 +32,40 @@ octiga_status octiga_forest_index_leaves(octiga_forest *forest) {
   return OCTIGA_OK;
 }
 
+/* Whether the curve comes to the unit at x in `patch` before (-1), in (0) or after (1) a leaf. */
+static int compare_with_leaf(const octiga_forest *forest, octiga_local patch,
+                             const octiga_coordinate x[3], const octiga_cell *leaf) {
+  if (patch != leaf->patch)
+    return OCTIGA_COMPARE(patch, leaf->patch);
+  if (((x[0] ^ leaf->x[0]) | (x[1] ^ leaf->x[1]) | (x[2] ^ leaf->x[2])) <
+      octiga_level_size(leaf->level))
+    return 0;
+  const octiga_cut cut = octiga_curve_cut(x, leaf->x);
+  const bool mirrored = cut.direction == 0 && forest->geometry->patches[patch].left_handed;
+  return (x[cut.direction] < cut.at) != mirrored ? -1 : 1;
+}
+
+static octiga_local bisect(const octiga_forest *forest, const octiga_cell *cell, octiga_local low,
+                           octiga_local high) {
+  while (low < high) {
+    const octiga_local middle = low + (high - low) / 2;
+    const int order = compare_with_leaf(forest, cell->patch, cell->x, &forest->leaves[middle]);
+    if (order == 0)
+      return middle;
+    *(order < 0 ? &high : &low) = middle + (order > 0);
+  }
+  return -1;
+}
+
 octiga_local octiga_forest_find(const octiga_forest *forest, const octiga_cell *cell) {
   if (cell->level < forest->min_level || cell->level > forest->max_level)
     return -1;
+  if (forest->min_level == forest->max_level) {
+    const octiga_local leaf = bisect(forest, cell, 0, forest->num_local);
+    return leaf >= 0
+               ? leaf
+               : bisect(forest, cell, forest->num_local, forest->num_local + forest->num_ghosts);
+  }
   octiga_cell family;
   const int child = find_family(cell, &family);
   const octiga_local number =
@@ -49,19 +82,6 @@ octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga
     leaf = octiga_forest_find(forest, &ancestor);
   }
   return leaf;
-}
-
-/* Whether the curve comes to the unit at x in `patch` before (-1), in (0) or after (1) a leaf. */
-static int compare_with_leaf(const octiga_forest *forest, octiga_local patch,
-                             const octiga_coordinate x[3], const octiga_cell *leaf) {
-  if (patch != leaf->patch)
-    return OCTIGA_COMPARE(patch, leaf->patch);
-  if (((x[0] ^ leaf->x[0]) | (x[1] ^ leaf->x[1]) | (x[2] ^ leaf->x[2])) <
-      octiga_level_size(leaf->level))
-    return 0;
-  const octiga_cut cut = octiga_curve_cut(x, leaf->x);
-  const bool mirrored = cut.direction == 0 && forest->geometry->patches[patch].left_handed;
-  return (x[cut.direction] < cut.at) != mirrored ? -1 : 1;
 }
 
 /* Whether this rank has all of the curve from one unit to another. That spares asking p4est. */

@@ -25,7 +25,8 @@ struct octiga_forest_state {
   OCTIGA_ARRAY(octiga_local) members; /* 2^dimension positions in `leaves` a family, or -1 */
 };
 
-/* Files the leaves for octiga_forest_find. */
+/* Files the leaves for octiga_forest_find. A uniform forest is searched too seldom for that to pay.
+ */
 octiga_status octiga_forest_index_leaves(octiga_forest *forest);
 
 #endif

@@ -262,8 +262,8 @@ static void check_depth_limit(const char *name, int least_limit) {
   for (int level = 0; level <= limit; level++) {
     /* Only the last rank asks, whoever has the leaf. */
     const octiga_cell cell = octiga_cell_at(0, x, level);
-    ASSERT_OK(
-        octiga_forest_refine_cells(forest, &cell, forest->rank + 1 == forest->num_ranks, &refined));
+    ASSERT_OK(octiga_forest_refine_cells(forest, &cell, forest->rank + 1 == forest->num_ranks, NULL,
+                                         &refined));
     assert_int_equal(refined == NULL, level == limit);
     if (!refined)
       break;

@@ -296,7 +296,7 @@ static void test_fields_at_the_depth_limit(void **state) {
     for (int level = 0; level < space->forest->depth_limit; level++) {
       const octiga_cell cell = octiga_cell_at(0, x, level);
       octiga_forest *coarse = forest;
-      ASSERT_OK(octiga_forest_refine_cells(coarse, &cell, 1, &forest));
+      ASSERT_OK(octiga_forest_refine_cells(coarse, &cell, 1, NULL, &forest));
       if (level > 0)
         octiga_forest_destroy(coarse);
     }

@@ -83,8 +83,8 @@ static void make_noise(const octiga_model *model, double *noise) {
   octiga_layout_accumulate(&level->layout, noise);
 }
 
-/* The damping suits the upper three quarters of the smoother's spectrum. The cycle stays definite
- * if the estimate is up to a quarter too low. */
+/* The damping suits the upper part of the smoother's spectrum. The cycle stays definite if the
+ * estimate is up to a sixth too low. */
 static octiga_status choose_damping(octiga_stage *stage, const octiga_model *model) {
   enum { STEPS = 6, LARGE = 5000 };
   /* Where the mesh is uniform, one large level is like the next. */
@@ -98,7 +98,8 @@ static octiga_status choose_damping(octiga_stage *stage, const octiga_model *mod
   OCTIGA_TRY(octiga_largest_eigenvalue(&stage->level->layout, (octiga_map){map_operator, stage},
                                        &(octiga_map){map_smoother, stage}, stage->load, STEPS,
                                        &largest));
-  stage->damping = octiga_chebyshev_damping(1.05 * largest / 4, 1.05 * largest, 1, 0);
+  const double upper = 1.05 * largest, range = 2 * octiga_model_dimension(model);
+  stage->damping = octiga_chebyshev_damping(upper / range, upper, 1, 0);
   return OCTIGA_OK;
 }
 

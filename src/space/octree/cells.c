@@ -155,6 +155,10 @@ static octiga_status extract_all(extractor *extractor) {
   const size_t is_graded = forest->max_level > forest->min_level;
   OCTIGA_TRY(OCTIGA_RESERVE(extractor->dofs,
                             (1 + is_graded) * forest->num_local << 2 * forest->dimension));
+  /* On a thin front most cells have an operator of their own. Room that is not used costs nothing.
+   */
+  OCTIGA_TRY(OCTIGA_RESERVE(space->table.operators.words,
+                            is_graded * forest->num_local * (forest->dimension == 3 ? 96 : 8)));
   OCTIGA_TRY(octiga_basis_visit_leaves(
       space->basis, forest, (octiga_leaf_visitor){extractor, extract_leaf, extract_box}));
   return octiga_extraction_table_finish(&space->table);

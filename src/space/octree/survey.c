@@ -105,9 +105,11 @@ octiga_status octiga_basis_survey(const octiga_basis *basis, const octiga_forest
     return OCTIGA_OK;
   surveyor surveyor = {.basis = basis, .forest = forest, .max_overlap = max_overlap};
   octiga_status status = octiga_agree(forest->comm, survey_leaves(&surveyor));
+  const octiga_weights weights = {
+      surveyor.weights, octiga_element_cost(forest->dimension, 2 << 2 * forest->dimension)};
   if (status == OCTIGA_OK)
-    status =
-        octiga_forest_refine_cells(forest, surveyor.to_split.data, surveyor.to_split.count, better);
+    status = octiga_forest_refine_cells(forest, surveyor.to_split.data, surveyor.to_split.count,
+                                        &weights, better);
   *settled = !*better;
   if (status == OCTIGA_OK && *settled && is_unfair(forest, surveyor.weights))
     status = octiga_forest_partition(forest, surveyor.weights, better);
