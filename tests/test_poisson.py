@@ -192,11 +192,12 @@ def test_matrix_statistics_equal_a_dense_computation(run, geometry, kind, ranks)
     pytest.param("cube", 3, 1, marks=slow),
     pytest.param(GEOMETRY / "sphere-portion.txt", 3, 1, marks=slow)],
     ids=["lshape", "surface", "cube", "sphere-portion"])
-def test_portable_kernels_give_the_same_results(run, geometry, dimension, level):
+def test_all_kernels_give_the_same_results(run, geometry, dimension, level):
     case = cases.poisson(geometry, cases.wave(dimension, 3), dimension, variable=True,
                          mesh={"level": level}, boundary=[{"where": "x > 0.5", "robin": ROBIN}],
                          adapt={"steps": 2, "fraction": 0.8})
-    native, portable = (run(case, env={"OCTIGA_KERNELS": name}).steps
-                        for name in (None, "portable"))
-    for name in ("cells", "dofs", "estimate", "l2_error", "h1_error"):
-        assert cases.column(portable, name) == pytest.approx(cases.column(native, name), rel=1e-7)
+    native, *others = (run(case, env={"OCTIGA_KERNELS": name}).steps
+                       for name in (None, "avx2", "portable"))
+    for other in others:
+        for name in ("cells", "dofs", "estimate", "l2_error", "h1_error"):
+            assert cases.column(other, name) == pytest.approx(cases.column(native, name), rel=1e-7)

@@ -42,15 +42,15 @@ static octiga_status reduce(solve *solve, const octiga_equation *equation, doubl
 
 /* Collective. The smoothers' dampings rest on estimates, which can be too low. */
 static octiga_status iterate(solve *solve, octiga_stop stop, octiga_convergence *convergence) {
-  enum { ATTEMPTS = 4 };
+  enum { ROUNDS = 4 };
   const octiga_engine *engine = &solve->engine;
-  for (int attempt = 1, spent = 0;; attempt++, spent = convergence->iterations) {
+  for (int round = 1, spent = 0;; round++, spent = convergence->iterations) {
     const octiga_status status =
         octiga_conjugate_gradients(solve->layout, engine->product, engine->preconditioner,
                                    solve->load, solve->unknowns, stop, convergence);
     convergence->iterations += spent;
     if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
-        attempt == ATTEMPTS)
+        round == ROUNDS)
       return status;
     octiga_multigrid_weaken(engine->multigrid);
   }
@@ -87,15 +87,40 @@ static octiga_status solve_form(solve *solve, const octiga_space *space,
                                      : OCTIGA_OK;
 }
 
-octiga_status octiga_solve_form(const octiga_space *space, const octiga_equation *equation,
-                                const octiga_solver_settings *settings, double *field,
-                                octiga_outcome *outcome) {
+static octiga_status attempt(const octiga_space *space, const octiga_equation *equation,
+                             const octiga_solver_settings *settings, double *field,
+                             octiga_outcome *outcome) {
   solve solve = {0};
+  const int spent = outcome->convergence.iterations;
+  outcome->convergence.iterations = 0;
   const octiga_status status = solve_form(&solve, space, equation, settings, field, outcome);
+  outcome->convergence.iterations += spent;
   octiga_engine_release(&solve.engine);
   free(solve.floating.unity);
   free(solve.load);
   return status;
+}
+
+/* The multigrid's coarse levels average the diffusion, which fails where it jumps by orders of
+ * magnitude inside a patch. It gets about as long as BoomerAMG would take, and the rest only if
+ * the matrix does not fit. */
+octiga_status octiga_solve_form(const octiga_space *space, const octiga_equation *equation,
+                                const octiga_solver_settings *settings, double *field,
+                                octiga_outcome *outcome) {
+  const int patience = space->forest->dimension == 2 ? 60 : 300;
+  const octiga_function *diffusion = equation->form->diffusion;
+  if (settings->preconditioner != OCTIGA_PRECONDITIONER_AUTO || !diffusion ||
+      !diffusion->evaluate || settings->max_iterations <= patience)
+    return attempt(space, equation, settings, field, outcome);
+  octiga_solver_settings tried = *settings;
+  tried.max_iterations = patience;
+  octiga_status status = attempt(space, equation, &tried, field, outcome);
+  if (status != OCTIGA_FAILURE || outcome->convergence.iterations < patience)
+    return status;
+  tried = *settings;
+  tried.preconditioner = OCTIGA_PRECONDITIONER_BOOMERAMG;
+  status = attempt(space, equation, &tried, field, outcome);
+  return status == OCTIGA_BAD_INPUT ? attempt(space, equation, settings, field, outcome) : status;
 }
 
 octiga_status octiga_solve_trace(const octiga_space *space, const octiga_equation *equation,

@@ -3,6 +3,7 @@ check_PROGRAMS += \
   tests/unit/test_base \
   tests/unit/test_forest \
   tests/unit/test_kernels \
+  tests/unit/test_solver \
   tests/unit/test_space
 forest_test_support = $(geometry_test_support) \
   tests/unit/test_forest_shapes.c \
@@ -11,4 +12,5 @@ forest_test_support = $(geometry_test_support) \
 tests_unit_test_base_SOURCES = tests/unit/test_base.c $(forest_test_support)
 tests_unit_test_forest_SOURCES = tests/unit/test_forest.c $(forest_test_support)
 tests_unit_test_kernels_SOURCES = tests/unit/test_kernels.c $(forest_test_support)
+tests_unit_test_solver_SOURCES = tests/unit/test_solver.c $(forest_test_support)
 tests_unit_test_space_SOURCES = tests/unit/test_space.c $(forest_test_support)

@@ -400,29 +400,29 @@ static void test_pointwise_geometry(void **state) {
 static void test_the_environment_selects_the_variant(void **state) {
   if (!*state)
     skip();
-  const bool portable = *state == &octiga_kernels_portable;
-  assert_int_equal(setenv("OCTIGA_KERNELS", portable ? "portable" : "", 1), 0);
+  assert_int_equal(setenv("OCTIGA_KERNELS", ((const octiga_kernels *)*state)->name, 1), 0);
   assert_ptr_equal(octiga_kernels_select(), *state);
 }
 
-#define FOR_BOTH(test)                                                                             \
-  {#test "_portable", test, NULL, NULL, (void *)&octiga_kernels_portable}, {                       \
-#test "_avx2", test, NULL, NULL, (void *)avx2                                                  \
-  }
+#define VARIANT(test, name, kernels)                                                               \
+  { #test "_" name, test, NULL, NULL, (void *)(kernels) }
+#define FOR_EACH(test)                                                                             \
+  VARIANT(test, "portable", &octiga_kernels_portable), VARIANT(test, "avx2", avx2),                \
+      VARIANT(test, "avx512", avx512)
 
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
-  const octiga_kernels *avx2 = NULL;
+  const octiga_kernels *avx2 = NULL, *avx512 = NULL;
 #ifdef OCTIGA_HAVE_AVX2
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-    avx2 = &octiga_kernels_avx2;
+  avx2 = octiga_may_use_avx2() ? &octiga_kernels_avx2 : NULL;
+  avx512 = octiga_may_use_avx512() ? &octiga_kernels_avx512 : NULL;
 #endif
   const struct CMUnitTest tests[] = {
-      FOR_BOTH(test_cell_matrix),
-      FOR_BOTH(test_fields_and_their_transposes),
-      FOR_BOTH(test_second_derivatives),
-      FOR_BOTH(test_pointwise_geometry),
-      FOR_BOTH(test_the_environment_selects_the_variant),
+      FOR_EACH(test_cell_matrix),
+      FOR_EACH(test_fields_and_their_transposes),
+      FOR_EACH(test_second_derivatives),
+      FOR_EACH(test_pointwise_geometry),
+      FOR_EACH(test_the_environment_selects_the_variant),
   };
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

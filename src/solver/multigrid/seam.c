@@ -101,9 +101,9 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.
  */
 void octiga_seam_solve(octiga_seam *seam) {
-  const int steps = 5;
+  const int steps = 7;
   /* The coarser levels correct the smooth part too, so the seam takes only a share. */
-  const double upper = 1.1 * seam->largest, range = 50, share = 0.6;
+  const double upper = 1.1 * seam->largest, range = 120, share = 0.5;
   const octiga_local count = seam->layout.num_owned;
   memset(seam->solution, 0, count * sizeof(double));
   memset(seam->product, 0, count * sizeof(double));
