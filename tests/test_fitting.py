@@ -33,7 +33,7 @@ def test_cubic_is_reproduced_on_a_graded_mesh(run, kind, geometry, ranks):
 
 
 def test_sites_differ_at_a_corner_that_another_patch_keeps_coarse(run):
-    """Two equal sites would make the matrix singular, and the error far larger than the residual."""
+    """Two equal sites would make the matrix singular, and the error far above the residual."""
     case = cases.fitting("interpolation", "lshape", CUBIC, mesh=cases.graded("lshape"))
     assert run(case, {"solver.tolerance": 1e-8}).steps[0]["l2_error"] < 1e-6
 

@@ -13,22 +13,16 @@
 
 /* The operations on a, b and c, and their values. The sign and the extremes pass NaN on, so that
  * bad data is reported rather than hidden. */
-#define OCTIGA_FORMULAS(X)                                                                         \
-  X(add, a + b)                                                                                    \
-  X(subtract, a - b)                                                                               \
-  X(multiply, (a) * (b))                                                                           \
-  X(divide, a / b)                                                                                 \
-  X(negate, -a)                                                                                    \
-  X(less, a < b ? 1.0 : 0.0)                                                                       \
-  X(at_most, a <= b ? 1.0 : 0.0)                                                                   \
-  X(greater, a > b ? 1.0 : 0.0)                                                                    \
-  X(at_least, a >= b ? 1.0 : 0.0)                                                                  \
-  X(equal, a == b ? 1.0 : 0.0)                                                                     \
-  X(unequal, a != b ? 1.0 : 0.0)                                                                   \
-  X(both, a != 0 && b != 0)                                                                        \
-  X(either, a != 0 || b != 0) X(choose, a != 0 ? b : c) X(sqrt, sqrt(a)) X(abs, fabs(a))           \
-      X(floor, floor(a)) X(ceil, ceil(a)) X(sign, isnan(a) ? a : (a > 0) - (a < 0))                \
-          X(min, b < a || isnan(b) ? b : a) X(max, b > a || isnan(b) ? b : a)
+/* clang-format off */
+#define OCTIGA_FORMULAS(X) \
+  X(add, a + b) X(subtract, a - b) X(multiply, a * b) X(divide, a / b) X(negate, -a) \
+  X(less, a < b ? 1.0 : 0.0) X(at_most, a <= b ? 1.0 : 0.0) X(equal, a == b ? 1.0 : 0.0) \
+  X(greater, a > b ? 1.0 : 0.0) X(at_least, a >= b ? 1.0 : 0.0) X(unequal, a != b ? 1.0 : 0.0) \
+  X(both, a != 0 && b != 0) X(either, a != 0 || b != 0) X(choose, a != 0 ? b : c) \
+  X(sqrt, sqrt(a)) X(abs, fabs(a)) X(floor, floor(a)) X(ceil, ceil(a)) \
+  X(sign, isnan(a) ? a : (a > 0) - (a < 0)) \
+  X(min, b < a || isnan(b) ? b : a) X(max, b > a || isnan(b) ? b : a)
+/* clang-format on */
 
 #define OCTIGA_NAME_FUNCTION(name) OCTIGA_DO_##name,
 #define OCTIGA_NAME_FORMULA(name, value) OCTIGA_DO_##name,

@@ -111,7 +111,8 @@ static octiga_status note_clique(pattern *pattern, batch *batch, int count,
 /* Writes a row's columns, and one entry more that means nothing. Returns how many there are. */
 static size_t list_row(pattern *pattern, octiga_local row, octiga_local *columns) {
   size_t count = 0;
-  for (size_t m = pattern->latest[row]; m > 0; m = pattern->members.data[m - 1].next) {
+  for (size_t m = pattern->latest[row]; pattern->bits.data && m > 0;
+       m = pattern->members.data[m - 1].next) {
     const member *others = pattern->members.data + pattern->members.data[m - 1].first;
     const uint64_t *bits = pattern->bits.data + (m - 1) * pattern->words;
     for (int w = 0; w < pattern->words; w++)

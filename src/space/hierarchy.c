@@ -46,6 +46,8 @@ SPECIALISED void map_group(bool transposed, const octiga_refinement *const along
                            const octiga_local *targets, const double *in, double *out) {
 #define WEIGHT(j, target, source)                                                                  \
   (transposed ? along[j]->weights[source][target] : along[j]->weights[target][source])
+  if (from[0] < 1 || from[1] < 1 || from[2] < 1)
+    __builtin_unreachable();
   double planes[OCTIGA_WIDTH][OCTIGA_WIDTH][OCTIGA_WIDTH], rows[OCTIGA_WIDTH][OCTIGA_WIDTH];
   _Pragma("GCC unroll 3") for (int c = 0; c < from[2]; c++) {
     _Pragma("GCC unroll 3") for (int b = 0; b < from[1]; b++, sources += from[0])

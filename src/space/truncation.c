@@ -18,7 +18,7 @@ void octiga_truncation_release(octiga_truncation *self) {
 
 static octiga_status add_extension(octiga_truncation *self, int list, octiga_extension extension) {
   if (!self->lists[extension.source]) {
-    self->lists[extension.source] = (int8_t)(list + 1);
+    self->lists[extension.source] = (uint8_t)(list + 1);
     self->first[extension.source] = (octiga_local)self->extensions[list].count;
   }
   return OCTIGA_APPEND(self->extensions[list], extension);
@@ -97,7 +97,7 @@ static void add_steps(const octiga_truncation *self, octiga_local node, int plac
 void octiga_truncation_find(octiga_truncation *self, const octiga_local *nodes,
                             const double *is_free, octiga_block_truncation *found) {
   found->num_steps = found->num_kept = 0;
-  uint8_t sources[3][sizeof found->order];
+  uint8_t sources[3][sizeof found->order] = {{0}};
   int counts[3] = {0};
   for (int i = 0, dropped = self->size; i < self->size; i++) {
     found->order[nodes && is_free[nodes[i]] != 0 ? --dropped : found->num_kept++] = (uint8_t)i;

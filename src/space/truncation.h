@@ -9,7 +9,7 @@ typedef struct octiga_truncation {
   int size; /* of a block */
   octiga_extensions
       extensions[3];   /* of the ghosts' functions too, as far as they reach local nodes */
-  int8_t *lists;       /* for each node, 1 + the list of its extension; 0 for none */
+  uint8_t *lists;      /* for each node, 1 + the list of its extension; 0 for none */
   octiga_local *first; /* where it starts there */
   uint8_t *places;     /* 1 + each node's place in the block at hand */
 } octiga_truncation;

@@ -398,9 +398,11 @@ static void test_pointwise_geometry(void **state) {
 }
 
 static void test_the_environment_selects_the_variant(void **state) {
-  if (!*state)
+  const octiga_kernels *kernels = *state;
+  if (!kernels)
     skip();
-  assert_int_equal(setenv("OCTIGA_KERNELS", ((const octiga_kernels *)*state)->name, 1), 0);
+  else
+    assert_int_equal(setenv("OCTIGA_KERNELS", kernels->name, 1), 0);
   assert_ptr_equal(octiga_kernels_select(), *state);
 }
 

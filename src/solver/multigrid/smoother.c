@@ -9,7 +9,7 @@ enum { WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH * WIDTH };
 
 /* The nodes [first, end) of a block in each direction. It is empty for a block with no box. */
 typedef struct box {
-  int8_t first[3], end[3];
+  uint8_t first[3], end[3];
 } box;
 
 /* A batch that is being filled. */
@@ -55,7 +55,7 @@ static void sum_products(int dimension, const double coefficients[OCTIGA_COEFFIC
 
 /* The diagonal of a block's own matrix, or with `whole` of its box's. */
 static octiga_status find_diagonal(maker *maker, octiga_local block, bool whole, double *diagonal) {
-  double values[3][WIDTH], slopes[3][WIDTH];
+  double values[3][WIDTH] = {{0}}, slopes[3][WIDTH] = {{0}};
   for (int j = 0; j < maker->dimension; j++) {
     octiga_local number = 0;
     OCTIGA_TRY(octiga_product_table_enter(maker->context->table, maker->model->hierarchy,
@@ -88,7 +88,7 @@ static box find_box(const maker *maker, octiga_local block) {
   const int cells = 1 + (maker->model->level > 0);
   box middle = {{0}, {1, 1, 1}};
   for (int j = 0; j < maker->dimension; j++) {
-    middle.first[j] = (int8_t)cells;
+    middle.first[j] = (uint8_t)cells;
     middle.end[j] = 3;
   }
   box found = middle;
@@ -97,11 +97,11 @@ static box find_box(const maker *maker, octiga_local block) {
       const int j = face / 2, at = face % 2 ? 3 + step : cells - 1 - step;
       const double anchor = octiga_model_window(maker->model, block, j)->knots[at + 2];
       box layer = cells == 1 || (anchor >= 0 && anchor <= cells) ? middle : found;
-      layer.first[j] = (int8_t)at;
-      layer.end[j] = (int8_t)(at + 1);
+      layer.first[j] = (uint8_t)at;
+      layer.end[j] = (uint8_t)(at + 1);
       const bool is_next = face % 2 ? found.end[j] == at : found.first[j] == at + 1;
       if (is_next && is_all_free(maker, nodes, &layer))
-        (face % 2 ? found.end : found.first)[j] = (int8_t)(at + face % 2);
+        (face % 2 ? found.end : found.first)[j] = (uint8_t)(at + face % 2);
     }
   return found;
 }
@@ -202,7 +202,8 @@ static octiga_status add_box(maker *maker, octiga_local block) {
       octiga_touches_ghosts(&octiga_model_level(maker->model)->layout, nodes, maker->size);
   draft *open = &maker->drafts[list];
   const int lane = open->count++;
-  double ones[3][WIDTH], values[3][WIDTH], least = INFINITY, scale = coefficients[OCTIGA_MASS];
+  double ones[3][WIDTH] = {{0}}, values[3][WIDTH] = {{0}}, least = INFINITY,
+         scale = coefficients[OCTIGA_MASS];
   for (int j = 0; j < maker->dimension; j++) {
     OCTIGA_TRY(find_eigenbasis(maker, block, j, &open->batch.lanes.tables[j][lane]));
     for (int i = 0; i < WIDTH; i++) {

@@ -211,11 +211,11 @@ void octiga_basis_release(octiga_basis *basis) {
 }
 
 octiga_status octiga_basis_levels(const octiga_basis *basis, const octiga_layout *layout,
-                                  int8_t **levels) {
+                                  uint8_t **levels) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*levels, layout->num_local));
   for (size_t i = 0; i < basis->terms.count; i++) {
     const octiga_term *term = &basis->terms.data[i];
-    (*levels)[term->dof] = (int8_t)basis->lines.data[term->lines[0]].line.level;
+    (*levels)[term->dof] = (uint8_t)basis->lines.data[term->lines[0]].line.level;
   }
   return OCTIGA_OK;
 }

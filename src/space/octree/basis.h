@@ -43,7 +43,7 @@ void octiga_basis_release(octiga_basis *basis);
 
 /* The level of each local dof, in an array that the caller frees. */
 octiga_status octiga_basis_levels(const octiga_basis *basis, const octiga_layout *layout,
-                                  int8_t **levels);
+                                  uint8_t **levels);
 
 /* A run of equal leaves that fill a box in one tree, with just the B-splines of their level on it.
  */

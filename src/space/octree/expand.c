@@ -66,7 +66,7 @@ static void share_factors(const octiga_space *space, octiga_local leaf, const pr
 /* The share that a field has of the probe's B-spline, on a local leaf that holds the probe. Only
  * the functions up to the probe's level count; without `levels`, the field must have no others. */
 static double share_field(const octiga_space *space, octiga_local leaf, const probe *probe,
-                          const double *field, const int8_t *levels) {
+                          const double *field, const uint8_t *levels) {
   double shares[3][MAX_FACTORS];
   shares[2][0] = 1;
   for (int j = 0; j < space->forest->dimension; j++)
@@ -148,7 +148,7 @@ octiga_status octiga_space_unity(const octiga_space *space, double *unity) {
 typedef struct transfer {
   const octiga_space *coarse, *fine;
   const double *field;
-  int8_t *levels;  /* of the coarse dofs */
+  uint8_t *levels; /* of the coarse dofs */
   double *targets; /* for the owned fine dofs */
   octiga_mail questions, answers;
 } transfer;

@@ -150,7 +150,8 @@ octiga_status octiga_lattice_add(octiga_lattice *lattice, const octiga_site_grid
 void octiga_lattice_find(octiga_lattice *lattice, const octiga_site_grid *grid,
                          octiga_local *nodes) {
   int64_t slots[MAX_SITES * MAX_SITES * MAX_SITES];
-  (void)find_slots(lattice, grid, false, slots); /* only growing can fail */
+  if (find_slots(lattice, grid, false, slots) != OCTIGA_OK)
+    __builtin_unreachable(); /* only growing can fail */
   for (int c = 0, i = 0; c < grid->counts[2]; c++)
     for (int b = 0; b < grid->counts[1]; b++)
       for (int a = 0; a < grid->counts[0]; a++, i++) {

@@ -12,7 +12,7 @@ typedef struct builder {
   octiga_hierarchy *hierarchy;
   const octiga_space *space;
   octiga_lattice lattices[OCTIGA_NUM_LEVELS];
-  int8_t *dof_levels;
+  uint8_t *dof_levels;
 } builder;
 
 static octiga_status number_window(builder *builder, const octiga_cell *cell, int j,

@@ -94,7 +94,7 @@ static bool inspect(node *node, int level) {
   node->level = level;
   uint64_t found = survey_coarse_leaves(node);
   if (found & 1U) {
-    if (octiga_odd_directions(node->views.data[0].x, level))
+    if (level == 0 || octiga_odd_directions(node->views.data[0].x, level))
       return false;
     node->level--;
     found = survey_coarse_leaves(node);
