@@ -158,8 +158,8 @@ static octiga_status add_anchors(builder *builder) {
     OCTIGA_TRY(add_active(builder, dof, &site));
     const octiga_coordinate bits = octiga_anchor_of(site.x[0][0]) | octiga_anchor_of(site.x[1][0]) |
                                    octiga_anchor_of(site.x[2][0]);
-    for (int l = builder->dof_levels[dof] - 1; l >= 0 && !(bits & (octiga_level_size(l) - 1));
-         l--) {
+    for (int l = OCTIGA_MIN(builder->dof_levels[dof], OCTIGA_NUM_LEVELS) - 1;
+         l >= 0 && !(bits & (octiga_level_size(l) - 1)); l--) {
       octiga_anchor anchor = {.dof = dof};
       OCTIGA_TRY(octiga_lattice_add(&builder->lattices[l], &site, &anchor.node));
       OCTIGA_TRY(OCTIGA_APPEND(builder->hierarchy->levels[l].inactive, anchor));

@@ -240,7 +240,7 @@ static octiga_status visit_corner(node *node, octiga_local home, int corner,
   const octiga_axis *axes = forest->geometry->patches[leaf->patch].axes;
   octiga_coordinate x[3] = {0};
   copies own[3] = {{0, 1}, {0, 1}, {0, 1}};
-  for (int j = 0; j < forest->dimension; j++) {
+  for (int j = 0; j < 3 && j < forest->dimension; j++) {
     x[j] = leaf->x[j] + (corner >> j & 1) * octiga_level_size(leaf->level);
     own[j] = copies_at_home(&axes[j], x[j], corner >> j & 1);
     if (own[j].first == own[j].end)
@@ -269,7 +269,7 @@ octiga_status octiga_visit_functions(const octiga_forest *forest, octiga_functio
     const octiga_cell *leaf = &forest->leaves[i];
     int ends = 0;
     bool is_inner = true;
-    for (int j = 0; j < forest->dimension; j++) {
+    for (int j = 0; j < 3 && j < forest->dimension; j++) {
       ends |= !((leaf->x[j] + octiga_level_size(leaf->level)) & (octiga_level_size(0) - 1)) << j;
       is_inner = is_inner && leaf->x[j] & (octiga_level_size(0) - 1);
     }
