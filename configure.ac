@@ -69,6 +69,9 @@ OCTIGA_REQUIRE_LIBRARY([muParser], [
 @%:@include <muParserDLL.h>], [mupCreate(0);], [-lmuparser], [libmuparser-dev])
 OCTIGA_REQUIRE_LIBRARY([jansson], [@%:@include <jansson.h>], [json_stringn("", 0);],
   [-ljansson], [libjansson-dev])
+OCTIGA_REQUIRE_LIBRARY([expat], [@%:@include <expat.h>], [XML_ParserCreate(0);],
+  [-lexpat], [libexpat1-dev])
+OCTIGA_REQUIRE_LIBRARY([zlib], [@%:@include <zlib.h>], [inflateReset(0);], [-lz], [zlib1g-dev])
 OCTIGA_REQUIRE_LIBRARY([dlopen], [@%:@include <dlfcn.h>], [dlopen(0, RTLD_LAZY);],
   ["" -ldl], [libc6-dev])
 dnl glibc's vector functions make expressions several times faster, and are optional.

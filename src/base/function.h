@@ -9,6 +9,7 @@ typedef struct octiga_places {
   int count;
   const double *x[3];
   const double *normal[3]; /* outward unit normals; NULL away from the boundary */
+  octiga_local patch;      /* the one that holds them all */
 } octiga_places;
 
 typedef struct octiga_function {
@@ -16,11 +17,16 @@ typedef struct octiga_function {
   void (*evaluate)(void *context, const octiga_places *places, double *values);
   void *context;
   double constant;
-  const char *origin; /* what messages call it, such as "case.yaml:7:11: problem.source" */
+  bool is_piecewise_constant; /* it has `evaluate`, but only one value on each patch */
+  const char *origin;         /* what messages call it, such as "case.yaml:7:11: problem.source" */
 } octiga_function;
 
 static inline bool octiga_function_is_zero(const octiga_function *function) {
   return !function->evaluate && function->constant == 0;
+}
+
+static inline bool octiga_function_is_constant_on_patches(const octiga_function *function) {
+  return !function->evaluate || function->is_piecewise_constant;
 }
 
 /* Evaluates, and leaves NaN and infinity in `values`. */

@@ -1,9 +1,7 @@
 #include "case/case.h"
 
-#include <string.h>
-
 #include "base/memory.h"
-#include "base/text.h"
+#include "case/domain.h"
 #include "case/sections.h"
 
 enum { LARGEST_FILE = 1 << 20 };
@@ -20,29 +18,6 @@ static octiga_status read_tree(octiga_pool *pool, const char *path, const octiga
   OCTIGA_TRY(octiga_section_check(root, OCTIGA_SECTION_TOP));
   OCTIGA_TRY(octiga_require_key(root, "geometry", "give square, cube, lshape, fichera or a file"));
   return octiga_require_key(root, "problem", "give at least its source or exact");
-}
-
-/* What octiga_geometry_load takes: a built-in name, or a path from the working directory. */
-static octiga_status name_geometry(octiga_case *loaded, const octiga_node *root,
-                                   const char **name) {
-  OCTIGA_TRY(octiga_read_text(root, "geometry", name));
-  return octiga_geometry_is_builtin(*name) ? OCTIGA_OK
-                                           : octiga_case_path(loaded, root, *name, name);
-}
-
-/* Collective. */
-static octiga_status load_geometry(MPI_Comm comm, octiga_case *loaded, const octiga_node *root) {
-  const char *name = "";
-  OCTIGA_TRY(octiga_agree(comm, name_geometry(loaded, root, &name)));
-  const octiga_status status = octiga_geometry_load(comm, name, &loaded->geometry);
-  if (status == OCTIGA_OK)
-    return OCTIGA_OK;
-  const octiga_node node = octiga_node_child(root, "geometry");
-  const bool like_a_shape = !strpbrk(node.text, "./") && !octiga_geometry_is_builtin(name);
-  octiga_node_error(&node, "%s%s", octiga_error_message(),
-                    like_a_shape ? "; the built-in shapes are square, cube, lshape and fichera"
-                                 : "");
-  return status;
 }
 
 static octiga_status read_sections(octiga_case *loaded, const octiga_node *root) {
@@ -68,8 +43,20 @@ static octiga_status build(MPI_Comm comm, const char *path, const octiga_text *t
   OCTIGA_TRY(octiga_agree(comm, create(loaded)));
   octiga_pool *pool = &(*loaded)->storage->pool;
   OCTIGA_TRY(octiga_agree(comm, read_tree(pool, path, text, num_overrides, overrides, &root)));
-  OCTIGA_TRY(load_geometry(comm, *loaded, &root));
+  OCTIGA_TRY(octiga_case_load_geometry(comm, *loaded, &root));
   return octiga_agree(comm, read_sections(*loaded, &root));
+}
+
+octiga_status octiga_case_parse(MPI_Comm comm, const char *path, const octiga_text *text,
+                                int num_overrides, const char *const *overrides,
+                                octiga_case **loaded) {
+  *loaded = NULL;
+  const octiga_status status = build(comm, path, text, num_overrides, overrides, loaded);
+  if (status != OCTIGA_OK) {
+    octiga_case_destroy(*loaded);
+    *loaded = NULL;
+  }
+  return status;
 }
 
 octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
@@ -77,12 +64,9 @@ octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_override
   octiga_text text;
   *loaded = NULL;
   OCTIGA_TRY(octiga_text_load(comm, path, "case file", LARGEST_FILE, &text));
-  const octiga_status status = build(comm, path, &text, num_overrides, overrides, loaded);
+  const octiga_status status =
+      octiga_case_parse(comm, path, &text, num_overrides, overrides, loaded);
   free(text.data);
-  if (status != OCTIGA_OK) {
-    octiga_case_destroy(*loaded);
-    *loaded = NULL;
-  }
   return status;
 }
 

@@ -3,6 +3,7 @@
 #define OCTIGA_CASE_CASE_H
 
 #include "adapt/settings.h"
+#include "base/text.h"
 #include "geometry/geometry.h"
 #include "output/settings.h"
 #include "physics/problem.h"
@@ -23,6 +24,11 @@ typedef struct octiga_case {
  * this process reads the case alone and needs no MPI to be running. */
 octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
                                const char *const *overrides, octiga_case **loaded);
+
+/* Collective. The same for the text of the file at `path`, which every rank has. */
+octiga_status octiga_case_parse(MPI_Comm comm, const char *path, const octiga_text *text,
+                                int num_overrides, const char *const *overrides,
+                                octiga_case **loaded);
 
 /* NULL is allowed. */
 void octiga_case_destroy(octiga_case *loaded);

@@ -5,7 +5,7 @@
 
 static int find_word(const char *const *words, const char *word) {
   for (int i = 0; words && words[i]; i++)
-    if (strcmp(words[i], word) == 0)
+    if (octiga_same_word(words[i], word))
       return i;
   return -1;
 }
@@ -143,10 +143,8 @@ octiga_status octiga_read_integer(const octiga_node *map, const char *key, int l
 }
 
 octiga_status octiga_read_flag(const octiga_node *map, const char *key, bool *value) {
-  const char *const *yes =
-      OCTIGA_WORDS("true", "True", "TRUE", "yes", "Yes", "YES", "on", "On", "ON");
-  const char *const *no =
-      OCTIGA_WORDS("false", "False", "FALSE", "no", "No", "NO", "off", "Off", "OFF");
+  const char *const *yes = OCTIGA_WORDS("true", "yes", "on");
+  const char *const *no = OCTIGA_WORDS("false", "no", "off");
   const octiga_node *node = octiga_node_find(map, key);
   if (!node)
     return OCTIGA_OK;

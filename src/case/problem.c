@@ -1,6 +1,7 @@
 /* The sections that say what to solve: define, problem and boundary. */
 #include <string.h>
 
+#include "case/materials.h"
 #include "case/sections.h"
 
 enum { MAX_CONDITIONS = 1000 };
@@ -19,6 +20,8 @@ static octiga_status compile(octiga_case *loaded, const octiga_node *node, const
                              bool on_boundary, const octiga_function **function) {
   const char *text = fallback;
   const char *origin = NULL;
+  if (octiga_node_is_by_material(node))
+    return octiga_case_compile_by_material(loaded, node, on_boundary, function);
   if (node->kind != OCTIGA_NODE_ABSENT) {
     OCTIGA_TRY(check_expression(node));
     text = node->text;
@@ -113,17 +116,9 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
 }
 
 static octiga_status refuse_part(const octiga_geometry *geometry, const octiga_node *node) {
-  enum { MOST_LISTED = 40 };
   if (geometry->num_parts == 0)
     return OCTIGA_REFUSE_NODE(node, "the geometry is closed, and has no boundary parts");
-  octiga_phrase list = {""};
-  for (int i = 0; i < OCTIGA_MIN(geometry->num_parts, MOST_LISTED); i++) {
-    octiga_phrase_add(&list, "%s%d", i > 0 ? ", " : "", geometry->parts[i].id);
-    if (geometry->parts[i].name)
-      octiga_phrase_add(&list, " (%s)", geometry->parts[i].name);
-  }
-  if (geometry->num_parts > MOST_LISTED)
-    octiga_phrase_add(&list, " and %d more", geometry->num_parts - MOST_LISTED);
+  const octiga_phrase list = octiga_list_parts(geometry->parts, geometry->num_parts);
   return OCTIGA_REFUSE_NODE(node, "the geometry has no part %s; it has %s",
                             octiga_quote(node->text).text, list.text);
 }
@@ -133,25 +128,17 @@ static octiga_status flag_part(const octiga_geometry *geometry, const octiga_nod
                                bool *flags) {
   if (node->kind != OCTIGA_NODE_SCALAR)
     return OCTIGA_DEMAND(node, "all, or the id or name of a part");
-  const bool all = strcmp(node->text, "all") == 0;
-  for (int i = 0; i < geometry->num_parts; i++) {
-    char id[16];
-    (void)snprintf(id, sizeof id, "%d", geometry->parts[i].id);
-    if (strcmp(node->text, id) == 0) {
-      flags[i] = true;
-      return OCTIGA_OK;
-    }
-  }
-  bool found = all;
-  for (int i = 0; i < geometry->num_parts; i++)
-    if (all || (geometry->parts[i].name && strcmp(node->text, geometry->parts[i].name) == 0))
-      found = flags[i] = true;
+  const bool all = octiga_same_word(node->text, "all");
+  for (int i = 0; all && i < geometry->num_parts; i++)
+    flags[i] = true;
+  const bool found =
+      all || octiga_parts_flag(geometry->parts, geometry->num_parts, node->text, flags);
   return found ? OCTIGA_OK : refuse_part(geometry, node);
 }
 
 static octiga_status read_parts(octiga_case *loaded, const octiga_node *entry, const bool **parts) {
   const octiga_node *node = octiga_node_find(entry, "part");
-  if (!node || strcmp(node->text, "all") == 0)
+  if (!node || octiga_same_word(node->text, "all"))
     return OCTIGA_OK;
   bool *flags = NULL;
   OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, flags, loaded->geometry->num_parts));

@@ -95,9 +95,8 @@ static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case
                       .solver = &loaded->solver,
                       .warnings = rank == 0 ? warnings : NULL},
              .table = {.stream = rank == 0 ? progress : NULL}};
-  if (loaded->geometry->largest_gap > 1e-6)
-    octiga_warn(run.loop.warnings, "%s: glued sides are up to %.2g%% of a patch's size apart",
-                loaded->geometry->name, 100 * loaded->geometry->largest_gap);
+  for (int i = 0; i < loaded->geometry->num_warnings; i++)
+    octiga_warn(run.loop.warnings, "%s", loaded->geometry->warnings[i]);
   octiga_status status = take_steps(&run);
   status = octiga_report_finish(run.report, status, run.loop.stopped_by);
   octiga_vtk_destroy(run.vtk);

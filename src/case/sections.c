@@ -8,6 +8,8 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
                             OCTIGA_WORDS("geometry", "space", "mesh", "define", "problem",
                                          "boundary", "adapt", "solver", "output"),
                             OCTIGA_WORDS("time")},
+    [OCTIGA_SECTION_GEOMETRY] = {"geometry", OCTIGA_WORDS("file", "slit", "periodic"), NULL},
+    [OCTIGA_SECTION_SIDE] = {"a side in geometry", OCTIGA_WORDS("patch", "side"), NULL},
     [OCTIGA_SECTION_SPACE] = {"space", OCTIGA_WORDS("type", "degree", "interfaces"), NULL},
     [OCTIGA_SECTION_MESH] = {"mesh", OCTIGA_WORDS("subdivisions", "level", "points", "max_overlap"),
                              NULL},

@@ -14,6 +14,8 @@ struct octiga_case_storage {
 /* The kinds of map in a case file. */
 typedef enum octiga_section {
   OCTIGA_SECTION_TOP,
+  OCTIGA_SECTION_GEOMETRY,
+  OCTIGA_SECTION_SIDE,
   OCTIGA_SECTION_SPACE,
   OCTIGA_SECTION_MESH,
   OCTIGA_SECTION_POINT,

@@ -60,7 +60,7 @@ static octiga_status read_points(octiga_case *loaded, const octiga_node *mesh) {
 
 static octiga_status read_overlap(const octiga_node *mesh, int *max_overlap) {
   const octiga_node node = octiga_node_child(mesh, "max_overlap");
-  if (strcmp(node.text, "none") == 0)
+  if (octiga_same_word(node.text, "none"))
     *max_overlap = 0;
   else if (octiga_read_integer(mesh, "max_overlap", 1, INT_MAX, max_overlap) != OCTIGA_OK)
     return OCTIGA_DEMAND(&node, "an integer of at least 1, or none");

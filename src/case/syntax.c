@@ -102,7 +102,8 @@ static octiga_status scan_number(scanner *s, size_t length) {
   OCTIGA_TRY(octiga_number_value(s->text + s->at, &value));
   if (isinf(value))
     return refuse(s, s->at, "the number is too large");
-  keep(s, length);
+  for (size_t i = 0; i < length; i++)
+    replace(s, 1, (const char[]){octiga_number_character(s->text[s->at]), 0});
   s->wants_value = false;
   return OCTIGA_OK;
 }

@@ -36,8 +36,10 @@ octiga_status octiga_node_append(octiga_pool *pool, octiga_node *parent, const c
 }
 
 octiga_node *octiga_node_find(const octiga_node *map, const char *key) {
+  /* The keys of `define` are names, among which r and R are two. */
+  const bool exact = map->key && octiga_same_word(map->key, "define");
   for (octiga_node *child = map->first; child; child = child->next)
-    if (child->key && strcmp(child->key, key) == 0)
+    if (child->key && (exact ? strcmp(child->key, key) == 0 : octiga_same_word(child->key, key)))
       return child;
   return NULL;
 }

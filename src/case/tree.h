@@ -35,7 +35,7 @@ typedef struct octiga_node {
 } octiga_node;
 
 /* Makes the YAML document in `text` the value of `node`. Positions have lines and columns if the
- * node is a root. `source` is borrowed. */
+ * node is a root. `source` is borrowed, and the text is followed by a NUL. */
 octiga_status octiga_tree_parse(octiga_pool *pool, const char *source, const char *text,
                                 size_t size, octiga_node *node);
 
@@ -53,7 +53,7 @@ void octiga_node_set_scalar(octiga_node *node, const char *text, bool quoted,
 octiga_status octiga_node_append(octiga_pool *pool, octiga_node *parent, const char *key,
                                  octiga_position position, octiga_node **child);
 
-/* The value of `key`, or NULL. */
+/* The value of `key`, in any letter case, or NULL. */
 octiga_node *octiga_node_find(const octiga_node *map, const char *key);
 
 /* A copy of the value of `key`, or an absent node. It is valid as long as `map` is. */

@@ -2,8 +2,9 @@
 
 #include <locale.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "base/memory.h"
 
 enum { LONGEST_QUOTE = 60, LONGEST_GUESS = 63 };
 
@@ -22,14 +23,14 @@ size_t octiga_number_length(const char *text) {
   }
   if (digits == 0)
     return 0;
-  if (text[length] != 'e' && text[length] != 'E')
+  if (!text[length] || !strchr("eEdD", text[length]))
     return length;
   const size_t start = length + (text[length + 1] == '+' || text[length + 1] == '-' ? 2 : 1);
   digits = strspn(text + start, OCTIGA_DIGITS);
   return digits > 0 ? start + digits : length;
 }
 
-octiga_status octiga_number_value(const char *text, double *value) {
+static octiga_status convert(const char *text, double *value) {
   locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
   if (!plain)
     return OCTIGA_FAIL("out of memory: could not make the C locale");
@@ -38,6 +39,18 @@ octiga_status octiga_number_value(const char *text, double *value) {
   uselocale(previous);
   freelocale(plain);
   return OCTIGA_OK;
+}
+
+octiga_status octiga_number_value(const char *text, double *value) {
+  const size_t sign = *text == '+' || *text == '-';
+  const size_t length = sign + octiga_number_length(text + sign);
+  char *copy = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(copy, length + 1));
+  for (size_t i = 0; i < length; i++)
+    copy[i] = octiga_number_character(text[i]);
+  const octiga_status status = convert(copy, value);
+  free(copy);
+  return status;
 }
 
 void octiga_phrase_add(octiga_phrase *phrase, const char *format, ...) {

@@ -3,7 +3,7 @@
 #ifndef OCTIGA_CASE_WORDS_H
 #define OCTIGA_CASE_WORDS_H
 
-#include "base/error.h"
+#include "base/utf8.h"
 
 #define OCTIGA_DIGITS "0123456789"
 #define OCTIGA_SPACES " \t\r\n"
@@ -13,6 +13,11 @@ size_t octiga_name_length(const char *text);
 
 /* The length of the unsigned decimal number at the start of `text`, or 0. */
 size_t octiga_number_length(const char *text);
+
+/* A character of a number as C spells it: Fortran's exponents start with D. */
+static inline char octiga_number_character(char c) {
+  return (char)(c == 'd' || c == 'D' ? 'e' : c);
+}
 
 /* The value of the decimal number at the start of `text`; infinite when it is too large. */
 octiga_status octiga_number_value(const char *text, double *value);

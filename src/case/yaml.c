@@ -2,6 +2,8 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "base/memory.h"
+#include "case/indentation.h"
 #include "case/tree.h"
 
 /* Values and text count again each time that an alias repeats them. */
@@ -40,29 +42,15 @@ static octiga_phrase describe(const builder *b, yaml_mark_t mark) {
 #define REFUSE_EVENT(b, format, ...)                                                               \
   OCTIGA_REFUSE("%s: " format, describe(b, (b)->event.start_mark).text, __VA_ARGS__)
 
-/* The byte, or the UTF-16 code unit, at `offset`. */
-static unsigned unit_at(const builder *b, size_t offset) {
-  if (b->parser.encoding == YAML_UTF8_ENCODING || offset + 1 >= b->size)
-    return offset < b->size ? b->text[offset] : 0;
-  const bool little = b->parser.encoding == YAML_UTF16LE_ENCODING;
-  return 256U * b->text[offset + little] + b->text[offset + !little];
-}
-
-/* libyaml gives only a byte offset for what it cannot decode. */
+/* libyaml gives only a byte offset for a character that it does not take. */
 static octiga_status refuse_encoding(const builder *b) {
-  const bool narrow = b->parser.encoding == YAML_UTF8_ENCODING;
-  const size_t width = narrow ? 1 : 2;
-  const size_t narrow_start = b->size >= 3 && memcmp(b->text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
   yaml_mark_t mark = {0};
-  for (size_t i = narrow ? narrow_start : 2; i < b->parser.problem_offset; i += width) {
-    const unsigned unit = unit_at(b, i);
-    if (unit == '\n' || (unit == '\r' && unit_at(b, i + width) != '\n'))
+  for (size_t i = 0; i < b->parser.problem_offset && i < b->size; i++)
+    if (b->text[i] == '\n' || (b->text[i] == '\r' && b->text[i + 1] != '\n'))
       mark = (yaml_mark_t){.line = mark.line + 1};
-    else if (!narrow || (unit & 0xC0U) != 0x80U)
+    else if ((b->text[i] & 0xC0U) != 0x80U)
       mark.column++;
-  }
-  return OCTIGA_REFUSE("%s: %s; the text must be UTF-8, or UTF-16 with a byte-order mark",
-                       describe(b, mark).text,
+  return OCTIGA_REFUSE("%s: %s; the text must be UTF-8 or UTF-16", describe(b, mark).text,
                        b->parser.problem_value == 0 ? "found a NUL byte" : b->parser.problem);
 }
 
@@ -70,7 +58,7 @@ static const char *syntax_hint(const yaml_parser_t *parser) {
   if (strstr(parser->problem, "mapping values are not allowed"))
     return "; check the indentation, and put quotes round an expression with ': ' in it";
   if (parser->buffer.pointer && *parser->buffer.pointer == '\t')
-    return "; indent with spaces, not tabs";
+    return "; indent with spaces or with tabs, but not with both";
   if (parser->buffer.pointer && *parser->buffer.pointer == '`')
     return "; remove the backticks";
   if (strstr(parser->problem, "expected ','"))
@@ -171,6 +159,10 @@ static octiga_status copy_scalar(const builder *b, bool is_key, const char **tex
   char *value = (char *)b->event.data.scalar.value;
   if (strlen(value) != b->event.data.scalar.length)
     return REFUSE_EVENT(b, "found a NUL character after %s", octiga_quote(value).text);
+  /* In a comment such bytes do no harm, but here their meaning would be a guess. */
+  if (strstr(value, OCTIGA_REPLACEMENT_CHARACTER))
+    return REFUSE_EVENT(b, "%s has bytes of an unknown code page; the text must be UTF-8 or UTF-16",
+                        octiga_quote(value).text);
   if (b->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE)
     OCTIGA_TRY(mend_spaces(b, is_key, value));
   return octiga_pool_print(b->pool, text, "%s", value);
@@ -274,8 +266,8 @@ static octiga_status build_stream(builder *b, octiga_node *node) {
   return OCTIGA_OK;
 }
 
-octiga_status octiga_tree_parse(octiga_pool *pool, const char *source, const char *text,
-                                size_t size, octiga_node *node) {
+static octiga_status parse_clean(octiga_pool *pool, const char *source, const char *text,
+                                 size_t size, octiga_node *node) {
   builder b = {.pool = pool,
                .source = source,
                .numbered = !node->parent,
@@ -287,5 +279,16 @@ octiga_status octiga_tree_parse(octiga_pool *pool, const char *source, const cha
   const octiga_status status = build_stream(&b, node);
   yaml_event_delete(&b.event);
   yaml_parser_delete(&b.parser);
+  return status;
+}
+
+octiga_status octiga_tree_parse(octiga_pool *pool, const char *source, const char *text,
+                                size_t size, octiga_node *node) {
+  octiga_text clean;
+  OCTIGA_TRY(octiga_utf8_decode(text, size, OCTIGA_AS_REPLACEMENT, &clean));
+  octiga_status status = octiga_indent_with_spaces(&clean);
+  if (status == OCTIGA_OK)
+    status = parse_clean(pool, source, clean.data, clean.size, node);
+  free(clean.data);
   return status;
 }

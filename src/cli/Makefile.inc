@@ -1,4 +1,6 @@
 octiga_SOURCES = \
+  src/cli/info.c \
+  src/cli/info.h \
   src/cli/main.c \
   src/cli/scale/chart.c \
   src/cli/scale/chart.h \

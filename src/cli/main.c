@@ -9,30 +9,38 @@
 
 #include <octiga/octiga.h>
 
+#include "cli/info.h"
 #include "cli/scale/scale.h"
 
 static const char help[] =
     "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]...\n"
+    "       octiga info GEOMETRY [--json] [--vtk FILE.vtu]\n"
     "       octiga scale CASE.yaml --weak|--strong --ranks N,N,... [OPTION]...\n"
     "       octiga --help | --version\n"
     "\n"
     "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
+    "info describes a geometry: a GeoPDEs, G+Smo or MFEM file, a built-in shape, or that of a\n"
+    "case file whose name ends in .yaml or .yml.\n"
     "scale runs a scaling study of a case; see 'octiga scale --help'.\n"
     "\n"
     "  --set KEY=VALUE  replace a key of the case file with a YAML value,\n"
     "                   as in --set adapt.steps=4 or --set output.directory=results\n"
+    "  --json           give the description as JSON\n"
+    "  --vtk FILE.vtu   write the patches and their sides for ParaView\n"
     "  -h, --help       show this text\n"
     "  --version        show the version\n"
     "\n"
     "Exit status: 0 done, 2 bad input, 1 any other failure.\n";
 
-typedef enum action { ACTION_RUN, ACTION_HELP, ACTION_VERSION, ACTION_REFUSE } action;
+typedef enum action { ACTION_RUN, ACTION_INFO, ACTION_HELP, ACTION_VERSION, ACTION_REFUSE } action;
 
 typedef struct command {
   const char *path;
   int num_overrides;
   const char **overrides; /* has room for every argument */
+  bool json;
+  const char *preview;
   char complaint[512];
 } command;
 
@@ -80,12 +88,44 @@ static action parse_run(int count, char **arguments, command *parsed) {
   return parsed->path ? ACTION_RUN : refuse(parsed, "run needs a case file");
 }
 
+static action parse_info(int count, char **arguments, command *parsed) {
+  static const char joined[] = "--vtk=";
+  bool options = true;
+  for (int i = 0; i < count; i++) {
+    const char *argument = arguments[i];
+    if (!options || argument[0] != '-') {
+      if (parsed->path)
+        return refuse(parsed, "info takes one geometry, but '%s' follows '%s'", argument,
+                      parsed->path);
+      parsed->path = argument;
+    } else if (is(argument, "--")) {
+      options = false;
+    } else if (asks_for_help(argument)) {
+      return ACTION_HELP;
+    } else if (is(argument, "--json")) {
+      parsed->json = true;
+    } else if (strncmp(argument, joined, strlen(joined)) == 0) {
+      parsed->preview = argument + strlen(joined);
+    } else if (is(argument, "--vtk")) {
+      parsed->preview = ++i < count ? arguments[i] : "";
+    } else {
+      return refuse(parsed, "unknown option '%s'", argument);
+    }
+  }
+  /* The ending keeps a geometry file that follows the option from being overwritten. */
+  if (parsed->preview && !info_has_ending(parsed->preview, ".vtu"))
+    return refuse(parsed, "--vtk needs a file name that ends in .vtu after it");
+  return parsed->path ? ACTION_INFO : refuse(parsed, "info needs a geometry");
+}
+
 static action parse(int count, char **arguments, command *parsed) {
   if (count < 1)
     return refuse(parsed, "no command given");
   const char *first = arguments[0];
   if (is(first, "run"))
     return parse_run(count - 1, arguments + 1, parsed);
+  if (is(first, "info"))
+    return parse_info(count - 1, arguments + 1, parsed);
   if (asks_for_help(first))
     return ACTION_HELP;
   if (is(first, "--version"))
@@ -129,9 +169,11 @@ static octiga_status execute(action chosen, const command *parsed) {
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   octiga_status status = OCTIGA_BAD_INPUT;
-  if (chosen == ACTION_RUN) {
-    status = octiga_run(MPI_COMM_WORLD, parsed->path, parsed->num_overrides, parsed->overrides,
-                        stdout, stderr);
+  if (chosen != ACTION_REFUSE) {
+    status = chosen == ACTION_INFO
+                 ? info_describe(MPI_COMM_WORLD, parsed->path, parsed->json, parsed->preview)
+                 : octiga_run(MPI_COMM_WORLD, parsed->path, parsed->num_overrides,
+                              parsed->overrides, stdout, stderr);
     (void)fflush(stdout);
     if (status != OCTIGA_OK && rank == 0)
       (void)fprintf(stderr, "octiga: error: %s\n", octiga_error_message());

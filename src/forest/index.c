@@ -64,7 +64,8 @@ bool octiga_cell_neighbour(const octiga_geometry *geometry, const octiga_cell *c
   octiga_cell beyond = *cell;
   beyond.x[face / 2] += face % 2 ? size : -size;
   if (!octiga_cell_on_side(geometry, cell, face)) {
-    *gluing = (octiga_side){cell->patch, face ^ 1, {0, 1, 2}, {false, false, false}, -1};
+    *gluing = (octiga_side){
+        .neighbour = cell->patch, .neighbour_side = face ^ 1, .axis = {0, 1, 2}, .part = -1};
     *neighbour = beyond;
     return true;
   }

@@ -1,12 +1,39 @@
 libinternal_la_SOURCES += \
+  src/geometry/boxes.c \
+  src/geometry/boxes.h \
   src/geometry/builtin.c \
   src/geometry/builtin.h \
+  src/geometry/contacts.c \
+  src/geometry/contacts.h \
+  src/geometry/draft.c \
+  src/geometry/draft.h \
+  src/geometry/formats/formats.c \
+  src/geometry/formats/formats.h \
   src/geometry/formats/geopdes.c \
   src/geometry/formats/geopdes.h \
+  src/geometry/formats/gismo.c \
+  src/geometry/formats/gismo.h \
+  src/geometry/formats/gismo_numbers.c \
+  src/geometry/formats/gismo_numbers.h \
+  src/geometry/formats/gismo_patch.c \
+  src/geometry/formats/gismo_patch.h \
+  src/geometry/formats/gzip.c \
+  src/geometry/formats/gzip.h \
+  src/geometry/formats/mfem.c \
+  src/geometry/formats/mfem.h \
+  src/geometry/formats/mfem_mesh.c \
+  src/geometry/formats/mfem_mesh.h \
+  src/geometry/formats/mfem_net.c \
+  src/geometry/formats/mfem_net.h \
   src/geometry/formats/scanner.c \
   src/geometry/formats/scanner.h \
+  src/geometry/formats/xml.c \
+  src/geometry/formats/xml.h \
   src/geometry/geometry.c \
   src/geometry/geometry.h \
+  src/geometry/gluing.h \
+  src/geometry/interface.c \
+  src/geometry/interface.h \
   src/geometry/jacobian.c \
   src/geometry/jacobian.h \
   src/geometry/locate.c \
@@ -14,6 +41,10 @@ libinternal_la_SOURCES += \
   src/geometry/parts.h \
   src/geometry/patch.c \
   src/geometry/patch.h \
+  src/geometry/periodic.c \
+  src/geometry/periodic.h \
+  src/geometry/quality.c \
+  src/geometry/quality.h \
   src/geometry/spans.c \
   src/geometry/spans.h \
   src/geometry/topology.c \

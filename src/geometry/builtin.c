@@ -2,10 +2,8 @@
 
 #include <string.h>
 
-#include "base/memory.h"
-#include "geometry/parts.h"
+#include "base/utf8.h"
 #include "geometry/patch.h"
-#include "geometry/topology.h"
 
 /* Unit squares or cubes in the box [lowest, 1]^dimension. */
 typedef struct shape {
@@ -27,7 +25,7 @@ static const shape shapes[] = {
 
 static const shape *find_shape(const char *name) {
   for (size_t s = 0; s < sizeof shapes / sizeof *shapes; s++)
-    if (strcmp(name, shapes[s].name) == 0)
+    if (octiga_same_word(name, shapes[s].name))
       return &shapes[s];
   return NULL;
 }
@@ -60,39 +58,40 @@ static int find_neighbour(const shape *made, int patch, int side) {
   return -1;
 }
 
-static octiga_status attach_side(octiga_geometry *geometry, const shape *made, int patch,
-                                 int side) {
+static octiga_status attach_side(octiga_draft *draft, const shape *made, int patch, int side) {
   const int neighbour = find_neighbour(made, patch, side);
   if (neighbour < 0) {
     const int corner = made->corners[patch][side / 2];
     const bool on_box = corner == (side % 2 == 1 ? 0 : made->lowest);
-    return octiga_geometry_assign_side(geometry, patch, side, on_box ? side : 2 * made->dimension);
+    return octiga_draft_list_side(draft, patch, side, on_box ? side : 2 * made->dimension, 0);
   }
   if (side % 2 == 0)
     return OCTIGA_OK;
-  const octiga_interface interface = {.patches = {patch, neighbour}, .sides = {side, side - 1}};
-  return octiga_geometry_glue(geometry, &interface);
+  const octiga_declared declared = {
+      .interface = {.patches = {patch, neighbour}, .sides = {side, side - 1}}};
+  return OCTIGA_APPEND(draft->interfaces, declared);
 }
 
-octiga_status octiga_builtin_make(octiga_geometry *geometry) {
+octiga_status octiga_builtin_make(octiga_draft *draft) {
+  octiga_geometry *geometry = draft->geometry;
   const shape *made = find_shape(geometry->name);
   if (!made)
     return OCTIGA_REFUSE("%s is no built-in shape", geometry->name);
   const int num_sides = 2 * made->dimension;
   geometry->dimension = geometry->space_dimension = made->dimension;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->patches, made->num_patches));
-  geometry->num_patches = made->num_patches;
+  geometry->format = "built-in";
+  OCTIGA_TRY(octiga_draft_allocate(draft, made->num_patches));
   for (int p = 0; p < made->num_patches; p++)
     OCTIGA_TRY(make_patch(&geometry->patches[p], made->dimension, made->corners[p]));
   for (int side = 0; side < num_sides; side++) {
     char name[8];
     (void)snprintf(name, sizeof name, "%c%s", 'x' + side / 2, side % 2 == 1 ? "max" : "min");
-    OCTIGA_TRY(octiga_geometry_add_part(geometry, side + 1, name, strlen(name)));
+    OCTIGA_TRY(octiga_draft_add_part(draft, side + 1, name, strlen(name)));
   }
   if (made->num_patches > 1)
-    OCTIGA_TRY(octiga_geometry_add_part(geometry, num_sides + 1, "reentrant", strlen("reentrant")));
+    OCTIGA_TRY(octiga_draft_add_part(draft, num_sides + 1, "reentrant", strlen("reentrant")));
   for (int p = 0; p < made->num_patches; p++)
     for (int side = 0; side < num_sides; side++)
-      OCTIGA_TRY(attach_side(geometry, made, p, side));
+      OCTIGA_TRY(attach_side(draft, made, p, side));
   return OCTIGA_OK;
 }

@@ -28,25 +28,30 @@ typedef struct octiga_axis {
 } octiga_axis;
 
 typedef struct octiga_side {
-  octiga_local neighbour; /* the patch glued here, which may be the same one; -1 on the boundary */
+  octiga_local neighbour; /* the patch glued here, which may be the same one; else -1 */
   int neighbour_side;
   /* Direction j of this patch goes on as direction axis[j] of the neighbour, backwards where
    * reversed[j]. That holds for the normal too: it is reversed when both sides are lower ones or
    * both upper ones. In 2D, axis[2] is 2. */
   int axis[3];
   bool reversed[3];
-  int part; /* the boundary part, an index into `parts`; -1 where glued */
+  int part; /* the boundary part, an index into `parts`; -1 where glued or collapsed */
+  /* Bit j is set where the side does not vary along direction j of the patch. Such a side is a
+   * pole, which is neither glued nor boundary. */
+  unsigned collapsed;
 } octiga_side;
 
 typedef struct octiga_patch {
   octiga_axis axes[3];
   double (*points)[4]; /* (w x, w y, w z, w), direction 0 fastest */
   octiga_side sides[6];
+  int material;     /* an index into `materials` */
   bool left_handed; /* the Jacobian's determinant is negative; false for a surface in space */
   bool rational;    /* false when every weight is exactly 1 */
   bool affine;      /* the Jacobian is constant, to round-off */
 } octiga_patch;
 
+/* A part of the boundary, or of the domain: a material. */
 typedef struct octiga_part {
   int id;     /* what a case file calls it; positive */
   char *name; /* another thing that a case file may call it, or NULL */
@@ -54,29 +59,55 @@ typedef struct octiga_part {
 
 typedef struct octiga_geometry {
   char *name;          /* the built-in shape or the file, for messages */
+  const char *format;  /* such as "GeoPDEs 2.1" */
   int dimension;       /* 2 or 3 */
   int space_dimension; /* from `dimension` to 3 */
   octiga_local num_patches;
   octiga_patch *patches;
-  int num_parts; /* every side that is not glued is in exactly one part */
+  int num_parts; /* every side that is neither glued nor collapsed is in exactly one part */
   octiga_part *parts;
+  int num_materials;
+  octiga_part *materials;
   double lower[3], upper[3]; /* a box that holds the domain */
   /* The widest gap between glued sides, as a fraction of the smaller patch's diagonal. */
   double largest_gap;
+  int num_warnings;
+  char **warnings; /* each starts with the name and, where it has one, the line */
 } octiga_geometry;
+
+/* Some sides: those of a boundary part, or else a single one. */
+typedef struct octiga_side_choice {
+  const char *part;   /* its id or name; NULL for a single side */
+  octiga_local patch; /* from 0, like the side */
+  int side;
+} octiga_side_choice;
+
+/* All zero, like a NULL in its place, glues all sides that coincide and no others. */
+typedef struct octiga_geometry_options {
+  int num_slits;
+  const octiga_side_choice *slits; /* these stay apart from the sides that they touch */
+  int num_periodic;
+  const octiga_side_choice *periodic; /* that many pairs, each glued across a translation */
+} octiga_geometry_options;
 
 /* Whether `name` is square, cube, lshape or fichera. */
 bool octiga_geometry_is_builtin(const char *name);
 
 /* Collective. The built-in shape `name`, or else the file of that path. */
-octiga_status octiga_geometry_load(MPI_Comm comm, const char *name, octiga_geometry **geometry);
+octiga_status octiga_geometry_load(MPI_Comm comm, const char *name,
+                                   const octiga_geometry_options *options,
+                                   octiga_geometry **geometry);
 
 /* The geometry in `size` bytes of a file, which are followed by a NUL. */
 octiga_status octiga_geometry_parse(const char *name, const char *text, size_t size,
+                                    const octiga_geometry_options *options,
                                     octiga_geometry **geometry);
 
 /* NULL is allowed. */
 void octiga_geometry_destroy(octiga_geometry *geometry);
+
+/* Flags the part whose id is `word`, or else all that have it as their name. False if none has. */
+bool octiga_parts_flag(const octiga_part *parts, int count, const char *word, bool *flags);
 
 /* The sum over the patches of the product of their span counts. */
 double octiga_geometry_count_trees(const octiga_geometry *geometry);
@@ -93,5 +124,9 @@ void octiga_patch_evaluate(const octiga_patch *patch, const double parameters[3]
  * point's parameters there. False when the point lies outside the domain. */
 bool octiga_geometry_locate(const octiga_geometry *geometry, const double point[3],
                             octiga_local *patch, double parameters[3]);
+
+/* Whether a point lies within `tolerance` of a side. */
+bool octiga_side_holds(const octiga_geometry *geometry, octiga_local patch, int side,
+                       const double point[3], double tolerance);
 
 #endif

@@ -14,6 +14,7 @@ typedef struct search {
   double tolerance;
   double round_off; /* a distance that no step can improve on */
   const octiga_patch *patch;
+  int side; /* to which the search is confined, or -1 */
   int knot_spans[3];
   double lower[3], upper[3]; /* the piece's parameters */
 } search;
@@ -116,11 +117,14 @@ static bool descend(const search *task, const double fractions[3], double parame
 static bool search_piece(const search *task, double parameters[3]) {
   if (descend(task, (const double[3]){0.5, 0.5, 0.5}, parameters))
     return true;
-  const int n = task->dimension == 3 ? 5 : 9;
+  const int n = task->side >= 0 ? 3 : task->dimension == 3 ? 5 : 9;
   const double h = 1.0 / (n - 1);
-  for (int k = 0; k < (task->dimension == 3 ? n : 1); k++)
-    for (int j = 0; j < n; j++)
-      for (int i = 0; i < n; i++)
+  int counts[3];
+  for (int j = 0; j < 3; j++)
+    counts[j] = j < task->dimension && task->lower[j] < task->upper[j] ? n : 1;
+  for (int k = 0; k < counts[2]; k++)
+    for (int j = 0; j < counts[1]; j++)
+      for (int i = 0; i < counts[0]; i++)
         if (descend(task, (const double[3]){i * h, j * h, k * h}, parameters))
           return true;
   return false;
@@ -136,7 +140,7 @@ static bool box_holds(const search *task, const double lower[3], const double up
 
 /* Turns the search to a piece. False when that is empty or cannot hold the point. */
 static bool enter_piece(search *task, const int knot_spans[3]) {
-  int first[3];
+  int first[3], last[3];
   for (int j = 0; j < 3; j++) {
     const octiga_axis *axis = &task->patch->axes[j];
     task->knot_spans[j] = knot_spans[j];
@@ -145,21 +149,30 @@ static bool enter_piece(search *task, const int knot_spans[3]) {
     if (task->lower[j] == task->upper[j])
       return false;
     first[j] = knot_spans[j] - axis->degree;
+    last[j] = knot_spans[j];
+    if (task->side == 2 * j) {
+      task->upper[j] = task->lower[j];
+      last[j] = first[j];
+    } else if (task->side == 2 * j + 1) {
+      task->lower[j] = task->upper[j];
+      first[j] = last[j];
+    }
   }
   double lower[3], upper[3];
-  octiga_patch_bound_points(task->patch, first, knot_spans, lower, upper);
+  octiga_patch_bound_points(task->patch, first, last, lower, upper);
   return box_holds(task, lower, upper);
 }
 
-static bool search_patch(search *task, double parameters[3]) {
-  double lower[3], upper[3];
-  octiga_patch_bound(task->patch, lower, upper);
-  if (!box_holds(task, lower, upper))
-    return false;
-  const octiga_axis *axes = task->patch->axes;
-  for (int k = axes[2].degree; k < axes[2].num_points; k++)
-    for (int j = axes[1].degree; j < axes[1].num_points; j++)
-      for (int i = axes[0].degree; i < axes[0].num_points; i++)
+static bool search_pieces(search *task, double parameters[3]) {
+  int first[3], last[3];
+  for (int j = 0; j < 3; j++) {
+    const octiga_axis *axis = &task->patch->axes[j];
+    first[j] = task->side == 2 * j + 1 ? axis->num_points - 1 : axis->degree;
+    last[j] = task->side == 2 * j ? axis->degree : axis->num_points - 1;
+  }
+  for (int k = first[2]; k <= last[2]; k++)
+    for (int j = first[1]; j <= last[1]; j++)
+      for (int i = first[0]; i <= last[0]; i++)
         if (enter_piece(task, (const int[3]){i, j, k}) && search_piece(task, parameters))
           return true;
   return false;
@@ -170,14 +183,29 @@ bool octiga_geometry_locate(const octiga_geometry *geometry, const double point[
   const double diagonal = octiga_vector_distance(geometry->lower, geometry->upper);
   search task = {.target = point,
                  .dimension = geometry->dimension,
+                 .side = -1,
                  .tolerance = 1e-8 * diagonal,
                  .round_off = 4 * DBL_EPSILON * diagonal};
   for (octiga_local p = 0; p < geometry->num_patches; p++) {
     task.patch = &geometry->patches[p];
-    if (search_patch(&task, parameters)) {
+    double lower[3], upper[3];
+    octiga_patch_bound(task.patch, lower, upper);
+    if (box_holds(&task, lower, upper) && search_pieces(&task, parameters)) {
       *patch = p;
       return true;
     }
   }
   return false;
+}
+
+bool octiga_side_holds(const octiga_geometry *geometry, octiga_local patch, int side,
+                       const double point[3], double tolerance) {
+  search task = {.target = point,
+                 .dimension = geometry->dimension,
+                 .patch = &geometry->patches[patch],
+                 .side = side,
+                 .tolerance = tolerance,
+                 .round_off = 1e-3 * tolerance};
+  double parameters[3];
+  return search_pieces(&task, parameters);
 }

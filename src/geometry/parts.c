@@ -2,66 +2,169 @@
 
 #include <string.h>
 
-#include "base/memory.h"
-
-octiga_status octiga_geometry_add_part(octiga_geometry *geometry, int id, const char *name,
-                                       size_t length) {
-  /* The array doubles whenever the count is a power of two, so it needs no stored capacity. */
-  const size_t count = (size_t)geometry->num_parts;
-  if ((count & (count - 1)) == 0) {
-    size_t capacity = count;
-    geometry->parts =
-        octiga_grow(geometry->parts, &capacity, 2 * count + 1, sizeof *geometry->parts);
-    if (capacity == count)
-      return OCTIGA_FAILURE;
-  }
-  char *copy = NULL;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(copy, length + 1));
-  memcpy(copy, name, length);
-  geometry->parts[geometry->num_parts++] = (octiga_part){id, copy};
-  return OCTIGA_OK;
-}
-
-octiga_status octiga_geometry_assign_side(octiga_geometry *geometry, octiga_local patch, int side,
-                                          int part) {
-  octiga_side *target = &geometry->patches[patch].sides[side];
-  if (target->neighbour >= 0)
-    return OCTIGA_REFUSE("side %d of patch %d is glued to patch %d, so it is no boundary", side + 1,
-                         patch + 1, target->neighbour + 1);
-  if (target->part >= 0 && target->part != part)
-    return OCTIGA_REFUSE("side %d of patch %d is already in boundary %d", side + 1, patch + 1,
-                         geometry->parts[target->part].id);
-  target->part = part;
-  return OCTIGA_OK;
-}
-
-static octiga_status make_side_parts(octiga_geometry *geometry) {
-  static const char *const names[6] = {"umin", "umax", "vmin", "vmax", "wmin", "wmax"};
-  octiga_side *sides = geometry->patches[0].sides;
-  for (int side = 0; side < 6; side++)
-    if (side < 2 * geometry->dimension && sides[side].neighbour < 0) {
-      sides[side].part = geometry->num_parts;
-      OCTIGA_TRY(octiga_geometry_add_part(geometry, side + 1, names[side], strlen(names[side])));
+bool octiga_parts_flag(const octiga_part *parts, int count, const char *word, bool *flags) {
+  const size_t digits = strspn(word, "0123456789");
+  const long id = digits > 0 && digits <= 10 && !word[digits] ? strtol(word, NULL, 10) : -1;
+  for (int i = 0; i < count; i++)
+    if (parts[i].id == id) {
+      flags[i] = true;
+      return true;
     }
-  return OCTIGA_OK;
+  bool found = false;
+  for (int i = 0; i < count; i++)
+    if (parts[i].name && strcmp(word, parts[i].name) == 0)
+      found = flags[i] = true;
+  return found;
 }
 
-octiga_status octiga_geometry_complete_parts(octiga_geometry *geometry) {
-  if (geometry->num_patches == 1 && geometry->num_parts == 0)
-    return make_side_parts(geometry);
-  bool needed = false;
-  for (octiga_local p = 0; p < geometry->num_patches; p++)
-    for (int s = 0; s < 2 * geometry->dimension; s++) {
-      octiga_side *side = &geometry->patches[p].sides[s];
-      if (side->neighbour < 0 && side->part < 0) {
-        side->part = geometry->num_parts;
-        needed = true;
-      }
-    }
-  if (!needed)
-    return OCTIGA_OK;
+static int next_id(const octiga_part *parts, int count) {
   int id = 1;
-  for (int part = 0; part < geometry->num_parts; part++)
-    id = OCTIGA_MAX(id, geometry->parts[part].id + 1);
-  return octiga_geometry_add_part(geometry, id, "unlisted", strlen("unlisted"));
+  for (int i = 0; i < count; i++)
+    id = OCTIGA_MAX(id, parts[i].id + 1);
+  return id;
+}
+
+static octiga_status add_default_part(octiga_gluing *gluing, const char *name, int *part) {
+  const octiga_geometry *geometry = gluing->geometry;
+  *part = geometry->num_parts;
+  return octiga_draft_add_part(gluing->draft, next_id(geometry->parts, geometry->num_parts), name,
+                               strlen(name));
+}
+
+static octiga_status note_listing(octiga_gluing *gluing, const octiga_listing *listing) {
+  octiga_side_state *state = &gluing->states[6 * listing->patch + listing->side];
+  const octiga_part *parts = gluing->geometry->parts;
+  if (state->part >= 0 && state->part != listing->group)
+    return octiga_draft_warn(gluing->draft, listing->line,
+                             "side %d of patch %d is already in boundary %d, so it is left out of "
+                             "boundary %d",
+                             listing->side + 1, listing->patch + 1, parts[state->part].id,
+                             parts[listing->group].id);
+  state->part = listing->group;
+  state->line = listing->line;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_parts_plan(octiga_gluing *gluing) {
+  static const char *const names[6] = {"umin", "umax", "vmin", "vmax", "wmin", "wmax"};
+  const octiga_geometry *geometry = gluing->geometry;
+  if (geometry->num_patches == 1 && geometry->num_parts == 0)
+    for (int side = 0; side < 6 && side < 2 * geometry->dimension; side++)
+      OCTIGA_TRY(add_default_part(gluing, names[side], &gluing->states[side].part));
+  for (size_t i = 0; i < gluing->draft->listed_sides.count; i++)
+    OCTIGA_TRY(note_listing(gluing, &gluing->draft->listed_sides.data[i]));
+  OCTIGA_TRY(add_default_part(gluing, "unlisted", &gluing->unlisted_part));
+  OCTIGA_TRY(add_default_part(gluing, "slit", &gluing->slit_part));
+  for (int s = 0; s < gluing->num_sides; s++)
+    if (gluing->states[s].part < 0 && !gluing->states[s].declared)
+      gluing->states[s].part = gluing->unlisted_part;
+  return OCTIGA_OK;
+}
+
+static octiga_status choose_part(const octiga_gluing *gluing, const char *word, bool *flags,
+                                 octiga_side_list *sides) {
+  const size_t before = sides->count;
+  (void)octiga_parts_flag(gluing->geometry->parts, gluing->geometry->num_parts, word, flags);
+  for (int s = 0; s < gluing->num_sides; s++)
+    if (octiga_gluing_is_free(gluing, s) && gluing->states[s].part >= 0 &&
+        flags[gluing->states[s].part])
+      OCTIGA_TRY(OCTIGA_APPEND(*sides, s));
+  if (sides->count == before)
+    return OCTIGA_REFUSE("no free side is in a boundary part '%.100s'; 'octiga info' lists the "
+                         "parts",
+                         word);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_parts_choose(const octiga_gluing *gluing, const octiga_side_choice *choice,
+                                  octiga_side_list *sides) {
+  const octiga_geometry *geometry = gluing->geometry;
+  if (choice->part) {
+    bool *flags = NULL;
+    OCTIGA_TRY(OCTIGA_ALLOCATE(flags, geometry->num_parts));
+    const octiga_status status = choose_part(gluing, choice->part, flags, sides);
+    free(flags);
+    return status;
+  }
+  if (choice->patch < 0 || choice->patch >= geometry->num_patches || choice->side < 0 ||
+      choice->side >= 2 * geometry->dimension)
+    return OCTIGA_REFUSE("there is no side %lld of patch %lld: sides go from 1 to %d, and patches "
+                         "from 1 to %d",
+                         choice->side + 1LL, choice->patch + 1LL, 2 * geometry->dimension,
+                         geometry->num_patches);
+  if (!octiga_gluing_is_free(gluing, 6 * choice->patch + choice->side))
+    return OCTIGA_REFUSE("side %d of patch %d is glued or collapsed", choice->side + 1,
+                         choice->patch + 1);
+  return OCTIGA_APPEND(*sides, 6 * choice->patch + choice->side);
+}
+
+octiga_status octiga_parts_revise(octiga_gluing *gluing) {
+  int first = 0, count = 0;
+  for (int s = 0; s < gluing->num_sides; s++) {
+    octiga_side_state *state = &gluing->states[s];
+    if (state->part < 0 || state->part == gluing->unlisted_part)
+      state->part = state->parted ? gluing->slit_part : gluing->unlisted_part;
+    if (state->line > 0 && octiga_gluing_side(gluing, s)->neighbour >= 0 && count++ == 0)
+      first = s;
+  }
+  if (count == 0)
+    return OCTIGA_OK;
+  return octiga_draft_warn(
+      gluing->draft, gluing->states[first].line,
+      "side %d of patch %d is listed as boundary, but is glued to patch %d and "
+      "takes no boundary condition (%d such side%s)",
+      first % 6 + 1, first / 6 + 1, octiga_gluing_side(gluing, first)->neighbour + 1, count,
+      count == 1 ? "" : "s in all");
+}
+
+octiga_status octiga_parts_assign(octiga_gluing *gluing) {
+  enum { NEVER_USED, LOST, KEPT };
+  octiga_geometry *geometry = gluing->geometry;
+  int *fates = NULL; /* and then the new indices */
+  OCTIGA_TRY(OCTIGA_ALLOCATE(fates, geometry->num_parts));
+  fates[gluing->unlisted_part] = fates[gluing->slit_part] = LOST;
+  for (int s = 0; s < gluing->num_sides; s++) {
+    int *fate = &fates[gluing->states[s].part];
+    *fate = OCTIGA_MAX(*fate, octiga_gluing_is_free(gluing, s) ? KEPT : LOST);
+  }
+  int count = 0;
+  for (int i = 0; i < geometry->num_parts; i++)
+    if (fates[i] == LOST) {
+      free(geometry->parts[i].name);
+    } else {
+      geometry->parts[count] = geometry->parts[i];
+      fates[i] = count++;
+    }
+  geometry->num_parts = count;
+  for (int s = 0; s < gluing->num_sides; s++)
+    if (octiga_gluing_is_free(gluing, s))
+      octiga_gluing_side(gluing, s)->part = fates[gluing->states[s].part];
+  free(fates);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_materials_assign(octiga_draft *draft) {
+  octiga_geometry *geometry = draft->geometry;
+  const int declared = geometry->num_materials;
+  for (octiga_local p = 0; p < geometry->num_patches; p++) {
+    geometry->patches[p].material = declared > 0 ? declared : p;
+    if (declared == 0)
+      OCTIGA_TRY(octiga_draft_add_material(draft, p + 1, NULL, 0));
+  }
+  for (size_t i = 0; i < draft->listed_patches.count; i++) {
+    const octiga_listing *listing = &draft->listed_patches.data[i];
+    int *material = &geometry->patches[listing->patch].material;
+    if (*material == declared)
+      *material = listing->group;
+    else if (*material != listing->group)
+      OCTIGA_TRY(octiga_draft_warn(draft, listing->line,
+                                   "patch %d is already in subdomain %d, so it is left out of %d",
+                                   listing->patch + 1, geometry->materials[*material].id,
+                                   geometry->materials[listing->group].id));
+  }
+  for (octiga_local p = 0; declared > 0 && p < geometry->num_patches; p++)
+    if (geometry->patches[p].material == declared)
+      return octiga_draft_add_material(draft, next_id(geometry->materials, declared), "unlisted",
+                                       strlen("unlisted"));
+  return OCTIGA_OK;
 }

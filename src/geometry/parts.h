@@ -1,19 +1,24 @@
-/* The boundary parts of a geometry under construction. */
+/* The boundary parts and materials of a geometry under construction. */
 #ifndef OCTIGA_GEOMETRY_PARTS_H
 #define OCTIGA_GEOMETRY_PARTS_H
 
-#include "geometry/geometry.h"
+#include "geometry/gluing.h"
 
-/* Adds an empty part, named by `length` bytes that are copied. */
-octiga_status octiga_geometry_add_part(octiga_geometry *geometry, int id, const char *name,
-                                       size_t length);
+/* Before gluing: notes each side's part. A lone patch without parts gets one a side. */
+octiga_status octiga_parts_plan(octiga_gluing *gluing);
 
-/* Puts a side into the part of index `part`. Refuses one that is glued or in another part. */
-octiga_status octiga_geometry_assign_side(octiga_geometry *geometry, octiga_local patch, int side,
-                                          int part);
+/* Appends the numbers of the chosen sides, and refuses a choice of none. */
+octiga_status octiga_parts_choose(const octiga_gluing *gluing, const octiga_side_choice *choice,
+                                  octiga_side_list *sides);
 
-/* Gives a part to each boundary side that has none. A lone patch without parts gets one a side;
- * otherwise they share one, "unlisted", with the next id. */
-octiga_status octiga_geometry_complete_parts(octiga_geometry *geometry);
+/* After gluing coinciding sides: warns of listed sides that are glued, and notes a part for each
+ * free side that has none. */
+octiga_status octiga_parts_revise(octiga_gluing *gluing);
+
+/* Puts the free sides into their parts, and drops the parts that have lost all sides. */
+octiga_status octiga_parts_assign(octiga_gluing *gluing);
+
+/* Gives each patch a material: one of its own, if the file has none. */
+octiga_status octiga_materials_assign(octiga_draft *draft);
 
 #endif

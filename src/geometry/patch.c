@@ -5,8 +5,11 @@
 
 #include "base/memory.h"
 
-static size_t count_points(const octiga_patch *patch) {
-  return octiga_patch_index(patch, 0, 0, patch->axes[2].num_points);
+octiga_status octiga_patch_check_size(double num_points) {
+  if (num_points > OCTIGA_MAX_PATCH_POINTS)
+    return OCTIGA_REFUSE("it has %.15g control points, and the limit is %d", num_points,
+                         OCTIGA_MAX_PATCH_POINTS);
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_patch_allocate(octiga_patch *patch, int dimension, const int *degrees,
@@ -23,7 +26,7 @@ octiga_status octiga_patch_allocate(octiga_patch *patch, int dimension, const in
     if (j >= dimension)
       axis->knots[1] = 1;
   }
-  return OCTIGA_ALLOCATE(patch->points, count_points(patch));
+  return OCTIGA_ALLOCATE(patch->points, octiga_patch_count_points(patch));
 }
 
 void octiga_patch_release(octiga_patch *patch) {
@@ -82,7 +85,7 @@ static bool is_affine(const octiga_patch *patch) {
   const double *ends[3] = {patch->points[octiga_patch_index(patch, axes[0].num_points - 1, 0, 0)],
                            patch->points[octiga_patch_index(patch, 0, axes[1].num_points - 1, 0)],
                            patch->points[octiga_patch_index(patch, 0, 0, axes[2].num_points - 1)]};
-  const size_t count = count_points(patch);
+  const size_t count = octiga_patch_count_points(patch);
   for (size_t n = 0; n < count; n++) {
     double fractions[3];
     size_t rest = n;
@@ -104,17 +107,17 @@ static bool is_affine(const octiga_patch *patch) {
 }
 
 octiga_status octiga_patch_prepare(octiga_patch *patch) {
-  const size_t count = count_points(patch);
+  const size_t count = octiga_patch_count_points(patch);
   patch->rational = false;
   for (size_t n = 0; n < count; n++) {
     const double *point = patch->points[n], weight = point[3];
-    if (weight <= 0)
+    if (!(weight > 0))
       return OCTIGA_REFUSE("weight %zu is %g, but weights must be positive", n + 1, weight);
     if (fmax(weight, 1 / weight) > OCTIGA_MAX_MAGNITUDE)
       return OCTIGA_REFUSE("weight %zu is %g, outside the limits of %g and %g", n + 1, weight,
                            1 / OCTIGA_MAX_MAGNITUDE, OCTIGA_MAX_MAGNITUDE);
     for (int c = 0; c < 3; c++)
-      if (fabs(point[c]) > OCTIGA_MAX_MAGNITUDE * weight)
+      if (!(fabs(point[c]) <= OCTIGA_MAX_MAGNITUDE * weight))
         return OCTIGA_REFUSE("control point %zu has a coordinate beyond the limit of %g", n + 1,
                              OCTIGA_MAX_MAGNITUDE);
     patch->rational = patch->rational || weight != patch->points[0][3];

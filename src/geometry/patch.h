@@ -18,6 +18,14 @@ octiga_status octiga_patch_allocate(octiga_patch *patch, int dimension, const in
 
 void octiga_patch_release(octiga_patch *patch);
 
+static inline size_t octiga_patch_count_points(const octiga_patch *patch) {
+  const octiga_axis *axes = patch->axes;
+  return (size_t)axes[0].num_points * (size_t)axes[1].num_points * (size_t)axes[2].num_points;
+}
+
+/* Refuses more control points than a patch may have. */
+octiga_status octiga_patch_check_size(double num_points);
+
 /* Refuses knots that decrease, are not open, or let the map be discontinuous. */
 octiga_status octiga_axis_check_knots(const octiga_axis *axis);
 

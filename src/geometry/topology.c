@@ -1,174 +1,287 @@
 #include "geometry/topology.h"
 
+#include <float.h>
+
+#include "geometry/boxes.h"
+#include "geometry/contacts.h"
+#include "geometry/jacobian.h"
+#include "geometry/parts.h"
 #include "geometry/patch.h"
+#include "geometry/periodic.h"
 #include "geometry/vector.h"
 
-/* Gaps, as fractions of a patch's diagonal: what rounding the file's numbers explains, and the
- * widest that is still glued, against the smaller and the larger of the two patches. */
+/* Gaps as fractions of a side's size: what is glued unasked, what is worth a warning, and how close
+ * the corners of a declared interface are if it is not simply a wrong entry. */
+static const double COINCIDENT = 1e-4, NEARBY = 1e-2, INTENDED = 5e-2;
+/* Gaps as fractions of a patch's diagonal: what rounding the file's numbers explains, and the
+ * widest that is glued where declared, against the smaller and the larger of the two patches. */
 static const double ROUNDING_GAP = 1e-6;
 static const double WIDEST_GAP_OF_SMALLER = 1e-2, WIDEST_GAP_OF_LARGER = 3e-3;
 
-typedef struct gap {
-  double width;
-  double place[3];
-} gap;
+typedef struct finder {
+  octiga_gluing gluing;
+  double *diagonals; /* of the patches */
+  octiga_boxes centres;
+  octiga_side_list near_misses; /* in pairs */
+  octiga_side_list slit_sides, slit_ends;
+} finder;
 
-static int side_axis(int side, int which) {
-  return which < side / 2 ? which : which + 1;
+static int side_number(const octiga_interface *interface, int end) {
+  return 6 * interface->patches[end] + interface->sides[end];
 }
 
-/* The interface as each of its patches sees it. */
-static void describe_sides(const octiga_interface *interface, octiga_side views[2]) {
-  const int *sides = interface->sides;
-  for (int end = 0; end < 2; end++)
-    views[end] = (octiga_side){
-        .neighbour = interface->patches[1 - end], .neighbour_side = sides[1 - end], .part = -1};
-  views[0].axis[sides[0] / 2] = sides[1] / 2;
-  views[0].reversed[sides[0] / 2] = sides[0] % 2 == sides[1] % 2;
-  for (int which = 0; which < 2; which++) {
-    const int j = side_axis(sides[0], which);
-    views[0].axis[j] = side_axis(sides[1], interface->transposed ? 1 - which : which);
-    views[0].reversed[j] = interface->reversed[which];
+/* How far the patch reaches from the centre of a side. */
+static double measure_depth(const octiga_patch *patch, int side, const double centre[3]) {
+  double depth = 0;
+  for (int step = 1; step <= 2; step++) {
+    double parameters[3], point[3];
+    const double across = side % 2 ? 1 - step / 4.0 : step / 4.0;
+    for (int j = 0; j < 3; j++)
+      parameters[j] = octiga_axis_at_fraction(&patch->axes[j], j == side / 2 ? across : 0.5);
+    octiga_patch_evaluate(patch, parameters, point, NULL);
+    depth = fmax(depth, octiga_vector_distance(point, centre));
   }
-  for (int j = 0; j < 3; j++) {
-    views[1].axis[views[0].axis[j]] = j;
-    views[1].reversed[views[0].axis[j]] = views[0].reversed[j];
-  }
+  return depth;
 }
 
-/* The fractions of an axis at which sides are compared: evenly spaced in each knot span. */
-static int samples_per_span(const octiga_axis *axis) {
-  return OCTIGA_MAX(1, OCTIGA_MIN(2 * axis->degree, 7));
+static void measure_side(const octiga_patch *patch, int side, octiga_side_state *state) {
+  double lower[3], upper[3];
+  octiga_side_point(patch, side, 0.5, 0.5, state->centre);
+  octiga_side_bound(patch, side, lower, upper);
+  state->size = octiga_vector_distance(lower, upper);
+  /* The two faces of a thin layer must not pass for one. */
+  const double most = measure_depth(patch, side, state->centre) / 10;
+  const double round_off = 16 * DBL_EPSILON * octiga_vector_length(state->centre);
+  state->tolerance = fmin(COINCIDENT * state->size, most) + round_off;
+  state->vicinity = fmin(NEARBY * state->size, most) + round_off;
 }
 
-static int last_sample(const octiga_axis *axis) {
-  return axis->degree == 0 ? 0 : (axis->num_points - axis->degree) * samples_per_span(axis);
-}
-
-static double sample_fraction(const octiga_axis *axis, int index) {
-  const int count = samples_per_span(axis), span = axis->degree + index / count;
-  const double lower = axis->knots[span], upper = axis->knots[span + 1];
-  return octiga_axis_fraction(axis, lower + (upper - lower) * (index % count) / count);
-}
-
-static void widen_gap(const octiga_patch *patch, int side, const octiga_patch *neighbour,
-                      const octiga_side *view, gap *widest) {
-  const int across = side / 2, first = side_axis(side, 0), second = side_axis(side, 1);
-  for (int b = 0; b <= last_sample(&patch->axes[second]); b++)
-    for (int a = 0; a <= last_sample(&patch->axes[first]); a++) {
-      double fractions[3], here[3], there[3];
-      fractions[across] = side % 2;
-      fractions[first] = sample_fraction(&patch->axes[first], a);
-      fractions[second] = sample_fraction(&patch->axes[second], b);
-      for (int j = 0; j < 3; j++) {
-        const double along = view->reversed[j] ? 1 - fractions[j] : fractions[j];
-        here[j] = octiga_axis_at_fraction(&patch->axes[j], fractions[j]);
-        there[view->axis[j]] = octiga_axis_at_fraction(
-            &neighbour->axes[view->axis[j]], j == across ? view->neighbour_side % 2 : along);
-      }
-      gap found;
-      double opposite[3];
-      octiga_patch_evaluate(patch, here, found.place, NULL);
-      octiga_patch_evaluate(neighbour, there, opposite, NULL);
-      found.width = octiga_vector_distance(found.place, opposite);
-      if (found.width > widest->width)
-        *widest = found;
-    }
-}
-
-/* Samples from both ends, as either patch may have knots that the other lacks. */
-static gap measure_gap(const octiga_geometry *geometry, const octiga_interface *interface) {
-  octiga_side views[2];
-  describe_sides(interface, views);
-  gap widest = {0};
-  for (int end = 0; end < 2; end++)
-    widen_gap(&geometry->patches[interface->patches[end]], interface->sides[end],
-              &geometry->patches[interface->patches[1 - end]], &views[end], &widest);
-  return widest;
-}
-
-/* The narrowest gap that any orientation of the same two sides leaves. */
-static double best_gap(const octiga_geometry *geometry, const octiga_interface *interface) {
-  double best = INFINITY;
-  for (int code = 0; code < (geometry->dimension == 2 ? 2 : 8); code++) {
-    octiga_interface turned = *interface;
-    turned.reversed[0] = code % 2 == 1;
-    turned.reversed[1] = code / 2 % 2 == 1;
-    turned.transposed = code / 4 == 1;
-    best = fmin(best, measure_gap(geometry, &turned).width);
-  }
-  return best;
-}
-
-static double patch_diagonal(const octiga_patch *patch) {
+static octiga_status survey_patch(finder *self, octiga_local p) {
+  octiga_draft *draft = self->gluing.draft;
+  const octiga_geometry *geometry = draft->geometry;
+  octiga_patch *patch = &geometry->patches[p];
+  draft->line = draft->sources[p].line;
+  OCTIGA_TRY(octiga_draft_blame_patch(
+      draft, p, octiga_patch_orient(patch, geometry->dimension, geometry->space_dimension)));
+  octiga_patch_find_poles(patch, geometry->dimension);
   double lower[3], upper[3];
   octiga_patch_bound(patch, lower, upper);
-  return octiga_vector_distance(lower, upper);
-}
-
-static octiga_status check_gap(octiga_geometry *geometry, const octiga_interface *interface) {
-  const double first = patch_diagonal(&geometry->patches[interface->patches[0]]);
-  const double second = patch_diagonal(&geometry->patches[interface->patches[1]]);
-  const double size = fmin(first, second);
-  const double allowed =
-      fmin(WIDEST_GAP_OF_SMALLER * size, WIDEST_GAP_OF_LARGER * fmax(first, second));
-  const gap found = measure_gap(geometry, interface);
-  if (found.width > ROUNDING_GAP * size) {
-    /* On a slender patch, even the wrong orientation leaves a gap that is small against it. */
-    const double best = best_gap(geometry, interface);
-    if (best < found.width / 10 && best <= allowed)
-      return OCTIGA_REFUSE("coincide, but not in the declared orientation");
-    if (found.width > allowed)
-      return OCTIGA_REFUSE("do not coincide: matching parameters are %.3g apart at (%.4g, %.4g, "
-                           "%.4g), where %.3g is allowed",
-                           found.width, found.place[0], found.place[1], found.place[2], allowed);
+  self->diagonals[p] = octiga_vector_distance(lower, upper);
+  for (int s = 6 * p; s < 6 * p + 6; s++) {
+    octiga_side_state *state = &self->gluing.states[s];
+    state->part = -1;
+    if (!octiga_gluing_is_regular(&self->gluing, s))
+      continue;
+    measure_side(patch, s % 6, state);
+    OCTIGA_TRY(octiga_boxes_add(&self->centres, s, state->centre, state->centre, state->vicinity));
   }
-  geometry->largest_gap = fmax(geometry->largest_gap, found.width / size);
   return OCTIGA_OK;
 }
 
-/* Whether the signed permutation that carries directions across has determinant -1. */
-static bool is_reflection(const octiga_side *view) {
-  bool reflects = view->axis[1] != (view->axis[0] + 1) % 3;
-  for (int j = 0; j < 3; j++)
-    reflects = reflects != view->reversed[j];
-  return reflects;
+static octiga_status glue(finder *self, const octiga_interface *interface, double gap) {
+  octiga_geometry *geometry = self->gluing.geometry;
+  const double size =
+      fmin(self->diagonals[interface->patches[0]], self->diagonals[interface->patches[1]]);
+  geometry->largest_gap = fmax(geometry->largest_gap, gap / size);
+  return octiga_interface_glue(geometry, interface);
 }
 
-/* The messages have the two sides as their subject. */
-static octiga_status check_fit(octiga_geometry *geometry, const octiga_interface *interface,
-                               const octiga_side *view) {
-  OCTIGA_TRY(check_gap(geometry, interface));
-  /* A surface in space need not be orientable. */
-  if (geometry->dimension < geometry->space_dimension)
+static octiga_status match_pair(finder *self, int first, int second) {
+  octiga_gluing *gluing = &self->gluing;
+  const octiga_side_state *a = &gluing->states[first], *b = &gluing->states[second];
+  const double vicinity = fmin(a->vicinity, b->vicinity);
+  octiga_interface interface = octiga_interface_between(first, second);
+  const octiga_gap gap = octiga_interface_fit(gluing->geometry, &interface, vicinity);
+  if (gap.width > vicinity || octiga_gluing_keeps_apart(gluing, first, second))
     return OCTIGA_OK;
-  const bool hands_differ = geometry->patches[interface->patches[0]].left_handed !=
-                            geometry->patches[interface->patches[1]].left_handed;
-  if (is_reflection(view) != hands_differ)
-    return OCTIGA_REFUSE("cannot be glued so as to preserve orientation: the patches overlap, on "
-                         "the same side of the interface");
-  return OCTIGA_OK;
-}
-
-octiga_status octiga_geometry_glue(octiga_geometry *geometry, const octiga_interface *interface) {
-  const octiga_local *patches = interface->patches;
-  const int *sides = interface->sides;
-  if (patches[0] == patches[1] && sides[0] == sides[1])
-    return OCTIGA_REFUSE("side %d of patch %d is glued to itself", sides[0] + 1, patches[0] + 1);
+  if (gap.width > fmin(a->tolerance, b->tolerance)) {
+    OCTIGA_TRY(OCTIGA_APPEND(self->near_misses, first));
+    return OCTIGA_APPEND(self->near_misses, second);
+  }
+  gluing->draft->line = gluing->draft->sources[second / 6].line;
   for (int end = 0; end < 2; end++) {
-    const octiga_side *side = &geometry->patches[patches[end]].sides[sides[end]];
+    const octiga_side *side = octiga_gluing_side(gluing, side_number(&interface, end));
     if (side->neighbour >= 0)
-      return OCTIGA_REFUSE("side %d of patch %d is glued twice: it already meets side %d of "
-                           "patch %d",
-                           sides[end] + 1, patches[end] + 1, side->neighbour_side + 1,
+      return OCTIGA_REFUSE("%s coincide with each other and with side %d of patch %d, but only two "
+                           "sides can be glued; remove a patch, or keep one apart with "
+                           "geometry.slit",
+                           octiga_interface_label(&interface).text, side->neighbour_side + 1,
                            side->neighbour + 1);
   }
-  octiga_side views[2];
-  describe_sides(interface, views);
-  if (check_fit(geometry, interface, &views[0]) != OCTIGA_OK)
-    return OCTIGA_REFUSE("side %d of patch %d and side %d of patch %d %s", sides[0] + 1,
-                         patches[0] + 1, sides[1] + 1, patches[1] + 1, octiga_error_message());
-  for (int end = 0; end < 2; end++)
-    geometry->patches[patches[end]].sides[sides[end]] = views[end];
+  return glue(self, &interface, gap.width);
+}
+
+/* Sides that match have the same centre, however they are turned. */
+static octiga_status glue_coinciding(finder *self) {
+  OCTIGA_TRY(octiga_boxes_build(&self->centres));
+  for (size_t i = 0; i < self->centres.leaves.count; i++) {
+    const int side = self->centres.leaves.data[i].item;
+    const double *centre = self->gluing.states[side].centre;
+    int hits[OCTIGA_MOST_HITS];
+    const int count = octiga_boxes_search(&self->centres, centre, hits);
+    if (count == OCTIGA_MOST_HITS) {
+      self->gluing.draft->line = self->gluing.draft->sources[side / 6].line;
+      return OCTIGA_REFUSE("the patches overlap: %d or more sides have their centre at (%.4g, "
+                           "%.4g, %.4g)",
+                           count, centre[0], centre[1], centre[2]);
+    }
+    for (int h = 0; h < count; h++)
+      if (hits[h] > side)
+        OCTIGA_TRY(match_pair(self, side, hits[h]));
+  }
   return OCTIGA_OK;
+}
+
+/* The file's word lets free sides be further apart. They stay free if they are not even close. */
+static octiga_status bridge_gap(finder *self, octiga_interface interface) {
+  octiga_gluing *gluing = &self->gluing;
+  const int first = side_number(&interface, 0), second = side_number(&interface, 1);
+  const double a = self->diagonals[first / 6], b = self->diagonals[second / 6];
+  const double allowed =
+      fmin(WIDEST_GAP_OF_SMALLER * fmin(a, b), WIDEST_GAP_OF_LARGER * fmax(a, b));
+  const double size = fmin(gluing->states[first].size, gluing->states[second].size);
+  const octiga_gap gap = octiga_interface_fit(gluing->geometry, &interface, allowed);
+  const bool close = gap.width <= allowed ||
+                     octiga_interface_corner_gap(gluing->geometry, &interface) <= INTENDED * size;
+  if (!close || octiga_gluing_keeps_apart(gluing, first, second))
+    return OCTIGA_OK;
+  if (gap.width <= allowed)
+    return glue(self, &interface, gap.width);
+  return OCTIGA_REFUSE("the interface is non-conforming: %s do not coincide: matching parameters "
+                       "are %.3g apart at (%.4g, %.4g, %.4g), where %.3g is allowed",
+                       octiga_interface_label(&interface).text, gap.width, gap.place[0],
+                       gap.place[1], gap.place[2], allowed);
+}
+
+static octiga_status check_declared(finder *self, const octiga_declared *declared) {
+  octiga_gluing *gluing = &self->gluing;
+  const octiga_interface *interface = &declared->interface;
+  const int first = side_number(interface, 0), second = side_number(interface, 1);
+  octiga_side_state *a = &gluing->states[first], *b = &gluing->states[second];
+  gluing->draft->line = declared->line;
+  if (first != second && octiga_gluing_is_free(gluing, first) &&
+      octiga_gluing_is_free(gluing, second))
+    OCTIGA_TRY(bridge_gap(self, *interface));
+  if (octiga_interface_is_glued(gluing->geometry, interface)) {
+    a->confirmed = b->confirmed = true;
+    if (!declared->has_orientation || octiga_interface_is_aligned(gluing->geometry, interface))
+      return OCTIGA_OK;
+    return octiga_draft_warn(gluing->draft, declared->line,
+                             "%s coincide, but not in the declared orientation; they are glued as "
+                             "they lie",
+                             octiga_interface_label(interface).text);
+  }
+  if ((a->parted && b->parted) ||
+      (!octiga_gluing_is_regular(gluing, first) && !octiga_gluing_is_regular(gluing, second)))
+    return OCTIGA_OK;
+  return octiga_draft_warn(gluing->draft, declared->line,
+                           "%s are declared as an interface, but do not coincide; they are not "
+                           "glued to each other",
+                           octiga_interface_label(interface).text);
+}
+
+static octiga_status warn_of_undeclared(const octiga_gluing *gluing) {
+  octiga_interface first = {0};
+  int count = 0;
+  for (int s = 0; s < gluing->num_sides; s++) {
+    const octiga_side *side = octiga_gluing_side(gluing, s);
+    const int other = 6 * side->neighbour + side->neighbour_side;
+    if (other > s && !gluing->states[s].confirmed && count++ == 0)
+      first = octiga_interface_between(s, other);
+  }
+  if (count == 0)
+    return OCTIGA_OK;
+  return octiga_draft_warn(
+      gluing->draft, 0, "glued %d undeclared interface%s %s; geometry.slit keeps sides apart",
+      count, count == 1 ? ":" : "s, such as", octiga_interface_label(&first).text);
+}
+
+static octiga_status warn_of_gaps(const finder *self) {
+  const octiga_gluing *gluing = &self->gluing;
+  if (gluing->geometry->largest_gap > ROUNDING_GAP)
+    OCTIGA_TRY(octiga_draft_warn(gluing->draft, 0,
+                                 "glued sides are up to %.2g%% of a patch's size apart",
+                                 100 * gluing->geometry->largest_gap));
+  for (size_t i = 0; i < self->near_misses.count; i += 2) {
+    const int *sides = &self->near_misses.data[i];
+    if (!octiga_gluing_is_free(gluing, sides[0]) || !octiga_gluing_is_free(gluing, sides[1]))
+      continue;
+    octiga_interface interface = octiga_interface_between(sides[0], sides[1]);
+    const double width = octiga_interface_fit(gluing->geometry, &interface, INFINITY).width;
+    OCTIGA_TRY(octiga_draft_warn(gluing->draft, gluing->draft->sources[sides[1] / 6].line,
+                                 "%s are only %.3g apart, but are not glued; declare an interface "
+                                 "if they should be",
+                                 octiga_interface_label(&interface).text, width));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status mark_slits(finder *self, const octiga_geometry_options *options) {
+  for (int i = 0; i < options->num_slits; i++) {
+    const octiga_status status =
+        octiga_parts_choose(&self->gluing, &options->slits[i], &self->slit_sides);
+    if (status != OCTIGA_OK) {
+      octiga_error_set("slit %d: %s", i + 1, octiga_error_message());
+      return status;
+    }
+    OCTIGA_TRY(OCTIGA_APPEND(self->slit_ends, (int)self->slit_sides.count));
+  }
+  for (size_t i = 0; i < self->slit_sides.count; i++)
+    self->gluing.states[self->slit_sides.data[i]].slit = true;
+  return OCTIGA_OK;
+}
+
+/* A slit that parts nothing names the wrong side, and the right one has been glued. */
+static octiga_status check_slits(const finder *self) {
+  int next = 0;
+  for (size_t i = 0; i < self->slit_ends.count; i++) {
+    bool parts = false;
+    for (; next < self->slit_ends.data[i]; next++)
+      parts = parts || self->gluing.states[self->slit_sides.data[next]].parted;
+    if (!parts)
+      return OCTIGA_REFUSE("slit %zu: it touches no other side, so there is nothing to keep apart",
+                           i + 1);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status find(finder *self, const octiga_geometry_options *options) {
+  octiga_gluing *gluing = &self->gluing;
+  octiga_draft *draft = gluing->draft;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(gluing->states, gluing->num_sides));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->diagonals, draft->geometry->num_patches));
+  for (octiga_local p = 0; p < draft->geometry->num_patches; p++)
+    OCTIGA_TRY(survey_patch(self, p));
+  for (size_t i = 0; i < draft->interfaces.count; i++)
+    for (int end = 0; end < 2; end++)
+      gluing->states[side_number(&draft->interfaces.data[i].interface, end)].declared = true;
+  draft->line = 0;
+  OCTIGA_TRY(octiga_parts_plan(gluing));
+  OCTIGA_TRY(mark_slits(self, options));
+  OCTIGA_TRY(glue_coinciding(self));
+  for (size_t i = 0; i < draft->interfaces.count; i++)
+    OCTIGA_TRY(check_declared(self, &draft->interfaces.data[i]));
+  OCTIGA_TRY(octiga_contacts_check(gluing));
+  draft->line = 0;
+  OCTIGA_TRY(check_slits(self));
+  OCTIGA_TRY(warn_of_undeclared(gluing));
+  OCTIGA_TRY(warn_of_gaps(self));
+  OCTIGA_TRY(octiga_parts_revise(gluing));
+  OCTIGA_TRY(octiga_periodic_glue(gluing, options));
+  OCTIGA_TRY(octiga_parts_assign(gluing));
+  return octiga_materials_assign(draft);
+}
+
+octiga_status octiga_topology_find(octiga_draft *draft, const octiga_geometry_options *options) {
+  finder self = {.gluing = {.draft = draft,
+                            .geometry = draft->geometry,
+                            .num_sides = 6 * draft->geometry->num_patches}};
+  const octiga_status status = find(&self, options);
+  free(self.gluing.states);
+  free(self.diagonals);
+  octiga_boxes_release(&self.centres);
+  free(self.near_misses.data);
+  free(self.slit_sides.data);
+  free(self.slit_ends.data);
+  return status;
 }

@@ -60,7 +60,8 @@ static octiga_status evaluate_target(const octiga_space *space, const octiga_fun
                     point[j] * octiga_axis_parameter(&patch->axes[j], end);
   }
   octiga_patch_evaluate(patch, parameters, x, NULL);
-  return octiga_function_evaluate(target, &(octiga_places){1, {x, x + 1, x + 2}, {NULL}}, value);
+  return octiga_function_evaluate(
+      target, &(octiga_places){1, {x, x + 1, x + 2}, {NULL}, leaf->patch}, value);
 }
 
 static octiga_status add_rows(collocator *collocator, const octiga_function *target,

@@ -39,7 +39,8 @@ enum { OCTIGA_MASS = 6, OCTIGA_COEFFICIENTS };
 
 /* Whether the cell terms are the same at all points of a patch. */
 static inline bool octiga_form_repeats(const octiga_form *form, const octiga_patch *patch) {
-  return patch->affine && !form->diffusion->evaluate && !form->reaction->evaluate;
+  return patch->affine && octiga_function_is_constant_on_patches(form->diffusion) &&
+         octiga_function_is_constant_on_patches(form->reaction);
 }
 
 /* Samples an element, and the cell terms there, times the points' weights. */

@@ -63,7 +63,8 @@ octiga_status octiga_face_limit(const octiga_sample *sample, const octiga_functi
     return octiga_function_evaluate(function, &sample->places, values);
   const int face = sample->points->face, count = sample->places.count;
   octiga_values inside[3], farther;
-  const octiga_places places = {count, {inside[0], inside[1], inside[2]}, {NULL}};
+  const octiga_places places = {
+      count, {inside[0], inside[1], inside[2]}, {NULL}, sample->places.patch};
   for (int k = 1; k <= 2; k++) {
     const double step = k * (face % 2 ? -1e-6 : 1e-6);
     for (int c = 0; c < 3; c++)

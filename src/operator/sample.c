@@ -210,6 +210,7 @@ void octiga_sample_geometry(octiga_sample *sample, const octiga_element *element
   if (derivatives > 0)
     sample->kernels->measure(sample);
   sample->places.count = points->count;
+  sample->places.patch = element->patch;
   for (int c = 0; c < 3; c++) {
     sample->places.x[c] = sample->map[c][0];
     sample->places.normal[c] = points->face >= 0 && derivatives > 0 ? sample->normal[c] : NULL;
@@ -251,8 +252,10 @@ octiga_status octiga_sample_slopes(octiga_sample *sample, const octiga_function 
   static const double shifts[4] = {-2, -1, 1, 2}, weights[4] = {1, -8, 8, -1};
   struct octiga_sample_scratch *scratch = sample->scratch;
   const int count = sample->points->count;
-  const octiga_places shifted = {
-      count, {scratch->shifted[0], scratch->shifted[1], scratch->shifted[2]}, {NULL}};
+  const octiga_places shifted = {count,
+                                 {scratch->shifted[0], scratch->shifted[1], scratch->shifted[2]},
+                                 {NULL},
+                                 sample->places.patch};
   for (int j = 0; j < sample->points->dimension; j++) {
     memset(slopes[j], 0, count * sizeof(double));
     for (int k = 0; function->evaluate && k < 4; k++) {

@@ -6,9 +6,13 @@ libinternal_la_SOURCES += \
   src/output/grid.h \
   src/output/picture.c \
   src/output/picture.h \
+  src/output/preview.c \
+  src/output/preview.h \
   src/output/report.c \
   src/output/report.h \
   src/output/settings.h \
+  src/output/summary.c \
+  src/output/summary.h \
   src/output/table.c \
   src/output/table.h \
   src/output/vtk.c \

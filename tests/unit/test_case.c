@@ -69,7 +69,7 @@ static void expect_refusal(const char *bytes, size_t size, const char *const *ov
 /* At (2, 3, 0), with the normal (0, -1, 0). */
 static double value_of(const octiga_function *function) {
   const double x = 2, y = 3, zero = 0, down = -1;
-  const octiga_places places = {1, {&x, &y, &zero}, {&zero, &down, &zero}};
+  const octiga_places places = {1, {&x, &y, &zero}, {&zero, &down, &zero}, 0};
   double value = 0;
   assert_int_equal(octiga_function_evaluate(function, &places, &value), OCTIGA_OK);
   return value;

@@ -31,7 +31,7 @@ static const octiga_function *compile(octiga_scope *scope, const char *text) {
 }
 
 static double value_of(const octiga_function *function) {
-  const octiga_places places = {1, {&x, &y, &z}, {&normal[0], &normal[1], &normal[2]}};
+  const octiga_places places = {1, {&x, &y, &z}, {&normal[0], &normal[1], &normal[2]}, 0};
   double value = 0;
   octiga_function_evaluate_unchecked(function, &places, &value);
   return value;
@@ -159,7 +159,7 @@ static void definitions_follow_each_place(void **state) {
   octiga_scope *scope = make_scope(COUNT(definitions), definitions);
   const octiga_function *function = compile(scope, "2*nx + nz");
   const double xs[] = {1, 2, 3}, ys[] = {0, 1, 2}, zs[] = {5, 6, 7};
-  const octiga_places places = {3, {xs, ys, zs}, {zs, zs, xs}};
+  const octiga_places places = {3, {xs, ys, zs}, {zs, zs, xs}, 0};
   double values[3];
   assert_int_equal(octiga_function_evaluate(function, &places, values), OCTIGA_OK);
   assert_true(values[0] == 13 && values[1] == 32 && values[2] == 67);

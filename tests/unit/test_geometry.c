@@ -202,7 +202,7 @@ static void test_subdivide_limits(void **state) {
 static void test_missing_file(void **state) {
   (void)state;
   octiga_geometry *geometry = NULL;
-  assert_int_equal(octiga_geometry_load(MPI_COMM_WORLD, "no-such-shape", &geometry),
+  assert_int_equal(octiga_geometry_load(MPI_COMM_WORLD, "no-such-shape", NULL, &geometry),
                    OCTIGA_BAD_INPUT);
   assert_null(geometry);
   assert_non_null(strstr(octiga_error_message(), "no-such-shape: cannot open the geometry file"));

@@ -18,7 +18,7 @@
 
 static void assert_is_rectangle(const char *text, size_t size) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, size, &geometry) != OCTIGA_OK)
+  if (octiga_geometry_parse("test.txt", text, size, NULL, &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   const double expected[4][4] = {{-1, 0, 0, 1}, {1.5, 0, 0, 1}, {-1, 1, 0, 1}, {1.5, 1, 0, 1}};
   assert_memory_equal(geometry->patches[0].points, expected, sizeof expected);
@@ -166,7 +166,7 @@ static octiga_status parse_copy(const char *text, size_t size, octiga_geometry *
   if (!copy)
     abort();
   memcpy(copy, text, size);
-  const octiga_status status = octiga_geometry_parse("test.txt", copy, size, geometry);
+  const octiga_status status = octiga_geometry_parse("test.txt", copy, size, NULL, geometry);
   free(copy);
   if (status != OCTIGA_OK) {
     assert_int_equal(status, OCTIGA_BAD_INPUT);
@@ -223,7 +223,7 @@ static void test_any_changed_byte_is_refused_or_consistent(void **state) {
 
 static void check_corpus_file(const char *path, const json_t *expected) {
   octiga_geometry *geometry = NULL;
-  const octiga_status status = octiga_geometry_load(MPI_COMM_WORLD, path, &geometry);
+  const octiga_status status = octiga_geometry_load(MPI_COMM_WORLD, path, NULL, &geometry);
   if (strstr(path, "_v06") || strstr(path, "_v07")) {
     assert_int_equal(status, OCTIGA_BAD_INPUT);
     assert_non_null(strstr(octiga_error_message(), "GeoPDEs 0.6 or 0.7"));

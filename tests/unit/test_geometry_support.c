@@ -17,7 +17,7 @@ octiga_geometry *load_example(const char *name) {
   char path[4096];
   (void)snprintf(path, sizeof path, "%s/examples/geometry/%s", source ? source : ".", name);
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_load(MPI_COMM_WORLD, octiga_geometry_is_builtin(name) ? name : path,
+  if (octiga_geometry_load(MPI_COMM_WORLD, octiga_geometry_is_builtin(name) ? name : path, NULL,
                            &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   return geometry;
@@ -25,14 +25,14 @@ octiga_geometry *load_example(const char *name) {
 
 octiga_geometry *parse_text(const char *text) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, strlen(text), &geometry) != OCTIGA_OK)
+  if (octiga_geometry_parse("test.txt", text, strlen(text), NULL, &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   return geometry;
 }
 
 void assert_refused(const char *text, const char *expected) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, strlen(text), &geometry) != OCTIGA_BAD_INPUT)
+  if (octiga_geometry_parse("test.txt", text, strlen(text), NULL, &geometry) != OCTIGA_BAD_INPUT)
     fail_msg("not refused with \"%s\"", expected);
   assert_null(geometry);
   if (!strstr(octiga_error_message(), expected))

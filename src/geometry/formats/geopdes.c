@@ -2,13 +2,9 @@
 
 #include <string.h>
 
-#include "base/memory.h"
-#include "geometry/jacobian.h"
-#include "geometry/parts.h"
 #include "geometry/patch.h"
-#include "geometry/topology.h"
 
-enum { MAX_SIDES = 6 * OCTIGA_MAX_PATCHES, MAX_NAME = 255 };
+enum { MAX_SIDES = 6 * OCTIGA_MAX_PATCHES };
 
 /* The kinds of record, in the order of the file. */
 typedef enum section { PATCH, INTERFACE, SUBDOMAIN, BOUNDARY, NUM_SECTIONS } section;
@@ -16,31 +12,49 @@ typedef enum section { PATCH, INTERFACE, SUBDOMAIN, BOUNDARY, NUM_SECTIONS } sec
 static const char *const section_names[NUM_SECTIONS] = {"patch", "interface", "subdomain",
                                                         "boundary"};
 
-/* The data of the versions can look alike: only a comment at the top tells them apart. */
-static octiga_status check_version(octiga_scanner *scanner) {
-  static const char *const old[] = {"nurbs mesh v.0.", "nurbs geometry v.0."};
-  octiga_scanner ahead = *scanner;
+/* Versions 0.6 and 0.7 lack the space dimension, and differ from each other only in what 2.1 has as
+ * options. */
+typedef enum version { UNKNOWN, OLD, NEW } version;
+
+static version find_stated_version(octiga_scanner ahead) {
+  static const char *const titles[] = {"nurbs mesh v.", "nurbs geometry v."};
   while (octiga_scanner_next_raw_line(&ahead) && octiga_scanner_count_words(&ahead) == 0) {
     while (octiga_scanner_starts_with(&ahead, "#") || octiga_scanner_starts_with(&ahead, " ") ||
            octiga_scanner_starts_with(&ahead, "\t"))
       ahead.cursor++;
-    for (size_t k = 0; k < sizeof old / sizeof *old; k++)
-      if (octiga_scanner_starts_with(&ahead, old[k])) {
-        scanner->line = ahead.line;
-        return OCTIGA_REFUSE("the file is GeoPDEs 0.6 or 0.7, but only GeoPDEs 2.1 is read");
+    for (size_t k = 0; k < sizeof titles / sizeof *titles; k++)
+      if (octiga_scanner_starts_with(&ahead, titles[k])) {
+        ahead.cursor += strlen(titles[k]);
+        return octiga_scanner_starts_with(&ahead, "0.") ? OLD : NEW;
       }
   }
-  return OCTIGA_OK;
+  return UNKNOWN;
 }
 
-static octiga_status read_counts(octiga_scanner *scanner, octiga_geometry *geometry,
+/* Files are often made from copies of others, so a first line that fits only one version counts
+ * for more than the comment at the top. */
+static version find_version(octiga_scanner ahead) {
+  const version stated = find_stated_version(ahead);
+  double first = 0, second = 0;
+  if (!octiga_scanner_next_line(&ahead) || octiga_scanner_count_words(&ahead) > 4 ||
+      octiga_scanner_real(&ahead, "", &first) != OCTIGA_OK ||
+      octiga_scanner_real(&ahead, "", &second) != OCTIGA_OK)
+    return NEW;
+  return second < first || second > 3 ? OLD : stated;
+}
+
+static octiga_status read_counts(octiga_scanner *scanner, version form, octiga_geometry *geometry,
                                  int counts[NUM_SECTIONS]) {
-  const size_t words = octiga_scanner_count_words(scanner);
+  size_t words = octiga_scanner_count_words(scanner);
   OCTIGA_TRY(octiga_scanner_integer(scanner, "the dimension", 2, 3, &geometry->dimension));
   if (words < 2 || words > 5)
     return OCTIGA_REFUSE("expected 2 to 5 numbers, but found %zu", words);
-  OCTIGA_TRY(octiga_scanner_integer(scanner, "the space dimension", geometry->dimension, 3,
-                                    &geometry->space_dimension));
+  geometry->space_dimension = geometry->dimension;
+  if (form == OLD)
+    words++;
+  else
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the space dimension", geometry->dimension, 3,
+                                      &geometry->space_dimension));
   counts[PATCH] = 1;
   if (words > 2)
     OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of patches", 1, OCTIGA_MAX_PATCHES,
@@ -54,21 +68,20 @@ static octiga_status read_counts(octiga_scanner *scanner, octiga_geometry *geome
   return OCTIGA_OK;
 }
 
-static octiga_status read_header(octiga_scanner *scanner, octiga_geometry *geometry,
+static octiga_status read_header(octiga_scanner *scanner, version form, octiga_draft *draft,
                                  int counts[NUM_SECTIONS]) {
   enum { FEWEST_NUMBERS = 24 }; /* those of a bilinear patch in the plane */
-  OCTIGA_TRY(check_version(scanner));
   if (!octiga_scanner_next_line(scanner))
     return OCTIGA_REFUSE("the file ends before any data: it is empty or cut off");
-  if (read_counts(scanner, geometry, counts) != OCTIGA_OK)
-    return OCTIGA_REFUSE("%s (a GeoPDEs 2.1 file starts with \"dimension space_dimension patches "
-                         "interfaces subdomains\")",
-                         octiga_error_message());
+  draft->geometry->format = form == OLD ? "GeoPDEs 0.6 or 0.7" : "GeoPDEs 2.1";
+  if (read_counts(scanner, form, draft->geometry, counts) != OCTIGA_OK)
+    return OCTIGA_REFUSE("%s (a %s file starts with \"dimension %spatches interfaces subdomains\"; "
+                         "G+Smo XML and MFEM NURBS meshes are read too)",
+                         octiga_error_message(), draft->geometry->format,
+                         form == OLD ? "" : "space_dimension ");
   OCTIGA_TRY(
       octiga_scanner_expect_room(scanner, "its patches", (double)FEWEST_NUMBERS * counts[PATCH]));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->patches, counts[PATCH]));
-  geometry->num_patches = counts[PATCH];
-  return OCTIGA_OK;
+  return octiga_draft_allocate(draft, counts[PATCH]);
 }
 
 /* Goes to the line that names a record. Names are free, but a wrong count shows here: as numbers,
@@ -77,7 +90,7 @@ static octiga_status expect_name(octiga_scanner *scanner, section kind) {
   OCTIGA_TRY(octiga_scanner_expect_line(scanner, "its name"));
   if (octiga_scanner_at_number(scanner))
     return OCTIGA_REFUSE("expected its name, but found a number: a count is wrong, or the file is "
-                         "not GeoPDEs 2.1");
+                         "of another version");
   if (memchr(scanner->cursor, '\0', (size_t)(scanner->line_end - scanner->cursor)))
     return OCTIGA_REFUSE("expected its name, but found binary data");
   for (int other = 0; other < NUM_SECTIONS; other++) {
@@ -87,7 +100,7 @@ static octiga_status expect_name(octiga_scanner *scanner, section kind) {
         octiga_scanner_count_words(scanner) == 2 && scanner->line_end[-1] >= '0' &&
         scanner->line_end[-1] <= '9')
       return OCTIGA_REFUSE("found the next %s instead: a count on the first line is wrong, or the "
-                           "file is not GeoPDEs 2.1",
+                           "file is of another version",
                            name);
   }
   return OCTIGA_OK;
@@ -107,9 +120,7 @@ static octiga_status read_sizes(octiga_scanner *scanner, const octiga_geometry *
                                       OCTIGA_MAX_PATCH_POINTS, &num_points[j]));
     total *= num_points[j];
   }
-  if (total > OCTIGA_MAX_PATCH_POINTS)
-    return OCTIGA_REFUSE("it has %.15g control points, and the limit is %d", total,
-                         OCTIGA_MAX_PATCH_POINTS);
+  OCTIGA_TRY(octiga_patch_check_size(total));
   OCTIGA_TRY(octiga_scanner_expect_room(scanner, "its control points",
                                         total * (geometry->space_dimension + 1)));
   return octiga_patch_allocate(patch, dimension, degrees, num_points);
@@ -135,7 +146,7 @@ static bool is_symmetric(const octiga_patch *patch, int component, size_t count)
 static octiga_status read_component(octiga_scanner *scanner, int component, octiga_patch *patch) {
   static const char *const names[4] = {"the x coordinates", "the y coordinates",
                                        "the z coordinates", "the weights"};
-  const size_t count = octiga_patch_index(patch, 0, 0, patch->axes[2].num_points);
+  const size_t count = octiga_patch_count_points(patch);
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, names[component], count));
   const size_t first_length = octiga_scanner_word_length(scanner);
   size_t longest = 0, length = 0;
@@ -155,7 +166,8 @@ static octiga_status read_component(octiga_scanner *scanner, int component, octi
   return OCTIGA_OK;
 }
 
-static octiga_status read_patch(octiga_scanner *scanner, octiga_geometry *geometry, int index) {
+static octiga_status read_patch(octiga_scanner *scanner, octiga_draft *draft, int index) {
+  const octiga_geometry *geometry = draft->geometry;
   octiga_patch *patch = &geometry->patches[index];
   octiga_scanner first = *scanner;
   if (octiga_scanner_next_line(&first) && !octiga_scanner_at_number(&first))
@@ -166,12 +178,8 @@ static octiga_status read_patch(octiga_scanner *scanner, octiga_geometry *geomet
   for (int c = 0; c < 4; c++)
     if (c < geometry->space_dimension || c == 3)
       OCTIGA_TRY(read_component(scanner, c, patch));
-  OCTIGA_TRY(octiga_patch_prepare(patch));
-  const octiga_status status =
-      octiga_patch_orient(patch, geometry->dimension, geometry->space_dimension);
-  if (status != OCTIGA_OK)
-    scanner->line = first.line;
-  return status;
+  draft->sources[index].line = first.line;
+  return octiga_patch_prepare(patch);
 }
 
 static octiga_status read_side(octiga_scanner *scanner, const octiga_geometry *geometry,
@@ -194,58 +202,65 @@ static octiga_status read_flag(octiga_scanner *scanner, bool *negative) {
   return OCTIGA_OK;
 }
 
-static octiga_status read_interface(octiga_scanner *scanner, octiga_geometry *geometry) {
+static octiga_status read_interface(octiga_scanner *scanner, octiga_draft *draft) {
   OCTIGA_TRY(expect_name(scanner, INTERFACE));
-  const int first_line = scanner->line;
-  const bool solid = geometry->dimension == 3;
-  octiga_interface interface = {0};
+  const bool solid = draft->geometry->dimension == 3;
+  octiga_declared declared = {.line = scanner->line, .has_orientation = true};
+  octiga_interface *interface = &declared.interface;
   for (int end = 0; end < 2; end++)
-    OCTIGA_TRY(read_side(scanner, geometry, &interface.patches[end], &interface.sides[end]));
+    OCTIGA_TRY(
+        read_side(scanner, draft->geometry, &interface->patches[end], &interface->sides[end]));
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the orientation", solid ? 3 : 1));
   if (solid)
-    OCTIGA_TRY(read_flag(scanner, &interface.transposed));
-  OCTIGA_TRY(read_flag(scanner, &interface.reversed[0]));
+    OCTIGA_TRY(read_flag(scanner, &interface->transposed));
+  OCTIGA_TRY(read_flag(scanner, &interface->reversed[0]));
   if (solid)
-    OCTIGA_TRY(read_flag(scanner, &interface.reversed[1]));
-  const octiga_status status = octiga_geometry_glue(geometry, &interface);
-  if (status != OCTIGA_OK)
-    scanner->line = first_line;
-  return status;
+    OCTIGA_TRY(read_flag(scanner, &interface->reversed[1]));
+  return OCTIGA_APPEND(draft->interfaces, declared);
 }
 
-/* Subdomains are checked, but nothing depends on them. `listed` counts the patches of all. */
-static octiga_status read_subdomain(octiga_scanner *scanner, const octiga_geometry *geometry,
+/* A name ends where a comment starts, at a # after a blank. */
+static size_t name_length(const octiga_scanner *scanner) {
+  const char *end = scanner->cursor;
+  for (const char *at = end; at < scanner->line_end && !(*at == '#' && at > end); at++)
+    if (*at != ' ' && *at != '\t')
+      end = at + 1;
+  return (size_t)(end - scanner->cursor);
+}
+
+/* `listed` counts the patches of all subdomains. */
+static octiga_status read_subdomain(octiga_scanner *scanner, octiga_draft *draft, int index,
                                     size_t *listed) {
+  const int num_patches = draft->geometry->num_patches;
   OCTIGA_TRY(expect_name(scanner, SUBDOMAIN));
+  OCTIGA_TRY(octiga_draft_add_material(draft, index + 1, scanner->cursor, name_length(scanner)));
   OCTIGA_TRY(octiga_scanner_expect_line(scanner, "its patches"));
   const size_t count = octiga_scanner_count_words(scanner);
-  int patch = 0;
-  for (size_t n = 0; n < count; n++)
-    OCTIGA_TRY(octiga_scanner_integer(scanner, "the patch", 1, geometry->num_patches, &patch));
+  for (size_t n = 0; n < count; n++) {
+    int patch = 0;
+    OCTIGA_TRY(octiga_scanner_integer(scanner, "the patch", 1, num_patches, &patch));
+    const octiga_listing listing = {.patch = patch - 1, .group = index, .line = scanner->line};
+    OCTIGA_TRY(OCTIGA_APPEND(draft->listed_patches, listing));
+  }
   *listed += count;
   const bool line_is_ended = scanner->next[-1] == '\n' || scanner->next[-1] == '\r';
-  if (!line_is_ended && *listed < (size_t)geometry->num_patches)
+  if (!line_is_ended && *listed < (size_t)num_patches)
     return OCTIGA_REFUSE("the file ends in its list of patches, which may be cut off; if it is "
                          "whole, add a line break after it");
   return OCTIGA_OK;
 }
 
-static octiga_status read_boundary(octiga_scanner *scanner, octiga_geometry *geometry, int index) {
+static octiga_status read_boundary(octiga_scanner *scanner, octiga_draft *draft, int index) {
   OCTIGA_TRY(expect_name(scanner, BOUNDARY));
-  const size_t length = (size_t)(scanner->line_end - scanner->cursor);
-  if (length > MAX_NAME)
-    return OCTIGA_REFUSE("its name has %zu bytes, and the limit is %d", length, MAX_NAME);
-  if (index >= MAX_SIDES)
-    return OCTIGA_REFUSE("the limit is %d boundaries", MAX_SIDES);
-  OCTIGA_TRY(octiga_geometry_add_part(geometry, index + 1, scanner->cursor, length));
+  OCTIGA_TRY(octiga_draft_add_part(draft, index + 1, scanner->cursor, name_length(scanner)));
   int count = 0;
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, "the number of sides", 1));
   OCTIGA_TRY(octiga_scanner_integer(scanner, "the number of sides", 0, MAX_SIDES, &count));
   for (int n = 0; n < count; n++) {
     octiga_local patch = 0;
     int side = 0;
-    OCTIGA_TRY(read_side(scanner, geometry, &patch, &side));
-    OCTIGA_TRY(octiga_geometry_assign_side(geometry, patch, side, index));
+    OCTIGA_TRY(read_side(scanner, draft->geometry, &patch, &side));
+    OCTIGA_TRY(octiga_draft_list_side(draft, patch, side, index, scanner->line));
   }
   return OCTIGA_OK;
 }
@@ -261,17 +276,36 @@ static bool has_more(octiga_scanner ahead) {
   return octiga_scanner_next_line(&ahead);
 }
 
-octiga_status octiga_geopdes_read(octiga_scanner *scanner, octiga_geometry *geometry) {
+static octiga_status read_records(octiga_scanner *scanner, version form, octiga_draft *draft) {
   int counts[NUM_SECTIONS] = {0};
   size_t listed = 0;
-  OCTIGA_TRY(read_header(scanner, geometry, counts));
+  OCTIGA_TRY(read_header(scanner, form, draft, counts));
   for (int n = 0; n < counts[PATCH]; n++)
-    OCTIGA_TRY(in_record(PATCH, n, read_patch(scanner, geometry, n)));
+    OCTIGA_TRY(in_record(PATCH, n, read_patch(scanner, draft, n)));
   for (int n = 0; n < counts[INTERFACE]; n++)
-    OCTIGA_TRY(in_record(INTERFACE, n, read_interface(scanner, geometry)));
+    OCTIGA_TRY(in_record(INTERFACE, n, read_interface(scanner, draft)));
   for (int n = 0; n < counts[SUBDOMAIN]; n++)
-    OCTIGA_TRY(in_record(SUBDOMAIN, n, read_subdomain(scanner, geometry, &listed)));
+    OCTIGA_TRY(in_record(SUBDOMAIN, n, read_subdomain(scanner, draft, n, &listed)));
   for (int n = 0; has_more(*scanner); n++)
-    OCTIGA_TRY(in_record(BOUNDARY, n, read_boundary(scanner, geometry, n)));
+    OCTIGA_TRY(in_record(BOUNDARY, n, read_boundary(scanner, draft, n)));
   return OCTIGA_OK;
+}
+
+static octiga_status read_as(octiga_scanner scanner, version form, octiga_draft *draft) {
+  octiga_draft_restart(draft);
+  const octiga_status status = read_records(&scanner, form, draft);
+  draft->line = OCTIGA_MAX(scanner.line, 1);
+  return status;
+}
+
+octiga_status octiga_geopdes_read(octiga_scanner scanner, octiga_draft *draft) {
+  const version form = find_version(scanner);
+  const octiga_status status = read_as(scanner, form == OLD ? OLD : NEW, draft);
+  if (form != UNKNOWN || status != OCTIGA_BAD_INPUT)
+    return status;
+  /* The records decide. If neither version fits, the one that goes further has the true cause. */
+  const int reached = draft->line;
+  const octiga_status second = read_as(scanner, OLD, draft);
+  return second != OCTIGA_BAD_INPUT || draft->line > reached ? second
+                                                             : read_as(scanner, NEW, draft);
 }

@@ -4,58 +4,12 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/utf8.h"
 
 enum { MAX_NUMBER_LENGTH = 128, MAX_QUOTE = 32, MAX_EXPONENT = 99999 };
 
-static char *put_utf8(char *out, unsigned code) {
-  static const unsigned lead[4] = {0x00, 0xC0, 0xE0, 0xF0};
-  const int tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-  *out++ = (char)(lead[tail] | code >> (6 * tail));
-  for (int k = tail - 1; k >= 0; k--)
-    *out++ = (char)(0x80 | ((code >> (6 * k)) & 0x3F));
-  return out;
-}
-
-/* `high` is the place of the high byte in each unit. */
-static octiga_status decode_utf16(octiga_scanner *scanner, const unsigned char *bytes, size_t size,
-                                  size_t high) {
-  OCTIGA_TRY(OCTIGA_ALLOCATE(scanner->decoded, size / 2 * 3 + 1));
-  char *out = scanner->decoded;
-  unsigned previous = 0;
-  for (size_t i = 0; i + 1 < size; i += 2) {
-    const unsigned unit = 256U * bytes[i + high] + bytes[i + 1 - high];
-    if (unit < 0xD800 || unit > 0xDFFF)
-      out = put_utf8(out, unit);
-    else if (unit >= 0xDC00 && previous >= 0xD800 && previous < 0xDC00)
-      out = put_utf8(out, 0x10000 + ((previous - 0xD800) << 10) + (unit - 0xDC00));
-    previous = unit;
-  }
-  scanner->next = scanner->decoded;
-  scanner->end = out;
-  return OCTIGA_OK;
-}
-
-octiga_status octiga_scanner_open(octiga_scanner *scanner, const char *text, size_t size) {
-  *scanner = (octiga_scanner){.next = text, .end = text + size};
-  const unsigned char *bytes = (const unsigned char *)text;
-  if (size >= 2) {
-    /* Without a byte-order mark, the first character is ASCII and so has a zero high byte. */
-    const bool little = (bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] != 0 && bytes[1] == 0);
-    const bool big = (bytes[0] == 0xFE && bytes[1] == 0xFF) || (bytes[0] == 0 && bytes[1] != 0);
-    if (little || big)
-      OCTIGA_TRY(decode_utf16(scanner, bytes, size, little ? 1 : 0));
-  }
-  while (scanner->end - scanner->next >= 3 && memcmp(scanner->next, "\xEF\xBB\xBF", 3) == 0)
-    scanner->next += 3;
-  /* DOS tools end a file with Ctrl-Z. */
-  if (scanner->end > scanner->next && scanner->end[-1] == '\x1A')
-    scanner->end--;
-  scanner->cursor = scanner->line_end = scanner->next;
-  return OCTIGA_OK;
-}
-
-void octiga_scanner_close(octiga_scanner *scanner) {
-  free(scanner->decoded);
+octiga_scanner octiga_scanner_start(const char *text, size_t size) {
+  return (octiga_scanner){.cursor = text, .line_end = text, .next = text, .end = text + size};
 }
 
 /* The length of the blank at `at`, or 0. Text from web pages has no-break spaces. */
@@ -110,15 +64,9 @@ octiga_status octiga_scanner_expect_line(octiga_scanner *scanner, const char *wh
   return OCTIGA_OK;
 }
 
-/* tolower depends on the locale. */
-static int lower_case(int c) {
-  return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
-}
-
 bool octiga_scanner_starts_with(const octiga_scanner *scanner, const char *word) {
   for (const char *at = scanner->cursor; *word; at++, word++)
-    if (at == scanner->line_end ||
-        lower_case((unsigned char)*at) != lower_case((unsigned char)*word))
+    if (at == scanner->line_end || octiga_lower_case(*at) != octiga_lower_case(*word))
       return false;
   return true;
 }
@@ -133,6 +81,22 @@ size_t octiga_scanner_count_words(const octiga_scanner *scanner) {
 
 size_t octiga_scanner_word_length(const octiga_scanner *scanner) {
   return (size_t)(skip_word(scanner->cursor, scanner->line_end) - scanner->cursor);
+}
+
+bool octiga_scanner_seek_word(octiga_scanner *scanner) {
+  return (scanner->cursor < scanner->line_end && *scanner->cursor != '#') ||
+         octiga_scanner_next_line(scanner);
+}
+
+bool octiga_scanner_take(octiga_scanner *scanner, const char *word) {
+  if (!octiga_scanner_seek_word(scanner) || !octiga_scanner_starts_with(scanner, word))
+    return false;
+  /* A number may follow a colon directly. */
+  const size_t length = strlen(word);
+  if (word[length - 1] != ':' && octiga_scanner_word_length(scanner) != length)
+    return false;
+  scanner->cursor = skip_blanks(scanner->cursor + length, scanner->line_end);
+  return true;
 }
 
 static bool at_digit(const char *at, const char *end) {
@@ -186,24 +150,55 @@ bool octiga_scanner_at_number(const octiga_scanner *scanner) {
   return parse_number(scanner->cursor, octiga_scanner_word_length(scanner), &value);
 }
 
-static octiga_status refuse_word(const octiga_scanner *scanner, const char *what) {
+typedef struct quotation {
+  char text[MAX_QUOTE + sizeof "..."];
+} quotation;
+
+static quotation quote_word(const octiga_scanner *scanner) {
   const size_t length = octiga_scanner_word_length(scanner);
-  char quote[MAX_QUOTE + 1] = {0};
-  memcpy(quote, scanner->cursor, OCTIGA_MIN(length, MAX_QUOTE));
+  quotation quote = {""};
+  memcpy(quote.text, scanner->cursor, OCTIGA_MIN(length, MAX_QUOTE));
   for (size_t i = 0; i < OCTIGA_MIN(length, MAX_QUOTE); i++)
-    if (quote[i] < ' ' || quote[i] > '~')
-      quote[i] = '?';
-  const char *hint =
-      strchr(quote, ',') ? "; write a decimal point, not a comma, and blanks between numbers" : "";
-  return OCTIGA_REFUSE("expected %s, but \"%s%s\" is not a finite number%s", what, quote,
-                       length > MAX_QUOTE ? "..." : "", hint);
+    if (quote.text[i] < ' ' || quote.text[i] > '~')
+      quote.text[i] = '?';
+  if (length > MAX_QUOTE)
+    memcpy(quote.text + MAX_QUOTE, "...", sizeof "...");
+  return quote;
+}
+
+static octiga_status refuse_word(const octiga_scanner *scanner, const char *what) {
+  const quotation quote = quote_word(scanner);
+  const char *hint = strchr(quote.text, ',')
+                         ? "; write a decimal point, not a comma, and blanks between numbers"
+                         : "";
+  return OCTIGA_REFUSE("expected %s, but \"%s\" is not a finite number%s", what, quote.text, hint);
+}
+
+static octiga_status expect_any_word(octiga_scanner *scanner, const char *what) {
+  return octiga_scanner_seek_word(scanner) ? OCTIGA_OK : octiga_scanner_expect_line(scanner, what);
+}
+
+octiga_status octiga_scanner_expect_word(octiga_scanner *scanner, const char *word) {
+  OCTIGA_TRY(expect_any_word(scanner, word));
+  if (octiga_scanner_take(scanner, word))
+    return OCTIGA_OK;
+  return OCTIGA_REFUSE("expected \"%s\", but found \"%s\"%s", word, quote_word(scanner).text,
+                       octiga_scanner_at_number(scanner) ? ": a count is wrong" : "");
 }
 
 octiga_status octiga_scanner_real(octiga_scanner *scanner, const char *what, double *value) {
+  OCTIGA_TRY(expect_any_word(scanner, what));
+  const char *word = scanner->cursor;
   const size_t length = octiga_scanner_word_length(scanner);
-  if (!parse_number(scanner->cursor, length, value) || !isfinite(*value))
+  const char *slash = scanner->fractions ? memchr(word, '/', length) : NULL;
+  const size_t first = slash ? (size_t)(slash - word) : length;
+  double divisor = 1;
+  if (!parse_number(word, first, value) ||
+      (slash && !parse_number(slash + 1, length - first - 1, &divisor)) || divisor == 0 ||
+      !isfinite(*value / divisor))
     return refuse_word(scanner, what);
-  scanner->cursor = skip_blanks(scanner->cursor + length, scanner->line_end);
+  *value /= divisor;
+  scanner->cursor = skip_blanks(word + length, scanner->line_end);
   return OCTIGA_OK;
 }
 
@@ -235,8 +230,9 @@ octiga_status octiga_scanner_expect_row(octiga_scanner *scanner, const char *wha
 
 octiga_status octiga_scanner_expect_room(const octiga_scanner *scanner, const char *what,
                                          double numbers) {
+  const double rest_of_line = (double)(scanner->line_end - scanner->cursor);
   /* A number takes a digit, and a blank unless it is the last. */
-  if (2 * numbers - 1 > (double)(scanner->end - scanner->next))
+  if (2 * numbers - 1 > (double)(scanner->end - scanner->next) + rest_of_line)
     return OCTIGA_REFUSE("the rest of the file is too short for %s: it is cut off, or a count is "
                          "wrong",
                          what);

@@ -1,7 +1,7 @@
-/* Lines and numbers of a text file, whatever the locale, line ends and Unicode encoding.
+/* Lines and numbers of a text file, whatever the locale and line ends.
  *
- * Refusals give the cause alone, and leave `line` at the place. A copy of a scanner can look ahead;
- * only the original is closed. */
+ * Refusals give the cause alone, and leave `line` at the place. A copy of a scanner can look ahead.
+ */
 #ifndef OCTIGA_GEOMETRY_FORMATS_SCANNER_H
 #define OCTIGA_GEOMETRY_FORMATS_SCANNER_H
 
@@ -11,14 +11,11 @@ typedef struct octiga_scanner {
   const char *cursor, *line_end; /* what is left of the line, without blanks at either end */
   const char *next, *end;        /* the text after the line */
   int line;                      /* from 1 */
-  char *decoded;                 /* owns the text, if that came as UTF-16 */
+  bool fractions;                /* 1/3 is a number */
 } octiga_scanner;
 
-/* Starts before the first line of `size` bytes, fewer than 1 GiB, which must outlive the scanner.
- */
-octiga_status octiga_scanner_open(octiga_scanner *scanner, const char *text, size_t size);
-
-void octiga_scanner_close(octiga_scanner *scanner);
+/* Starts before the first line of `size` bytes, fewer than 1 GiB, which outlive the scanner. */
+octiga_scanner octiga_scanner_start(const char *text, size_t size);
 
 /* Goes to the next line, whatever it holds. False at the end of the text. */
 bool octiga_scanner_next_raw_line(octiga_scanner *scanner);
@@ -32,6 +29,16 @@ octiga_status octiga_scanner_expect_line(octiga_scanner *scanner, const char *wh
 /* Whether the rest of the line starts with `word`, in any letter case. */
 bool octiga_scanner_starts_with(const octiga_scanner *scanner, const char *word);
 
+/* For formats that flow freely over lines: goes on to the next word, which may be where the scanner
+ * is. False at the end of the text. */
+bool octiga_scanner_seek_word(octiga_scanner *scanner);
+
+/* Seeks the next word, and takes it if it is `word`, in any letter case. */
+bool octiga_scanner_take(octiga_scanner *scanner, const char *word);
+
+/* The same, but refuses any other. */
+octiga_status octiga_scanner_expect_word(octiga_scanner *scanner, const char *word);
+
 /* The number of blank-separated words that are left on the line, before any comment. */
 size_t octiga_scanner_count_words(const octiga_scanner *scanner);
 
@@ -41,7 +48,8 @@ size_t octiga_scanner_word_length(const octiga_scanner *scanner);
 /* Whether the next word is spelt as a number. */
 bool octiga_scanner_at_number(const octiga_scanner *scanner);
 
-/* Takes the next word as a finite number. The exponent may start with E or, as in Fortran, D. */
+/* Seeks the next word, and takes it as a finite number. The exponent may start with E or, as in
+ * Fortran, D. */
 octiga_status octiga_scanner_real(octiga_scanner *scanner, const char *what, double *value);
 
 /* Takes the next word as a whole number from `lowest` to `highest`. */

@@ -1,0 +1,97 @@
+#include "case/domain.h"
+
+#include <limits.h>
+#include <string.h>
+
+enum { MAX_ENTRIES = 10000 };
+
+static octiga_status read_choice(const octiga_node *node, octiga_side_choice *choice) {
+  if (node->kind == OCTIGA_NODE_SCALAR) {
+    choice->part = node->text;
+    return OCTIGA_OK;
+  }
+  if (node->kind != OCTIGA_NODE_MAP)
+    return OCTIGA_DEMAND(node, "the id or name of a boundary part, or {patch: P, side: S}");
+  int patch = 0, side = 0;
+  OCTIGA_TRY(octiga_section_check(node, OCTIGA_SECTION_SIDE));
+  OCTIGA_TRY(octiga_require_key(node, "patch", ""));
+  OCTIGA_TRY(octiga_require_key(node, "side", ""));
+  OCTIGA_TRY(octiga_read_integer(node, "patch", 1, INT_MAX, &patch));
+  OCTIGA_TRY(octiga_read_integer(node, "side", 1, 6, &side));
+  *choice = (octiga_side_choice){.patch = patch - 1, .side = side - 1};
+  return OCTIGA_OK;
+}
+
+static octiga_status check_list(const octiga_node *list, const char *demand) {
+  if (octiga_node_is_given(list) && list->kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(list, demand);
+  if (list->count > MAX_ENTRIES)
+    return OCTIGA_REFUSE_NODE(list, "may have at most %d entries", MAX_ENTRIES);
+  return OCTIGA_OK;
+}
+
+static octiga_status read_slits(octiga_pool *pool, const octiga_node *section,
+                                octiga_geometry_options *options) {
+  const octiga_node list = octiga_node_child(section, "slit");
+  octiga_side_choice *choices = NULL;
+  OCTIGA_TRY(check_list(&list, "a list, such as [crack] or [{patch: 1, side: 2}]"));
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, choices, list.count));
+  for (const octiga_node *entry = list.first; entry; entry = entry->next)
+    OCTIGA_TRY(read_choice(entry, &choices[entry->number - 1]));
+  options->num_slits = list.count;
+  options->slits = choices;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_periodic(octiga_pool *pool, const octiga_node *section,
+                                   octiga_geometry_options *options) {
+  const char *demand = "a list of pairs, such as [[xmin, xmax]]";
+  const octiga_node list = octiga_node_child(section, "periodic");
+  octiga_side_choice *choices = NULL;
+  OCTIGA_TRY(check_list(&list, demand));
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, choices, 2 * list.count));
+  for (const octiga_node *pair = list.first; pair; pair = pair->next) {
+    if (pair->kind != OCTIGA_NODE_LIST || pair->count != 2)
+      return OCTIGA_REFUSE_NODE(pair, "is no pair; periodic must be %s", demand);
+    OCTIGA_TRY(read_choice(pair->first, &choices[2 * pair->number - 2]));
+    OCTIGA_TRY(read_choice(pair->last, &choices[2 * pair->number - 1]));
+  }
+  options->num_periodic = list.count;
+  options->periodic = choices;
+  return OCTIGA_OK;
+}
+
+/* `name` is a built-in one, or a path from the working directory. */
+static octiga_status read_section(octiga_case *loaded, const octiga_node *root,
+                                  const octiga_node *section, const char **name,
+                                  octiga_geometry_options *options) {
+  if (section->kind == OCTIGA_NODE_MAP) {
+    OCTIGA_TRY(octiga_section_check(section, OCTIGA_SECTION_GEOMETRY));
+    OCTIGA_TRY(octiga_require_key(section, "file", "give square, cube, lshape, fichera or a path"));
+    OCTIGA_TRY(octiga_read_text(section, "file", name));
+    OCTIGA_TRY(read_slits(&loaded->storage->pool, section, options));
+    OCTIGA_TRY(read_periodic(&loaded->storage->pool, section, options));
+  } else {
+    OCTIGA_TRY(octiga_read_text(root, "geometry", name));
+  }
+  return octiga_geometry_is_builtin(*name) ? OCTIGA_OK
+                                           : octiga_case_path(loaded, root, *name, name);
+}
+
+octiga_status octiga_case_load_geometry(MPI_Comm comm, octiga_case *loaded,
+                                        const octiga_node *root) {
+  const octiga_node section = octiga_node_child(root, "geometry");
+  const char *name = "";
+  octiga_geometry_options options = {0};
+  OCTIGA_TRY(octiga_agree(comm, read_section(loaded, root, &section, &name, &options)));
+  const octiga_status status = octiga_geometry_load(comm, name, &options, &loaded->geometry);
+  if (status == OCTIGA_OK)
+    return OCTIGA_OK;
+  const char *given =
+      section.kind == OCTIGA_NODE_MAP ? octiga_node_child(&section, "file").text : section.text;
+  const bool like_a_shape = !strpbrk(given, "./") && !octiga_geometry_is_builtin(name);
+  octiga_node_error(&section, "%s%s", octiga_error_message(),
+                    like_a_shape ? "; the built-in shapes are square, cube, lshape and fichera"
+                                 : "");
+  return status;
+}

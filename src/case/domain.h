@@ -1,0 +1,11 @@
+/* The geometry section: a name, or a map that also has slits and periodic boundaries. */
+#ifndef OCTIGA_CASE_DOMAIN_H
+#define OCTIGA_CASE_DOMAIN_H
+
+#include "case/sections.h"
+
+/* Collective. */
+octiga_status octiga_case_load_geometry(MPI_Comm comm, octiga_case *loaded,
+                                        const octiga_node *root);
+
+#endif

@@ -1,0 +1,123 @@
+#include "geometry/draft.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#include "geometry/patch.h"
+
+enum { MAX_NAME = 255, MAX_PARTS = 6 * OCTIGA_MAX_PATCHES, MAX_WARNINGS = 20, LONGEST_CAUSE = 512 };
+
+octiga_status octiga_draft_allocate(octiga_draft *draft, octiga_local num_patches) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(draft->sources, num_patches));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(draft->geometry->patches, num_patches));
+  draft->geometry->num_patches = num_patches;
+  return OCTIGA_OK;
+}
+
+static octiga_status add_named(octiga_part **parts, int *count, size_t *capacity, int id,
+                               const char *name, size_t length) {
+  if (length > MAX_NAME)
+    return OCTIGA_REFUSE("its name has %zu bytes, and the limit is %d", length, MAX_NAME);
+  if (*count >= MAX_PARTS)
+    return OCTIGA_REFUSE("the limit is %d boundary parts", MAX_PARTS);
+  if ((size_t)*count == *capacity)
+    *parts = octiga_grow(*parts, capacity, *capacity + 1, sizeof **parts);
+  if ((size_t)*count == *capacity)
+    return OCTIGA_FAILURE;
+  char *copy = NULL;
+  if (length > 0)
+    OCTIGA_TRY(OCTIGA_ALLOCATE(copy, length + 1));
+  /* Names are printed, and are typed into case files. */
+  for (size_t i = 0; i < length; i++)
+    copy[i] = (char)((unsigned char)name[i] < ' ' ? ' ' : name[i]);
+  (*parts)[(*count)++] = (octiga_part){id, copy};
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_draft_add_part(octiga_draft *draft, int id, const char *name, size_t length) {
+  octiga_geometry *geometry = draft->geometry;
+  return add_named(&geometry->parts, &geometry->num_parts, &draft->part_capacity, id, name, length);
+}
+
+octiga_status octiga_draft_add_material(octiga_draft *draft, int id, const char *name,
+                                        size_t length) {
+  octiga_geometry *geometry = draft->geometry;
+  return add_named(&geometry->materials, &geometry->num_materials, &draft->material_capacity, id,
+                   name, length);
+}
+
+octiga_status octiga_draft_list_side(octiga_draft *draft, octiga_local patch, int side, int part,
+                                     int line) {
+  const octiga_listing listing = {patch, side, part, line};
+  return OCTIGA_APPEND(draft->listed_sides, listing);
+}
+
+octiga_status octiga_draft_warn(octiga_draft *draft, int line, const char *format, ...) {
+  octiga_geometry *geometry = draft->geometry;
+  char cause[LONGEST_CAUSE];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  const int slot = OCTIGA_MIN(draft->num_warnings, MAX_WARNINGS);
+  if (++draft->num_warnings > MAX_WARNINGS + 1) {
+    (void)snprintf(cause, sizeof cause, "and %d more warnings", draft->num_warnings - MAX_WARNINGS);
+    line = 0;
+  }
+  const size_t size = strlen(geometry->name) + sizeof(octiga_label) + sizeof cause;
+  if (!geometry->warnings)
+    OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->warnings, MAX_WARNINGS + 1));
+  if (!geometry->warnings[slot])
+    OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->warnings[slot], size));
+  geometry->num_warnings = slot + 1;
+  (void)snprintf(geometry->warnings[slot], size, "%s%s: %s", geometry->name,
+                 octiga_line_label(line).text, cause);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_draft_blame_patch(const octiga_draft *draft, octiga_local patch,
+                                       octiga_status status) {
+  if (status != OCTIGA_OK && draft->sources[patch].has_id)
+    octiga_error_set("patch %d (id %d): %s", patch + 1, draft->sources[patch].id,
+                     octiga_error_message());
+  else if (status != OCTIGA_OK)
+    octiga_error_set("patch %d: %s", patch + 1, octiga_error_message());
+  return status;
+}
+
+octiga_label octiga_line_label(int line) {
+  octiga_label label = {""};
+  if (line > 0)
+    (void)snprintf(label.text, sizeof label.text, ":%d", line);
+  return label;
+}
+
+void octiga_draft_release(octiga_draft *draft) {
+  free(draft->sources);
+  free(draft->interfaces.data);
+  free(draft->listed_sides.data);
+  free(draft->listed_patches.data);
+  free(draft->periodic.data);
+  *draft = (octiga_draft){.geometry = draft->geometry};
+}
+
+void octiga_draft_restart(octiga_draft *draft) {
+  octiga_draft_release(draft);
+  octiga_geometry_empty(draft->geometry);
+}
+
+void octiga_geometry_empty(octiga_geometry *geometry) {
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    octiga_patch_release(&geometry->patches[p]);
+  for (int i = 0; i < geometry->num_parts; i++)
+    free(geometry->parts[i].name);
+  for (int i = 0; i < geometry->num_materials; i++)
+    free(geometry->materials[i].name);
+  for (int i = 0; i < geometry->num_warnings; i++)
+    free(geometry->warnings[i]);
+  free(geometry->patches);
+  free(geometry->parts);
+  free(geometry->materials);
+  free(geometry->warnings);
+  *geometry = (octiga_geometry){.name = geometry->name};
+}

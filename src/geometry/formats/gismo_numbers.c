@@ -1,0 +1,92 @@
+#include "geometry/formats/gismo_numbers.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/utf8.h"
+
+octiga_scanner octiga_gismo_scanner(const octiga_xml *xml, const octiga_xml_element *element) {
+  octiga_scanner scanner =
+      octiga_scanner_start(xml->strings.data + element->text, element->text_size);
+  scanner.line = element->text_line - 1;
+  scanner.fractions = true;
+  return scanner;
+}
+
+static octiga_status read_text(octiga_scanner scanner, const char *what, octiga_numbers *numbers,
+                               int *line) {
+  while (octiga_scanner_seek_word(&scanner)) {
+    double value = 0;
+    const octiga_status status = octiga_scanner_real(&scanner, what, &value);
+    if (status != OCTIGA_OK) {
+      *line = scanner.line;
+      return status;
+    }
+    OCTIGA_TRY(OCTIGA_APPEND(*numbers, value));
+  }
+  return OCTIGA_OK;
+}
+
+static double from_bits(uint64_t bits, int width) {
+  const uint32_t half = (uint32_t)bits;
+  float narrow = 0;
+  double wide = 0;
+  memcpy(&narrow, &half, sizeof narrow);
+  memcpy(&wide, &bits, sizeof wide);
+  return width == 4 ? narrow : wide;
+}
+
+/* Numbers of `width` bytes, the lowest first. */
+static octiga_status read_base64(const char *text, size_t size, int width, const char *what,
+                                 octiga_numbers *numbers) {
+  static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  unsigned pending = 0;
+  int num_pending = 0, num_bytes = 0;
+  uint64_t bits = 0;
+  for (size_t i = 0; i < size; i++) {
+    if (strchr(" \t\r\n=", text[i]))
+      continue;
+    const char *digit = strchr(digits, text[i]);
+    if (!digit)
+      return OCTIGA_REFUSE("%s are not valid base64", what);
+    pending = (pending << 6 | (unsigned)(digit - digits)) & 0xFFFF;
+    num_pending += 6;
+    if (num_pending < 8)
+      continue;
+    num_pending -= 8;
+    bits |= (uint64_t)(pending >> num_pending & 0xFF) << (8 * num_bytes);
+    if (++num_bytes < width)
+      continue;
+    if (!isfinite(from_bits(bits, width)))
+      return OCTIGA_REFUSE("number %zu of %s is not finite", numbers->count + 1, what);
+    OCTIGA_TRY(OCTIGA_APPEND(*numbers, from_bits(bits, width)));
+    bits = 0;
+    num_bytes = 0;
+  }
+  return num_bytes == 0 ? OCTIGA_OK : OCTIGA_REFUSE("the base64 of %s ends inside a number", what);
+}
+
+octiga_status octiga_gismo_numbers(const octiga_xml *xml, const octiga_xml_element *element,
+                                   const char *what, octiga_numbers *numbers, int *line) {
+  const char *format = octiga_xml_attribute(xml, element, "format");
+  numbers->count = 0;
+  *line = element->line;
+  if (!format[0] || octiga_same_word(format, "ASCII"))
+    return read_text(octiga_gismo_scanner(xml, element), what, numbers, line);
+  const bool wide = octiga_same_word(format, "B64Float64");
+  if (!wide && !octiga_same_word(format, "B64Float32"))
+    return OCTIGA_REFUSE("the format of %s must be ASCII, B64Float64 or B64Float32", what);
+  return read_base64(xml->strings.data + element->text, element->text_size, wide ? 8 : 4, what,
+                     numbers);
+}
+
+octiga_status octiga_gismo_integer(const octiga_xml *xml, const octiga_xml_element *element,
+                                   const char *name, int lowest, int highest, int *value,
+                                   int *line) {
+  const char *text = octiga_xml_attribute(xml, element, name);
+  octiga_scanner scanner = octiga_scanner_start(text, strlen(text));
+  *line = element->line;
+  if (!octiga_scanner_seek_word(&scanner))
+    return OCTIGA_REFUSE("the attribute %s is missing", name);
+  return octiga_scanner_integer(&scanner, name, lowest, highest, value);
+}

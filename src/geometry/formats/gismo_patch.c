@@ -1,0 +1,190 @@
+#include "geometry/formats/gismo_patch.h"
+
+#include <string.h>
+
+#include "base/utf8.h"
+#include "geometry/formats/gismo_numbers.h"
+#include "geometry/patch.h"
+#include "geometry/vector.h"
+
+typedef struct reader {
+  const octiga_xml *xml;
+  octiga_draft *draft;
+  octiga_patch *patch;
+  int degrees[3], num_points[3];
+  const octiga_xml_element *knot_elements[3];
+  octiga_numbers knots[3]; /* none where they are uniform */
+  octiga_numbers numbers;
+} reader;
+
+int octiga_gismo_dimension(const octiga_xml *xml, const octiga_xml_element *element) {
+  static const char *const types[] = {"BSpline",      "Nurbs",          "TensorBSpline2",
+                                      "TensorNurbs2", "TensorBSpline3", "TensorNurbs3"};
+  for (int t = 0; t < 6; t++)
+    if (octiga_same_word(octiga_xml_attribute(xml, element, "type"), types[t]))
+      return t / 2 + 1;
+  return 0;
+}
+
+static octiga_status require_child(reader *self, const octiga_xml_element *parent, const char *name,
+                                   const octiga_xml_element **child) {
+  *child = octiga_xml_child(self->xml, parent, name);
+  self->draft->line = parent->line;
+  return *child ? OCTIGA_OK : OCTIGA_REFUSE("the element <%s> is missing", name);
+}
+
+static octiga_status read_direction(reader *self, const octiga_xml_element *basis, int j) {
+  const octiga_xml *xml = self->xml;
+  int *line = &self->draft->line;
+  OCTIGA_TRY(require_child(self, basis, "KnotVector", &self->knot_elements[j]));
+  const octiga_xml_element *element = self->knot_elements[j];
+  OCTIGA_TRY(
+      octiga_gismo_integer(xml, element, "degree", 1, OCTIGA_MAX_DEGREE, &self->degrees[j], line));
+  const int order = self->degrees[j] + 1;
+  if (octiga_same_word(octiga_xml_attribute(xml, element, "mode"), "uniform"))
+    return octiga_gismo_integer(xml, element, "csize", order, OCTIGA_MAX_PATCH_POINTS,
+                                &self->num_points[j], line);
+  OCTIGA_TRY(octiga_gismo_numbers(xml, element, "the knots", &self->knots[j], line));
+  self->num_points[j] = (int)self->knots[j].count - order;
+  if (self->num_points[j] < order)
+    return OCTIGA_REFUSE("degree %d needs at least %d knots, but there are %zu", order - 1,
+                         2 * order, self->knots[j].count);
+  return OCTIGA_OK;
+}
+
+static octiga_status read_directions(reader *self, const octiga_xml_element *tensor) {
+  const int dimension = self->draft->geometry->dimension;
+  int count = 0;
+  for (const octiga_xml_element *basis = octiga_xml_child(self->xml, tensor, "Basis"); basis;
+       basis = octiga_xml_next(self->xml, basis, "Basis"), count++)
+    if (count < dimension)
+      OCTIGA_TRY(read_direction(self, basis, count));
+  self->draft->line = tensor->line;
+  if (count != dimension)
+    return OCTIGA_REFUSE("expected a basis for each of %d directions, but found %d", dimension,
+                         count);
+  return OCTIGA_OK;
+}
+
+static octiga_status set_knots(reader *self, int j) {
+  octiga_axis *axis = &self->patch->axes[j];
+  const int spans = axis->num_points - axis->degree;
+  for (int i = 0; i <= axis->num_points + axis->degree; i++)
+    axis->knots[i] = self->knots[j].count > 0
+                         ? self->knots[j].data[i]
+                         : fmin(fmax((double)(i - axis->degree) / spans, 0), 1);
+  self->draft->line = self->knot_elements[j]->line;
+  return octiga_axis_check_knots(axis);
+}
+
+static octiga_status read_exactly(reader *self, const octiga_xml_element *element, const char *what,
+                                  size_t count) {
+  OCTIGA_TRY(octiga_gismo_numbers(self->xml, element, what, &self->numbers, &self->draft->line));
+  if (self->numbers.count != count)
+    return OCTIGA_REFUSE("expected %zu numbers for %s, but found %zu", count, what,
+                         self->numbers.count);
+  return OCTIGA_OK;
+}
+
+/* Allocates the patch only once the file has shown that it holds so many points. */
+static octiga_status read_points(reader *self, const octiga_xml_element *element) {
+  const int dimension = self->draft->geometry->dimension;
+  double total = 1;
+  for (int j = 0; j < dimension; j++)
+    total *= self->num_points[j];
+  OCTIGA_TRY(octiga_patch_check_size(total));
+  const octiga_xml_element *coefs = NULL;
+  int given = 0;
+  OCTIGA_TRY(require_child(self, element, "coefs", &coefs));
+  OCTIGA_TRY(
+      octiga_gismo_integer(self->xml, coefs, "geoDim", dimension, 3, &given, &self->draft->line));
+  const size_t count = (size_t)total, width = (size_t)given;
+  OCTIGA_TRY(read_exactly(self, coefs, "the control points", count * width));
+  OCTIGA_TRY(octiga_patch_allocate(self->patch, dimension, self->degrees, self->num_points));
+  const bool by_coordinate =
+      octiga_same_word(octiga_xml_attribute(self->xml, coefs, "order"), "coordinates");
+  for (size_t i = 0; i < self->numbers.count; i++) {
+    const size_t n = by_coordinate ? i % count : i / width;
+    self->patch->points[n][by_coordinate ? i / count : i % width] = self->numbers.data[i];
+    self->patch->points[n][3] = 1;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status rotate(reader *self, const octiga_xml_element *element) {
+  OCTIGA_TRY(read_exactly(self, element, "the rotation's axis and angle", 4));
+  const double *given = self->numbers.data;
+  const double length = octiga_vector_length(given), cosine = cos(given[3]), sine = sin(given[3]);
+  if (!(length > 0 && length < OCTIGA_MAX_MAGNITUDE))
+    return OCTIGA_REFUSE("the rotation's axis has the length %g", length);
+  const double axis[3] = {given[0] / length, given[1] / length, given[2] / length};
+  for (size_t n = 0; n < octiga_patch_count_points(self->patch); n++) {
+    double *point = self->patch->points[n], turned[3];
+    const double along = octiga_vector_dot(axis, point);
+    octiga_vector_cross(axis, point, turned);
+    for (int c = 0; c < 3; c++)
+      point[c] = cosine * point[c] + sine * turned[c] + (1 - cosine) * along * axis[c];
+  }
+  return OCTIGA_OK;
+}
+
+/* G+Smo applies only rotations, so the rest is not part of the shape that its user has seen. */
+static octiga_status transform(reader *self, const octiga_xml_element *element) {
+  enum { MAX_STEPS = 16 };
+  int count = 0;
+  for (const octiga_xml_element *step = octiga_xml_child(self->xml, element, NULL); step;
+       step = octiga_xml_next(self->xml, step, NULL)) {
+    octiga_scanner own = octiga_gismo_scanner(self->xml, step);
+    self->draft->line = step->line;
+    if (++count > MAX_STEPS)
+      return OCTIGA_REFUSE("a transform may have at most %d steps", MAX_STEPS);
+    if (octiga_xml_is(self->xml, step, "rotation"))
+      OCTIGA_TRY(rotate(self, octiga_scanner_seek_word(&own) ? step : element));
+    else
+      OCTIGA_TRY(octiga_draft_warn(self->draft, step->line,
+                                   "of a transform only rotations are applied, as in G+Smo"));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status weigh(reader *self, const octiga_xml_element *weights) {
+  OCTIGA_TRY(read_exactly(self, weights, "the weights", octiga_patch_count_points(self->patch)));
+  for (size_t n = 0; n < self->numbers.count; n++)
+    for (int c = 0; c < 4; c++)
+      self->patch->points[n][c] *= self->numbers.data[n];
+  return OCTIGA_OK;
+}
+
+static octiga_status read_patch(reader *self, const octiga_xml_element *element) {
+  const octiga_xml_element *outer = NULL, *tensor = NULL, *weights = NULL;
+  OCTIGA_TRY(require_child(self, element, "Basis", &outer));
+  OCTIGA_TRY(require_child(self, outer, "Basis", &tensor));
+  /* A NURBS basis wraps the tensor basis, whose own children hold the knots. */
+  if (octiga_xml_child(self->xml, tensor, "Basis"))
+    OCTIGA_TRY(require_child(self, outer, "weights", &weights));
+  OCTIGA_TRY(read_directions(self, weights ? tensor : outer));
+  OCTIGA_TRY(read_points(self, element));
+  for (int j = 0; j < self->draft->geometry->dimension; j++)
+    OCTIGA_TRY(set_knots(self, j));
+  const octiga_xml_element *steps = octiga_xml_child(self->xml, element, "transform");
+  if (steps)
+    OCTIGA_TRY(transform(self, steps));
+  self->draft->line = element->line;
+  if (weights)
+    OCTIGA_TRY(weigh(self, weights));
+  return octiga_patch_prepare(self->patch);
+}
+
+octiga_status octiga_gismo_read_patch(const octiga_xml *xml, const octiga_xml_element *element,
+                                      octiga_draft *draft, octiga_local index) {
+  reader self = {.xml = xml, .draft = draft, .patch = &draft->geometry->patches[index]};
+  const octiga_status status = read_patch(&self, element);
+  for (int j = 0; j < 3; j++)
+    free(self.knots[j].data);
+  free(self.numbers.data);
+  OCTIGA_TRY(status);
+  for (size_t n = 0; n < octiga_patch_count_points(self.patch); n++)
+    if (self.patch->points[n][2] != 0)
+      draft->geometry->space_dimension = 3;
+  return OCTIGA_OK;
+}

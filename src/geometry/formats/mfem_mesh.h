@@ -1,0 +1,49 @@
+/* The coarse mesh at the top of an MFEM file, whose elements are the patches. */
+#ifndef OCTIGA_GEOMETRY_FORMATS_MFEM_MESH_H
+#define OCTIGA_GEOMETRY_FORMATS_MFEM_MESH_H
+
+#include "geometry/draft.h"
+#include "geometry/formats/scanner.h"
+
+/* A patch, or a side in the boundary. Bit j of a corner's number is its end of direction j. */
+typedef struct octiga_mfem_element {
+  int attribute, line;
+  int vertices[8]; /* by corner */
+} octiga_mfem_element;
+
+typedef struct octiga_mfem_edge {
+  int from, to; /* the way that its knots run */
+  int knot_vector, line;
+} octiga_mfem_edge;
+
+/* An edge or a side, known by its sorted vertices. */
+typedef struct octiga_mfem_key {
+  int vertices[4];
+  int item;
+} octiga_mfem_key;
+
+typedef OCTIGA_ARRAY(octiga_mfem_key) octiga_mfem_keys;
+
+typedef struct octiga_mfem_mesh {
+  int dimension, num_vertices;
+  OCTIGA_ARRAY(octiga_mfem_element) elements, boundary;
+  OCTIGA_ARRAY(octiga_mfem_edge) edges;
+  octiga_mfem_keys sides; /* sorted; the item of side s of patch p is 6 p + s */
+} octiga_mfem_mesh;
+
+/* Reads the sections from "dimension" to "vertices". */
+octiga_status octiga_mfem_mesh_read(octiga_scanner *scanner, octiga_mfem_mesh *mesh);
+
+/* Allocates the patches, and declares their materials, interfaces and boundary parts. */
+octiga_status octiga_mfem_mesh_declare(octiga_mfem_mesh *mesh, octiga_draft *draft);
+
+void octiga_mfem_mesh_release(octiga_mfem_mesh *mesh);
+
+octiga_mfem_key octiga_mfem_key_of(const int *vertices, int count, int item);
+octiga_mfem_key octiga_mfem_side_key(const octiga_mfem_mesh *mesh, octiga_local patch, int side);
+void octiga_mfem_keys_sort(octiga_mfem_keys *keys);
+
+/* The least item among sorted keys that has the vertices of `key`, or -1. */
+int octiga_mfem_keys_find(const octiga_mfem_keys *keys, octiga_mfem_key key);
+
+#endif

@@ -1,0 +1,57 @@
+/* What the steps of finding the topology share. Side s of patch p has the number 6 p + s. */
+#ifndef OCTIGA_GEOMETRY_GLUING_H
+#define OCTIGA_GEOMETRY_GLUING_H
+
+#include "geometry/draft.h"
+
+typedef struct octiga_side_state {
+  double centre[3];
+  double size;      /* the diagonal of its box */
+  double tolerance; /* within this distance, another side coincides with it */
+  double vicinity;  /* within this one, another was probably meant to */
+  int part;         /* the one that it is in unless it is glued or collapsed, or -1 */
+  int line;         /* on which the file lists it in that part, or 0 */
+  bool declared;    /* an interface of the file has it */
+  bool confirmed;   /* and the geometry agrees */
+  bool slit;        /* the options keep it apart from others */
+  bool parted;      /* it touches a side from which it is kept apart */
+} octiga_side_state;
+
+typedef struct octiga_gluing {
+  octiga_draft *draft;
+  octiga_geometry *geometry;
+  int num_sides;
+  octiga_side_state *states;
+  int unlisted_part, slit_part; /* for the sides that the file leaves out */
+} octiga_gluing;
+
+typedef OCTIGA_ARRAY(int) octiga_side_list;
+
+static inline octiga_side *octiga_gluing_side(const octiga_gluing *gluing, int number) {
+  return &gluing->geometry->patches[number / 6].sides[number % 6];
+}
+
+/* False for a collapsed side, and for the numbers that a bivariate patch does not use. */
+static inline bool octiga_gluing_is_regular(const octiga_gluing *gluing, int number) {
+  return number % 6 < 2 * gluing->geometry->dimension &&
+         !octiga_gluing_side(gluing, number)->collapsed;
+}
+
+static inline bool octiga_gluing_is_free(const octiga_gluing *gluing, int number) {
+  return octiga_gluing_is_regular(gluing, number) &&
+         octiga_gluing_side(gluing, number)->neighbour < 0;
+}
+
+static inline octiga_interface octiga_interface_between(int first, int second) {
+  return (octiga_interface){.patches = {first / 6, second / 6}, .sides = {first % 6, second % 6}};
+}
+
+/* Whether the options keep two sides that touch apart, which is then noted. */
+static inline bool octiga_gluing_keeps_apart(octiga_gluing *gluing, int first, int second) {
+  if (!gluing->states[first].slit && !gluing->states[second].slit)
+    return false;
+  gluing->states[first].parted = gluing->states[second].parted = true;
+  return true;
+}
+
+#endif

@@ -1,0 +1,34 @@
+/* How large a patch is, and how good its map. */
+#ifndef OCTIGA_GEOMETRY_QUALITY_H
+#define OCTIGA_GEOMETRY_QUALITY_H
+
+#include "geometry/geometry.h"
+
+/* Of the map from the unit square or cube, to which a patch's parameters are scaled. */
+typedef struct octiga_distortion {
+  double jacobian;   /* the size of the determinant, or a surface's element of area */
+  double mean_ratio; /* 1 where the map keeps shapes, and 0 where it is singular */
+} octiga_distortion;
+
+octiga_distortion octiga_patch_distortion(const octiga_patch *patch, int dimension,
+                                          const int knot_spans[3], const double parameters[3],
+                                          double point[3]);
+
+typedef struct octiga_quality {
+  double measure;
+  /* Over an even grid on each knot span, which includes the span's sides. */
+  octiga_distortion least, most;
+  double lower[3], upper[3];
+} octiga_quality;
+
+/* Of nothing, to be widened. */
+octiga_quality octiga_quality_empty(void);
+
+void octiga_quality_merge(octiga_quality *whole, const octiga_quality *part);
+
+octiga_quality octiga_patch_quality(const octiga_patch *patch, int dimension);
+
+/* Widens a box to hold such a grid on a side. */
+void octiga_side_extend(const octiga_patch *patch, int side, double lower[3], double upper[3]);
+
+#endif

@@ -1,0 +1,162 @@
+#include "output/preview.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "geometry/quality.h"
+#include "output/file.h"
+
+/* The arrays of the file, each of which takes a pass over the patches. */
+typedef enum array {
+  POINTS,
+  JACOBIAN,
+  MEAN_RATIO,
+  CONNECTIVITY,
+  OFFSETS,
+  TYPES,
+  PATCH,
+  MATERIAL,
+  PART,
+  NUM_ARRAYS
+} array;
+
+static const struct {
+  const char *opens, *attributes, *closes;
+} arrays[NUM_ARRAYS] = {
+    [POINTS] = {"<Points>", "type=\"Float64\" NumberOfComponents=\"3\"", "</Points>"},
+    [JACOBIAN] = {"<PointData>", "type=\"Float64\" Name=\"jacobian\"", ""},
+    [MEAN_RATIO] = {"", "type=\"Float64\" Name=\"mean_ratio\"", "</PointData>"},
+    [CONNECTIVITY] = {"<Cells>", "type=\"Int64\" Name=\"connectivity\"", ""},
+    [OFFSETS] = {"", "type=\"Int64\" Name=\"offsets\"", ""},
+    [TYPES] = {"", "type=\"UInt8\" Name=\"types\"", "</Cells>"},
+    [PATCH] = {"<CellData Scalars=\"patch\">", "type=\"Int32\" Name=\"patch\"", ""},
+    [MATERIAL] = {"", "type=\"Int32\" Name=\"material\"", ""},
+    [PART] = {"", "type=\"Int32\" Name=\"part\"", "</CellData>"}};
+
+typedef struct writer {
+  const octiga_geometry *geometry;
+  octiga_file file;
+  array array;                      /* NUM_ARRAYS only counts */
+  long long points, cells, corners; /* so far in this pass */
+  octiga_local index;               /* of the patch */
+  int steps[3];                     /* the cells in a span */
+  long long lengths[3];             /* and in the patch */
+} writer;
+
+static void write_point(writer *self, const long long at[3]) {
+  const octiga_patch *patch = &self->geometry->patches[self->index];
+  double parameters[3] = {0}, point[3];
+  int knot_spans[3];
+  for (int j = 0; j < 3; j++) {
+    const octiga_axis *axis = &patch->axes[j];
+    const long long span = OCTIGA_MIN(at[j] / self->steps[j], axis->num_spans - 1);
+    const double t = (double)(at[j] - span * self->steps[j]) / self->steps[j];
+    parameters[j] = (1 - t) * axis->breaks[span] + t * axis->breaks[span + 1];
+    knot_spans[j] = axis->knot_span[span];
+  }
+  const octiga_distortion found =
+      octiga_patch_distortion(patch, self->geometry->dimension, knot_spans, parameters, point);
+  if (self->array == POINTS)
+    octiga_file_print(&self->file, "%.12g %.12g %.12g\n", point[0], point[1], point[2]);
+  else
+    octiga_file_print(&self->file, "%.6g\n",
+                      self->array == JACOBIAN ? found.jacobian : found.mean_ratio);
+}
+
+/* A cell of the patch if `side` is -1, and else its face on that side. */
+static void write_cell(writer *self, const long long at[3], int side) {
+  static const int types[4] = {[1] = 3, [2] = 9, [3] = 12}; /* VTK's line, quad and hexahedron */
+  const octiga_geometry *geometry = self->geometry;
+  const octiga_patch *patch = &geometry->patches[self->index];
+  const int dimension = side >= 0 ? geometry->dimension - 1 : geometry->dimension;
+  self->cells++;
+  self->corners += 1 << dimension;
+  for (int k = 0; self->array == CONNECTIVITY && k < 1 << dimension; k++) {
+    /* VTK goes round each face, and wants right-handed cells. */
+    int bits = k ^ (k >> 1 & 1) ^ patch->left_handed;
+    long long point = 0, stride = 1;
+    for (int j = 0; j < 3; stride *= self->lengths[j++] + 1) {
+      const bool across = side >= 0 && j == side / 2;
+      point += stride * (at[j] + (across ? side % 2 : bits & 1));
+      bits >>= !across;
+    }
+    octiga_file_print(&self->file, "%lld ", self->points + point);
+  }
+  const long long values[NUM_ARRAYS] = {
+      [OFFSETS] = self->corners,
+      [TYPES] = types[dimension],
+      [PATCH] = self->index + 1,
+      [MATERIAL] = geometry->materials[patch->material].id,
+      [PART] = side >= 0 ? geometry->parts[patch->sides[side].part].id : -1};
+  if (self->array >= OFFSETS && self->array < NUM_ARRAYS)
+    octiga_file_print(&self->file, "%lld\n", values[self->array]);
+}
+
+static void visit(writer *self, const long long at[3]) {
+  const int dimension = self->geometry->dimension;
+  if (self->array < CONNECTIVITY) {
+    write_point(self, at);
+    return;
+  }
+  if (at[0] == self->lengths[0] || at[1] == self->lengths[1] ||
+      (dimension == 3 && at[2] == self->lengths[2]))
+    return;
+  write_cell(self, at, -1);
+  for (int s = 0; s < 6; s++)
+    if (self->geometry->patches[self->index].sides[s].part >= 0 &&
+        at[s / 2] == (s % 2 ? self->lengths[s / 2] - 1 : 0))
+      write_cell(self, at, s);
+}
+
+static void pass(writer *self, array written) {
+  const octiga_geometry *geometry = self->geometry;
+  /* Enough cells for round shapes, unless that would make more than about 10^5. */
+  const double room = pow(1e5 / octiga_geometry_count_trees(geometry), 1.0 / geometry->dimension);
+  const int steps = (int)fmax(1, fmin(room, 8));
+  self->array = written;
+  self->points = self->cells = self->corners = 0;
+  for (self->index = 0; self->index < geometry->num_patches; self->index++) {
+    const octiga_patch *patch = &geometry->patches[self->index];
+    long long at[3], *lengths = self->lengths;
+    for (int j = 0; j < 3; j++) {
+      self->steps[j] = patch->affine ? 1 : steps;
+      lengths[j] = j < geometry->dimension ? self->steps[j] * patch->axes[j].num_spans : 0;
+    }
+    for (at[2] = 0; at[2] <= lengths[2]; at[2]++)
+      for (at[1] = 0; at[1] <= lengths[1]; at[1]++)
+        for (at[0] = 0; at[0] <= lengths[0]; at[0]++)
+          visit(self, at);
+    self->points += (lengths[0] + 1) * (lengths[1] + 1) * (lengths[2] + 1);
+  }
+}
+
+static octiga_status open_path(const char *path, octiga_file *file) {
+  const char *slash = strrchr(path, '/');
+  if (!slash)
+    return octiga_file_open(".", path, file);
+  char *directory = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(directory, slash - path + 1));
+  memcpy(directory, path, (size_t)(slash - path));
+  const octiga_status status = octiga_file_open(directory, slash + 1, file);
+  free(directory);
+  return status;
+}
+
+octiga_status octiga_preview_write(const octiga_geometry *geometry, const char *path) {
+  writer self = {.geometry = geometry};
+  OCTIGA_TRY(open_path(path, &self.file));
+  pass(&self, NUM_ARRAYS);
+  octiga_file_print(&self.file,
+                    "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n"
+                    "<UnstructuredGrid><Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%lld\">\n",
+                    self.points, self.cells);
+  for (int a = 0; a < NUM_ARRAYS; a++) {
+    octiga_file_print(&self.file, "%s<DataArray %s format=\"ascii\">\n", arrays[a].opens,
+                      arrays[a].attributes);
+    pass(&self, (array)a);
+    octiga_file_print(&self.file, "</DataArray>%s\n", arrays[a].closes);
+  }
+  octiga_file_print(&self.file, "</Piece></UnstructuredGrid>\n</VTKFile>\n");
+  return octiga_file_commit(&self.file);
+}

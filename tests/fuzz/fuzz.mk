@@ -1,0 +1,33 @@
+# Builds and runs the fuzzers in the working directory. doc/fuzzing.md has the commands.
+here := $(dir $(lastword $(MAKEFILE_LIST)))
+top := $(here)../..
+targets := geopdes gismo mfem case
+SECONDS ?= 600
+
+CC := clang
+CPPFLAGS := -I$(top)/src -I$(top)/include -D_XOPEN_SOURCE=700 \
+  $(addprefix -isystem ,$(shell mpicc --showme:incdirs))
+CFLAGS := -std=c11 -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+LDLIBS := -lyaml -lmuparser -lexpat -lz -lm $(shell mpicc --showme:link)
+
+sources := $(filter-out %/run.c,$(wildcard $(patsubst %,$(top)/src/%/*.c,base spline geometry \
+  geometry/formats case))) $(top)/tests/fuzz/targets.c
+objects := $(sources:$(top)/%.c=%.o)
+
+all: $(targets:%=fuzz-%)
+
+%.o: $(top)/%.c
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(targets:%=fuzz-%): fuzz-%: $(here)entry.c $(objects)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer -DFUZZ_TARGET=fuzz_$* $^ $(LDLIBS) -o $@
+
+# Each run goes on from the corpus that the last one left.
+$(targets:%=run-%): run-%: fuzz-%
+	@mkdir -p corpus-$*
+	./$< -max_total_time=$(SECONDS) -timeout=10 -max_len=4096 -dict=$(here)words.dict \
+	  -artifact_prefix=$*- corpus-$* $(here)seeds/$*
+
+.PHONY: all $(targets:%=run-%)
+-include $(objects:.o=.d)
