@@ -16,7 +16,7 @@ objects := $(sources:$(top)/%.c=%.o)
 
 all: $(targets:%=fuzz-%)
 
-%.o: $(top)/%.c
+$(objects): %.o: $(top)/%.c
 	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 
