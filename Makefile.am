@@ -35,7 +35,7 @@ include examples/scaling/bench/Makefile.inc
 lib_LTLIBRARIES = liboctiga.la
 liboctiga_la_SOURCES =
 liboctiga_la_LIBADD = libinternal.la
-liboctiga_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0
+liboctiga_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0 -export-symbols-regex '^octiga_'
 pkginclude_HEADERS = include/octiga/octiga.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = octiga.pc

@@ -139,6 +139,14 @@ def run_case(folder, case, overrides=None, ranks=1, **options):
     return result
 
 
+def info(geometry, *options, ranks=None, **others):
+    return execute([OCTIGA, "info", geometry, *options], ranks, **others)
+
+
+def describe(geometry, **options):
+    return json.loads(info(geometry, "--json", **options).succeeded().stdout)
+
+
 def run_pvpython(folder, script, *arguments):
     """Runs `script`, which finds `arguments` in sys.argv[1:], and returns what it left in `result`.
 

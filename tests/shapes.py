@@ -204,6 +204,36 @@ def ball():
     return shape
 
 
+def revolved(profile, quarters=4):
+    """A patch with one more direction, last, that turns round the z axis. `profile` lies in the
+    plane y = 0. A curve in the x axis sweeps a plane domain."""
+    angles = numpy.arange(2 * quarters + 1) * numpy.pi / 4
+    weights = numpy.where(numpy.arange(len(angles)) % 2, math.sqrt(0.5), 1)
+    x, *z, w = numpy.moveaxis(profile.net, -1, 0)[..., None]
+    net = [x * numpy.cos(angles), x * numpy.sin(angles), *(c * weights for c in (*z, w))]
+    knots = [0.0, *numpy.repeat(numpy.linspace(0, 1, quarters + 1), 2), 1.0]
+    return Patch(profile.degrees + [2], profile.knots + [numpy.array(knots)], numpy.stack(net, -1))
+
+
+def linear_patch(vertices):
+    dimension = vertices.ndim - 1
+    return Patch([1] * dimension, [numpy.array([0.0, 0, 1, 1])] * dimension,
+                 numpy.concatenate([vertices, numpy.ones_like(vertices[..., :1])], -1))
+
+
+def turned(patch, order, flips):
+    """The same map, with its directions in another order, and reversed where `flips` says."""
+    return Patch([patch.degrees[j] for j in order],
+                 [1 - numpy.flip(patch.knots[j]) if flip else patch.knots[j]
+                  for j, flip in zip(order, flips)],
+                 numpy.flip(patch.net.transpose(*order, len(order)), numpy.flatnonzero(flips)))
+
+
+def turns(dimension):
+    """Every `order` and `flips`."""
+    return list(itertools.product(itertools.permutations(range(dimension)), grid(dimension)))
+
+
 def grid(dimension):
     return list(itertools.product((0, 1), repeat=dimension))
 

@@ -89,7 +89,7 @@ def test_one_rank_has_everything_and_sends_nothing(strong):
 def test_counts_of_two_halves(strong):
     per_rank = report_of(strong[0], 2)["steps"][0]["per_rank"]
     assert triple(per_rank["cells"]) == (32, 32, 32)
-    assert triple(per_rank["ghost_cells"]) == (16, 16, 16)
+    assert triple(per_rank["ghost_cells"]) == (8, 8, 8)
     assert triple(per_rank["neighbours"]) == (1, 1, 1)
     # Each half meets 7 of the 11 rows of functions, and one half owns each of the 3 in common.
     assert triple(per_rank["dofs"]) == (55, 60.5, 66)

@@ -7,6 +7,8 @@ libinternal_la_SOURCES += \
   src/forest/forest.h \
   src/forest/index.c \
   src/forest/index.h \
+  src/forest/rings.c \
+  src/forest/rings.h \
   src/forest/search.c \
   src/forest/state.h \
   src/forest/trees.c \

@@ -107,8 +107,7 @@ void octiga_boundary_release(octiga_boundary *boundary) {
 }
 
 /* Every face of an element weighs the same, whatever its size. That keeps the order of the
- * projection, makes it as accurate on the finest faces as on the coarsest, and suits a side that is
- * collapsed to a point. */
+ * projection, and makes it as accurate on the finest faces as on the coarsest. */
 static octiga_status projection_terms(const octiga_form *form, const octiga_face *face,
                                       const octiga_sample *sample, octiga_face_terms *terms) {
   (void)form;

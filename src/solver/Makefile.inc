@@ -28,4 +28,5 @@ libinternal_la_SOURCES += \
   src/solver/statistics.c \
   src/solver/statistics.h \
   src/solver/system.c \
-  src/solver/system.h
+  src/solver/system.h \
+  src/solver/tied.h

@@ -12,6 +12,7 @@ static const double least_scale = 1e-3;
 void octiga_engine_release(octiga_engine *engine) {
   octiga_multigrid_destroy(engine->multigrid);
   free(engine->fixed.data);
+  octiga_ties_release(&engine->ties);
   octiga_matrix_free_destroy(engine->cells);
   octiga_hierarchy_destroy(engine->hierarchy);
   octiga_system_destroy(engine->system);
@@ -79,14 +80,16 @@ static octiga_status hand_to_hypre(octiga_engine *engine, const double *fixed) {
     status = octiga_system_create(layout, &engine->matrix, fixed, scale, &engine->system);
   octiga_matrix_release(&engine->matrix);
   free(scale);
-  engine->product = octiga_system_operator(engine->system);
+  engine->product =
+      octiga_tie_map(octiga_system_operator(engine->system), &engine->ties, &engine->untied[0]);
   return status;
 }
 
 octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed) {
   if (!engine->cells)
     return hand_to_hypre(engine, fixed);
-  engine->product = (octiga_map){apply_reduced, engine};
+  engine->product =
+      octiga_tie_map((octiga_map){apply_reduced, engine}, &engine->ties, &engine->untied[0]);
   octiga_status status = OCTIGA_OK;
   for (octiga_local dof = 0; status == OCTIGA_OK && dof < engine->space->layout.num_owned; dof++)
     if (fixed[dof] != 0)
@@ -108,8 +111,10 @@ static octiga_status find_face_masses(const octiga_engine *engine, double **mass
 
 octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed) {
   const octiga_boomeramg_settings *boomeramg = &engine->settings->boomeramg;
+  octiga_tied_map *untied = &engine->untied[1];
+  engine->preconditioner = octiga_tie_map((octiga_map){0}, &engine->ties, untied);
   if (!engine->cells)
-    return octiga_system_multigrid(engine->system, boomeramg, &engine->preconditioner);
+    return octiga_system_multigrid(engine->system, boomeramg, &untied->map);
   double *face_masses = NULL;
   octiga_status status = engine->has_faces ? find_face_masses(engine, &face_masses) : OCTIGA_OK;
   if (status == OCTIGA_OK)
@@ -117,7 +122,7 @@ octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fi
                                      &engine->multigrid);
   free(face_masses);
   OCTIGA_TRY(status);
-  engine->preconditioner = octiga_multigrid_cycle(engine->multigrid);
+  untied->map = octiga_multigrid_cycle(engine->multigrid);
   engine->is_reproducible = octiga_multigrid_is_reproducible(engine->multigrid);
   return OCTIGA_OK;
 }

@@ -5,6 +5,7 @@
 #include "operator/matrix_free.h"
 #include "solver/multigrid/multigrid.h"
 #include "solver/system.h"
+#include "solver/tied.h"
 
 /* All zero can be released. It must not move. */
 typedef struct octiga_engine {
@@ -14,6 +15,8 @@ typedef struct octiga_engine {
 
   /* Both act on the dofs that are not fixed, once octiga_engine_reduce has set them. */
   octiga_map product, preconditioner;
+  octiga_ties ties; /* which they keep; the caller sets them before octiga_engine_reduce */
+  octiga_tied_map untied[2];
   bool is_reproducible; /* whether they are the same on any number of ranks */
 
   octiga_matrix matrix; /* everything, until hypre has it; without a hierarchy the faces alone */

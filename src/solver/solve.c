@@ -17,27 +17,45 @@ typedef struct solve {
   octiga_floating floating;
 } solve;
 
-/* Collective. Moves the given values to the right-hand side, and leaves their dofs out. */
-static octiga_status reduce(solve *solve, const octiga_equation *equation, double *field) {
+/* Collective. Takes the operator times `field` from the load. */
+static octiga_status lift(solve *solve, double *field) {
   const octiga_layout *layout = solve->layout;
-  for (octiga_local dof = 0; equation->fixed && dof < layout->num_owned; dof++)
-    solve->unknowns[dof] = equation->fixed[dof] != 0 ? field[dof] : 0;
-  if (octiga_layout_dot(layout, solve->unknowns, solve->unknowns) != 0) {
-    double *product = solve->fixed;
-    octiga_engine_apply(&solve->engine, solve->unknowns, product);
+  if (octiga_layout_dot(layout, field, field) == 0)
+    return OCTIGA_OK;
+  double *product = NULL;
+  const octiga_status status =
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(product, layout->num_local));
+  if (status == OCTIGA_OK) {
+    octiga_engine_apply(&solve->engine, field, product);
     for (octiga_local dof = 0; dof < layout->num_owned; dof++)
       solve->load[dof] -= product[dof];
   }
+  free(product);
+  return status;
+}
+
+/* Collective. Splits `field` into the unknowns and the given values, which stay in it and go to the
+ * right-hand side. */
+static octiga_status reduce(solve *solve, const octiga_equation *equation, double *field) {
+  const octiga_layout *layout = solve->layout;
+  octiga_engine *engine = &solve->engine;
   if (equation->fixed)
     memcpy(solve->fixed, equation->fixed, layout->num_local * sizeof *solve->fixed);
   if (equation->mean)
-    OCTIGA_TRY(octiga_floating_pin(&solve->floating, solve->engine.space, equation, solve->load,
+    OCTIGA_TRY(octiga_floating_pin(&solve->floating, engine->space, equation, solve->load,
                                    solve->fixed, field));
-  for (octiga_local dof = 0; dof < layout->num_owned; dof++) {
-    solve->load[dof] = solve->fixed[dof] != 0 ? 0 : solve->load[dof];
+  if (equation->form->source)
+    OCTIGA_TRY(octiga_ties_init(&engine->ties, engine->space, 1, solve->fixed, field));
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     solve->unknowns[dof] = solve->fixed[dof] != 0 ? 0 : field[dof];
-  }
-  return octiga_engine_reduce(&solve->engine, solve->fixed);
+  octiga_ties_project(&engine->ties, solve->unknowns);
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+    field[dof] -= solve->unknowns[dof];
+  OCTIGA_TRY(lift(solve, field));
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+    solve->load[dof] = solve->fixed[dof] != 0 ? 0 : solve->load[dof];
+  octiga_ties_project(&engine->ties, solve->load);
+  return octiga_engine_reduce(engine, solve->fixed);
 }
 
 /* Collective. The smoothers' dampings rest on estimates, which can be too low. */
@@ -79,7 +97,7 @@ static octiga_status solve_form(solve *solve, const octiga_space *space,
     stop.reduction = least_reduction;
   OCTIGA_TRY(iterate(solve, stop, &outcome->convergence));
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
-    field[dof] = solve->fixed[dof] != 0 ? field[dof] : solve->unknowns[dof];
+    field[dof] += solve->fixed[dof] != 0 ? 0 : solve->unknowns[dof];
   octiga_layout_update(layout, field);
   if (equation->mean)
     octiga_floating_shift(&solve->floating, field);
@@ -150,6 +168,11 @@ octiga_status octiga_solve_interpolation(const octiga_space *space, const octiga
   const octiga_stop stop = {settings->tolerance, settings->tolerance, settings->max_iterations};
   if (status == OCTIGA_OK)
     status = octiga_system_gmres(system, values, field, stop, &outcome->convergence);
+  /* The sites round an axis differ a little along it, which leaves the values there apart. */
+  octiga_ties ties = {0};
+  if (status == OCTIGA_OK)
+    status = octiga_ties_init(&ties, space, 1, values + layout->num_local, field);
+  octiga_ties_release(&ties);
   if (status == OCTIGA_OK)
     octiga_layout_update(layout, field);
   if (status == OCTIGA_OK && settings->matrix_statistics)

@@ -52,6 +52,7 @@ static octiga_status find_condition(const octiga_engine *engine, const double *f
   const octiga_layout *layout = &engine->space->layout;
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     start[dof] = fixed[dof] != 0 ? 0 : octiga_noise((uint64_t)(layout->first_id + dof));
+  octiga_ties_project(&engine->ties, start);
   inverse solver = {engine, OCTIGA_OK};
   double largest = 0, largest_inverse = 0;
   OCTIGA_TRY(octiga_largest_eigenvalue(layout, engine->product, NULL, start, STEPS, &largest));

@@ -24,5 +24,7 @@ libinternal_la_SOURCES += \
   src/space/octree/survey.c \
   src/space/octree/survey.h \
   src/space/space.h \
+  src/space/ties.c \
+  src/space/ties.h \
   src/space/truncation.c \
   src/space/truncation.h

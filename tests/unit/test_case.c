@@ -69,7 +69,7 @@ static void expect_refusal(const char *bytes, size_t size, const char *const *ov
 /* At (2, 3, 0), with the normal (0, -1, 0). */
 static double value_of(const octiga_function *function) {
   const double x = 2, y = 3, zero = 0, down = -1;
-  const octiga_places places = {1, {&x, &y, &zero}, {&zero, &down, &zero}};
+  const octiga_places places = {1, {&x, &y, &zero}, {&zero, &down, &zero}, 0};
   double value = 0;
   assert_int_equal(octiga_function_evaluate(function, &places, &value), OCTIGA_OK);
   return value;
@@ -274,7 +274,7 @@ static void bad_files_are_explained(void **state) {
       {SMALLEST "meshh: {}", ":3:1: unknown key 'meshh' in the top level; did you mean 'mesh'?"},
       {SMALLEST "source: 1", "it belongs in problem"},
       {SMALLEST "mesh: {solver: 1}", ":3:8: unknown key 'solver' in mesh; it belongs in the top"},
-      {SMALLEST "solver: {colour: 1}", "the keys are tolerance and max_iterations"},
+      {SMALLEST "solver: {colour: 1}", "the keys are tolerance, max_iterations, "},
       {SMALLEST "mesh.level: 1", "write a.b as a: {b: ...}"},
       {SMALLEST "mesh: {level:1}", "a space after the colon"},
       {SMALLEST "adapt: {fraction: 0,3}", "with a point, not a comma"},

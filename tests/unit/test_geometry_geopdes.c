@@ -18,7 +18,7 @@
 
 static void assert_is_rectangle(const char *text, size_t size) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, size, &geometry) != OCTIGA_OK)
+  if (octiga_geometry_parse("test.txt", text, size, NULL, &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   const double expected[4][4] = {{-1, 0, 0, 1}, {1.5, 0, 0, 1}, {-1, 1, 0, 1}, {1.5, 1, 0, 1}};
   assert_memory_equal(geometry->patches[0].points, expected, sizeof expected);
@@ -34,6 +34,7 @@ static void test_spellings(void **state) {
   (void)state;
   static const char *const texts[] = {
       RECTANGLE,
+      "2 1\n" SIZES KNOTS "-1 1.5 -1 1.5\n0 0 1 1\n" WEIGHTS,
       "\xEF\xBB\xBF# caf\xE9\r\n2\t2 1\r\n\r\n3D part\r\n1 1 # degrees\r\n2 2\r\n0 0 1 1\r\n"
       "  # more\r\n0 0 1 1\r\n-1 1.5 -1 1.5\r\n0 0 1 1\r\n1 1 1 1\r\n\x1A",
       "2 2\r1 1\r2 2\r0 0 1 1\r0 0 1 1\r-1 1.5 -1 1.5\r0 0 1 1\r1 1 1 1",
@@ -87,13 +88,10 @@ static void test_boundary_parts(void **state) {
 static void test_bad_headers(void **state) {
   (void)state;
   assert_refused("", "test.txt:1: the file ends before any data");
-  assert_refused("<?xml version=\"1.0\"?>\n", "test.txt:1: the file is XML");
-  assert_refused("MFEM NURBS mesh v1.0\n", "test.txt:1: the file is an MFEM mesh");
   assert_refused("ISO-10303-21;\n", "test.txt:1: the file is STEP");
   assert_refused("A bracket           S      1\n", "test.txt:1: the file is IGES");
-  assert_refused("#\n# nurbs geometry v.0.7\n" PAIR, "test.txt:2: the file is GeoPDEs 0.6 or 0.7");
-  assert_refused("2 1\n" SIZES KNOTS POINTS WEIGHTS, "a GeoPDEs 2.1 file starts with");
-  assert_refused("2 2 1 1\n" LEFT RIGHT GLUE, "test.txt:10: interface 1: found the next patch");
+  assert_refused("2 2 1 1\n" LEFT RIGHT GLUE, "(read as GeoPDEs 0.6 or 0.7, which fits further");
+  assert_refused("2 2 1 1 0\n" LEFT RIGHT GLUE, "test.txt:10: interface 1: found the next patch");
   assert_refused("1 1 1\n", "test.txt:1: the dimension is 1");
   assert_refused("2 2 1 0 0 0\n", "expected 2 to 5 numbers, but found 6");
   assert_refused("2 2 99999999999\n", "the number of patches is 99999999999");
@@ -149,13 +147,11 @@ static void test_bad_topology(void **state) {
   assert_refused(PATCHES("2 2 2 1") "I\n3 2\n2 1\n1\n", ":19: interface 1: the patch is 3");
   assert_refused(PATCHES("2 2 2 1") "I\n1 2\n2 5\n1\n", ":20: interface 1: the side is 5");
   assert_refused(PATCHES("2 2 2 1") "I\n1 2\n2 1\n0\n", ":21: interface 1: an orientation flag");
-  assert_refused(PATCHES("2 2 2 1") "I\n1 2\n1 2\n1\n", "side 2 of patch 1 is glued to itself");
-  assert_refused(PATCHES("2 2 2 2") GLUE GLUE,
-                 ":22: interface 2: side 2 of patch 1 is glued twice");
-  assert_refused(PATCHES("2 2 2 0") GLUE, ":18: boundary 1: found the next interface");
+  assert_warned(PATCHES("2 2 2 1") "I\n1 1\n2 2\n1\n", "an interface, but do not coincide");
+  assert_refused(PATCHES("2 2 2 0 0") GLUE, ":18: boundary 1: found the next interface");
   assert_refused(PATCHES("2 2 2 1 1") GLUE "S\n1 3\n", ":23: subdomain 1: the patch is 3");
-  assert_refused(PAIR "B\n1\n1 2\n", ":24: boundary 1: side 2 of patch 1 is glued to patch 2");
-  assert_refused(PAIR "B\n1\n1 1\nC\n1\n1 1\n", "side 1 of patch 1 is already in boundary 1");
+  assert_warned(PAIR "B\n1\n1 2\n", ":24: side 2 of patch 1 is listed as boundary, but is glued");
+  assert_warned(PAIR "B\n1\n1 1\nC\n1\n1 1\n", "side 1 of patch 1 is already in boundary 1");
   assert_refused(PAIR "B\n1\n1 1\n1 3\n", ":25: boundary 2: expected its name");
   assert_refused(PAIR "B\n2\n1 1\n", ":24: boundary 1: the file ends before a patch and its side");
 }
@@ -166,7 +162,7 @@ static octiga_status parse_copy(const char *text, size_t size, octiga_geometry *
   if (!copy)
     abort();
   memcpy(copy, text, size);
-  const octiga_status status = octiga_geometry_parse("test.txt", copy, size, geometry);
+  const octiga_status status = octiga_geometry_parse("test.txt", copy, size, NULL, geometry);
   free(copy);
   if (status != OCTIGA_OK) {
     assert_int_equal(status, OCTIGA_BAD_INPUT);
@@ -223,12 +219,7 @@ static void test_any_changed_byte_is_refused_or_consistent(void **state) {
 
 static void check_corpus_file(const char *path, const json_t *expected) {
   octiga_geometry *geometry = NULL;
-  const octiga_status status = octiga_geometry_load(MPI_COMM_WORLD, path, &geometry);
-  if (strstr(path, "_v06") || strstr(path, "_v07")) {
-    assert_int_equal(status, OCTIGA_BAD_INPUT);
-    assert_non_null(strstr(octiga_error_message(), "GeoPDEs 0.6 or 0.7"));
-    return;
-  }
+  const octiga_status status = octiga_geometry_load(MPI_COMM_WORLD, path, NULL, &geometry);
   if (status != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   assert_int_equal(geometry->dimension, json_integer_value(json_object_get(expected, "dimension")));

@@ -17,7 +17,7 @@ octiga_geometry *load_example(const char *name) {
   char path[4096];
   (void)snprintf(path, sizeof path, "%s/examples/geometry/%s", source ? source : ".", name);
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_load(MPI_COMM_WORLD, octiga_geometry_is_builtin(name) ? name : path,
+  if (octiga_geometry_load(MPI_COMM_WORLD, octiga_geometry_is_builtin(name) ? name : path, NULL,
                            &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   return geometry;
@@ -25,14 +25,14 @@ octiga_geometry *load_example(const char *name) {
 
 octiga_geometry *parse_text(const char *text) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, strlen(text), &geometry) != OCTIGA_OK)
+  if (octiga_geometry_parse("test.txt", text, strlen(text), NULL, &geometry) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   return geometry;
 }
 
 void assert_refused(const char *text, const char *expected) {
   octiga_geometry *geometry = NULL;
-  if (octiga_geometry_parse("test.txt", text, strlen(text), &geometry) != OCTIGA_BAD_INPUT)
+  if (octiga_geometry_parse("test.txt", text, strlen(text), NULL, &geometry) != OCTIGA_BAD_INPUT)
     fail_msg("not refused with \"%s\"", expected);
   assert_null(geometry);
   if (!strstr(octiga_error_message(), expected))
@@ -127,6 +127,8 @@ void assert_consistent(const octiga_geometry *geometry, double gap) {
     for (int s = 0; s < 2 * geometry->dimension; s++)
       if (patch->sides[s].neighbour >= 0)
         assert_glued(geometry, p, s, gap);
+      else if (patch->sides[s].collapsed)
+        assert_int_equal(patch->sides[s].part, -1);
       else
         assert_in_range(patch->sides[s].part, 0, geometry->num_parts - 1);
   }
@@ -150,4 +152,12 @@ void assert_locates(const octiga_geometry *geometry) {
       octiga_patch_evaluate(&geometry->patches[patch], parameters, found, NULL);
       ASSERT_NEAR(octiga_vector_distance(point, found), 0, 1e-8 * diagonal);
     }
+}
+
+void assert_warned(const char *text, const char *expected) {
+  octiga_geometry *geometry = parse_text(text);
+  const char *warning = geometry->num_warnings > 0 ? geometry->warnings[0] : "";
+  if (!strstr(warning, expected))
+    fail_msg("\"%s\" lacks \"%s\"", warning, expected);
+  octiga_geometry_destroy(geometry);
 }

@@ -25,6 +25,9 @@ octiga_geometry *parse_text(const char *text);
 /* Asserts that `text` is bad input, with `expected` in the message. */
 void assert_refused(const char *text, const char *expected);
 
+/* Asserts that `text` is read, with `expected` in the first warning. */
+void assert_warned(const char *text, const char *expected);
+
 /* The area or volume, with `count` Gauss points a direction in each span. */
 double integrate_measure(const octiga_geometry *geometry, int count);
 

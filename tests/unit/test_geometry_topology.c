@@ -76,10 +76,9 @@ static void test_every_face_orientation(void **state) {
   for (int turn = 0; turn < 48; turn++)
     for (int declared = 0; declared < 8; declared++) {
       text_buffer text = {0};
-      if (put_two_cubes(&text, turn, declared) == declared)
-        assert_two_cubes(text.data, turn);
-      else
-        assert_refused(text.data, "coincide, but not in the declared orientation");
+      if (put_two_cubes(&text, turn, declared) != declared)
+        assert_warned(text.data, "coincide, but not in the declared orientation");
+      assert_two_cubes(text.data, turn);
       free(text.data);
     }
 }
@@ -180,15 +179,16 @@ static void test_gaps(void **state) {
   ASSERT_NEAR(geometry->largest_gap, 7.0710678e-5, 1e-12);
   octiga_geometry_destroy(geometry);
   assert_refused(TWO_PATCHES("1 2 1.01 2", "0 0 1 1"),
-                 "test.txt:16: interface 1: side 2 of patch 1 and side 1 of patch 2 do not "
+                 "test.txt:16: the interface is non-conforming: side 2 of patch 1 and side 1 of "
+                 "patch 2 do not "
                  "coincide: matching parameters are 0.01 apart at (1, 1, 0)");
   /* The same line, at another speed. */
   assert_refused("2 2 2 1\n" UNIT_SQUARE BILINEAR "1 2 2 4\n0 0 2 2\n1 1 2 2\nI\n1 2\n2 1\n1\n",
                  "do not coincide");
   /* Slender patches, on which the wrong orientation is only a small gap. */
-  assert_refused("2 2 2 1\n" BILINEAR "0 1 0 1\n0 0 .001 .001\n1 1 1 1\n" BILINEAR
-                 "1 2 1 2\n.001 .001 0 0\n1 1 1 1\nI\n1 2\n2 1\n1\n",
-                 "not in the declared orientation");
+  assert_warned("2 2 2 1\n" BILINEAR "0 1 0 1\n0 0 .001 .001\n1 1 1 1\n" BILINEAR
+                "1 2 1 2\n.001 .001 0 0\n1 1 1 1\nI\n1 2\n2 1\n1\n",
+                "not in the declared orientation");
 }
 
 static void test_overlapping_patches_are_refused(void **state) {
@@ -203,15 +203,17 @@ static void test_overlapping_patches_are_refused(void **state) {
   free(text.data);
 }
 
-static void test_undeclared_interface_is_a_slit(void **state) {
+static void test_undeclared_interface_is_glued(void **state) {
   (void)state;
   octiga_geometry *geometry =
       parse_text("2 2 2 0\n" UNIT_SQUARE BILINEAR "1 2 1 2\n0 0 1 1\n1 1 1 1\n");
-  assert_int_equal(geometry->patches[0].sides[1].neighbour, -1);
+  assert_int_equal(geometry->patches[0].sides[1].neighbour, 1);
   assert_int_equal(geometry->num_parts, 1);
   assert_int_equal(geometry->parts[0].id, 1);
   assert_consistent(geometry, 0);
   octiga_geometry_destroy(geometry);
+  assert_warned("2 2 2 0\n" UNIT_SQUARE BILINEAR "1.001 2 1.001 2\n0 0 1 1\n1 1 1 1\n",
+                "are only 0.001 apart, but are not glued");
 }
 
 int main(int argc, char **argv) {
@@ -225,7 +227,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(test_long_chain),
       cmocka_unit_test(test_gaps),
       cmocka_unit_test(test_overlapping_patches_are_refused),
-      cmocka_unit_test(test_undeclared_interface_is_a_slit),
+      cmocka_unit_test(test_undeclared_interface_is_glued),
   };
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

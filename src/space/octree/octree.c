@@ -1,5 +1,6 @@
 /* The space interface for the C2 cubic octree splines of Brovka, López, Escobar, Montenegro and
  * Cascón, "A simple strategy for defining polynomial spline spaces over hierarchical T-meshes". */
+#include "forest/rings.h"
 #include "space/octree/cells.h"
 #include "space/octree/node.h"
 #include "space/octree/survey.h"
@@ -19,10 +20,21 @@ void octiga_space_destroy(octiga_space *space) {
   free(space);
 }
 
+static octiga_status build_basis(octiga_space *space) {
+  for (;;) {
+    octiga_forest *even = NULL;
+    OCTIGA_TRY(octiga_forest_even_rings(space->forest, &even));
+    if (!even)
+      return octiga_basis_build(space->forest, space->basis, &space->layout);
+    octiga_forest_destroy(space->forest);
+    space->forest = even;
+  }
+}
+
 static octiga_status build_space(octiga_space *space, int max_overlap) {
   MPI_Comm comm = space->forest->comm;
   OCTIGA_TRY(octiga_agree(comm, OCTIGA_ALLOCATE(space->basis, 1)));
-  OCTIGA_TRY(octiga_basis_build(space->forest, space->basis, &space->layout));
+  OCTIGA_TRY(build_basis(space));
   for (bool settled = false; !settled;) {
     octiga_forest *better = NULL;
     OCTIGA_TRY(octiga_basis_survey(space->basis, space->forest, max_overlap, &better, &settled));
@@ -32,7 +44,7 @@ static octiga_status build_space(octiga_space *space, int max_overlap) {
     space->forest = better;
     octiga_basis_release(space->basis);
     octiga_layout_release(&space->layout);
-    OCTIGA_TRY(octiga_basis_build(space->forest, space->basis, &space->layout));
+    OCTIGA_TRY(build_basis(space));
   }
   return octiga_agree(comm, octiga_extract_cells(space));
 }
