@@ -29,14 +29,22 @@ include src/physics/Makefile.inc
 include src/adapt/Makefile.inc
 include src/output/Makefile.inc
 include src/case/Makefile.inc
+include src/api/Makefile.inc
 include tests/unit/Makefile.inc
+include examples/c/Makefile.inc
 include examples/scaling/bench/Makefile.inc
 
 lib_LTLIBRARIES = liboctiga.la
 liboctiga_la_SOURCES =
 liboctiga_la_LIBADD = libinternal.la
 liboctiga_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0 -export-symbols-regex '^octiga_'
-pkginclude_HEADERS = include/octiga/octiga.h
+pkginclude_HEADERS = \
+  include/octiga/field.h \
+  include/octiga/form.h \
+  include/octiga/mesh.h \
+  include/octiga/octiga.h \
+  include/octiga/output.h \
+  include/octiga/status.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = octiga.pc
 
@@ -53,7 +61,7 @@ dist-hook:
 	(cd $(srcdir) && find doc examples tests \
 	  -type d \( -name 'out*' -o -name '.?*' -o -name __pycache__ \) -prune -o \
 	  -type f ! -name '*.o' ! -name '.*' ! -name '*~' \
-	  \( -name '*.*' -o ! -path 'tests/unit/*' \) -print | tar cf - -T -) | \
+	  -name '*.*' -print | tar cf - -T -) | \
 	  (cd $(distdir) && tar xf -)
 
 # The list from which tests/test_unit.py takes the programs.

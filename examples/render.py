@@ -27,6 +27,7 @@ class Scene(NamedTuple):
 
 SCENES = {
     "interpolation": Scene(), "three-peaks": Scene(), "wave-front": Scene(), "lshape": Scene(),
+    "skew-advection": Scene(), "clamped-plate": Scene(), "plate-with-hole": Scene(),
     "mixed": Scene(), "surface": Scene((0.7, 0.6, 0.6)),
     "three-peaks-3d": Scene((1, 0.75, 0.6), (0.5, 0.5, 0.5)),
     "fichera": Scene((1, 0.75, 0.6)), "sphere-portion": Scene((-1, -0.75, -0.6)),
@@ -47,8 +48,9 @@ class Elements(NamedTuple):
 def read(directory: pathlib.Path) -> Elements:
     reader = simple.OpenDataFile(str(max(directory.glob("solution_*.pvtu"))))
     grid = servermanager.Fetch(reader)
+    drawn = "von_mises" if grid.GetPointData().HasArray("von_mises") else "solution"
     points, solution, indicator = (numpy_support.vtk_to_numpy(array) for array in (
-        grid.GetPoints().GetData(), grid.GetPointData().GetArray("solution"),
+        grid.GetPoints().GetData(), grid.GetPointData().GetArray(drawn),
         grid.GetCellData().GetArray("indicator")))
     shape = [len(indicator), *[4] * grid.GetCell(0).GetCellDimension(), 4]
     # A cell's elements follow each other and share its indicator, to the last bit.

@@ -38,7 +38,9 @@ def test_output_that_cannot_be_written_is_a_failure():
 @pytest.mark.parametrize("arguments, complaint", [
     ([], "no command"),
     (["solve"], "unknown command 'solve'"),
-    (["info", "square"], "unknown command 'info'"),
+    (["inform", "square"], "unknown command 'inform'"),
+    (["info"], "info needs a geometry"),
+    (["info", "square", "--vtk", "plate.txt"], "--vtk needs a file name that ends in .vtu"),
     (["fit", "scan.stl"], "unknown command 'fit'"),
     (["--verbose"], "unknown option '--verbose'"),
     (["run"], "needs a case file"),

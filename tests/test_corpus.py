@@ -32,6 +32,7 @@ def manufactured(path, found):
     return case
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MEASURED)
 def test_measure(corpus, name):
     found, facts = harness.describe(corpus / name), EXPECTED[name]
@@ -67,7 +68,8 @@ def test_gaps_cost_no_more_than_their_width(run, corpus):
 
 
 @pytest.mark.parametrize("name, interfaces, poles, warning", [
-    ("geopdes/geo_tesla.txt", 66, 0, "glued sides are up to"), ("gismo/cube.xml", 18, 0, "glued 18"),
+    pytest.param("geopdes/geo_tesla.txt", 66, 0, "sides are up to", marks=pytest.mark.slow),
+    ("gismo/cube.xml", 18, 0, "glued 18"), ("mfem/ball-nurbs.mesh", 18, 0, ""),
     ("gismo/hexagon_5p.xml", 6, 0, "do not coincide"), ("gismo/cylinder.xml", 1, 0, "glued 1"),
     ("gismo/egg.xml", 1, 2, ""), ("geopdes/geo_pacman.txt", 0, 1, "")])
 def test_topology(corpus, name, interfaces, poles, warning):

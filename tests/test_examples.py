@@ -1,4 +1,4 @@
-"""Every example runs, and converges to the solution that it states."""
+"""Each example with a known solution runs, and converges to it."""
 
 import pytest
 
@@ -19,7 +19,12 @@ def run_example(run, name, max_dofs, ranks=1, **overrides):
                {"adapt.max_dofs": max_dofs, "output.vtk": "none", **overrides}, ranks=ranks)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in harness.EXAMPLES.glob("*.yaml")))
+# test_physics.py runs these.
+OTHERS = {"clamped-plate", "plate-with-hole", "skew-advection"}
+
+
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in harness.EXAMPLES.glob("*.yaml")} - OTHERS))
 def test_example_converges_and_its_estimate_follows_the_error(run, name):
     max_dofs, gain = EXAMPLES[name]
     result = run_example(run, name, max_dofs, ranks=2)

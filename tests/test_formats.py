@@ -117,7 +117,8 @@ def test_bad_files_are_refused_with_line_and_cause(tmp_path, name):
 @pytest.mark.parametrize("name, ranks", [("fold", 2), ("mfem-cut", 3)])
 def test_a_run_refuses_them_too(run, tmp_path, name, ranks):
     data, pattern = BAD_FILES[name]
-    message = run({"geometry": write(tmp_path, data), "problem": {"source": 1}}, ranks=ranks).error()
+    case = {"geometry": write(tmp_path, data), "problem": {"source": 1}}
+    message = run(case, ranks=ranks).error()
     assert re.search(r"case\.yaml:1:\d+: geometry: .*a shape\.dat:" + pattern, message), message
 
 

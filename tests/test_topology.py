@@ -27,7 +27,8 @@ def boxes(*lowers):
     return [shapes.linear_patch(shapes.box_vertices(lower)) for lower in lowers]
 
 
-@pytest.mark.parametrize("dimension", [2, pytest.param(3, marks=slow)])
+@slow
+@pytest.mark.parametrize("dimension", [2, 3])
 def test_turning_and_renumbering_patches_changes_nothing(run, tmp_path, dimension):
     # Three curved patches round a vertex or an edge, with knots that their neighbours lack.
     random = np.random.default_rng(4)
@@ -42,9 +43,10 @@ def test_turning_and_renumbering_patches_changes_nothing(run, tmp_path, dimensio
     # Each patch takes a third of the orientations.
     chosen = np.resize(random.permutation(len(turns)), (max(len(turns) // 3, 8), 3))
     for number, triple in enumerate(chosen):
-        write(tmp_path, [shapes.turned(patches[p], *turns[triple[p]]) for p in random.permutation(3)])
+        write(tmp_path, [shapes.turned(patches[p], *turns[triple[p]])
+                         for p in random.permutation(3)])
         step = run(case, ranks=1 + number % 3).steps[0]
-        results.append([step[name] for name in ("cells", "dofs", "l2_error", "h1_error", "estimate")])
+        results.append([step[key] for key in ("cells", "dofs", "l2_error", "h1_error", "estimate")])
     assert np.array(results) == pytest.approx(np.tile(results[0], (len(results), 1)), rel=1e-6)
 
 
@@ -105,7 +107,9 @@ def largest_jump(field):
     return abs(values - (np.bincount(group, values) / np.bincount(group))[group]).max()
 
 
-@pytest.mark.parametrize("name", POLES)
+@pytest.mark.parametrize("name", [
+    pytest.param(name, marks=[slow] * (name in ("sector", "cylinder", "halves")))
+    for name in POLES])
 def test_solution_has_one_value_at_a_pole(run, tmp_path, name):
     patches, measure, point = POLES[name]
     path = write(tmp_path, patches)
@@ -170,7 +174,8 @@ def test_orders_with_periodic_sides(run, name, axes, level):
 
 
 def test_periodic_sides_must_match(run):
-    case = {"geometry": {"file": "square", "periodic": [["xmin", "ymax"]]}, "problem": {"source": 1}}
+    case = {"geometry": {"file": "square", "periodic": [["xmin", "ymax"]]},
+            "problem": {"source": 1}}
     assert "must differ by a translation" in run(case, ranks=2).error()
 
 

@@ -1,6 +1,6 @@
 #include "adapt/errors.h"
 
-#include "operator/sample.h"
+#include "operator/batch.h"
 
 typedef struct meter {
   const octiga_problem *problem;
@@ -53,7 +53,6 @@ octiga_status octiga_measure_errors(const octiga_space *space, const octiga_prob
   octiga_status status = octiga_sample_create(space, &meter.sample);
   for (octiga_local cell = 0; status == OCTIGA_OK && cell < space->forest->num_local; cell++) {
     const octiga_extraction *extraction = octiga_space_extraction(space, cell);
-    l2_squares[cell] = h1_squares[cell] = 0;
     for (int e = 0; status == OCTIGA_OK && e < octiga_extraction_count_elements(extraction); e++) {
       const octiga_element element =
           octiga_cell_element(&space->forest->leaves[cell], extraction->pieces, e);
@@ -65,4 +64,16 @@ octiga_status octiga_measure_errors(const octiga_space *space, const octiga_prob
   }
   octiga_sample_destroy(meter.sample);
   return status;
+}
+
+int octiga_gradient_density(octiga_batch *batch, int component, double *values, void *context) {
+  (void)component;
+  const octiga_field *field = context;
+  const double square = octiga_batch_square_diagonal(batch);
+  for (int k = 0; k < 3 * field->components; k++) {
+    const double *slope = octiga_batch_field(batch, field, k / 3, OCTIGA_DX + k % 3);
+    for (int i = 0; i < batch->places->count; i++)
+      values[i] += square * slope[i] * slope[i];
+  }
+  return 0;
 }

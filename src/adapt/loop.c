@@ -5,16 +5,16 @@
 #include "adapt/errors.h"
 #include "adapt/first_mesh.h"
 #include "adapt/mark.h"
-#include "physics/poisson.h"
+#include "operator/measure.h"
 #include "physics/solve.h"
 
 void octiga_loop_release(octiga_loop *loop) {
-  octiga_space_destroy(loop->space);
-  free(loop->solution);
+  octiga_space_free(loop->space);
+  free(loop->solution.field.values);
   free(loop->squares);
   free(loop->marks);
   loop->space = NULL;
-  loop->solution = loop->squares = NULL;
+  loop->solution.field.values = loop->squares = NULL;
   loop->marks = NULL;
 }
 
@@ -26,7 +26,8 @@ static void lap(double *clock, octiga_step *step, octiga_phase phase) {
 }
 
 static octiga_status allocate_fields(octiga_loop *loop) {
-  OCTIGA_TRY(OCTIGA_ALLOCATE(loop->solution, loop->space->layout.num_local));
+  loop->space->is_rational = loop->mesh->is_rational;
+  loop->solution.problem = loop->problem;
   OCTIGA_TRY(OCTIGA_ALLOCATE(loop->squares, loop->space->forest->num_local));
   return OCTIGA_ALLOCATE(loop->marks, loop->space->forest->num_local);
 }
@@ -34,13 +35,16 @@ static octiga_status allocate_fields(octiga_loop *loop) {
 /* Moves on to the space on `forest`, with the last solution as the guess. */
 static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
   octiga_loop old = *loop;
-  loop->solution = loop->squares = NULL;
+  loop->solution.field.values = loop->squares = NULL;
   loop->marks = NULL;
-  octiga_status status = octiga_space_create(forest, loop->mesh->max_overlap, &loop->space);
+  octiga_status status = octiga_space_build(forest, loop->mesh->max_overlap, &loop->space);
   if (status == OCTIGA_OK)
     status = octiga_agree(loop->comm, allocate_fields(loop));
-  if (status == OCTIGA_OK && old.space)
-    status = octiga_space_transfer(old.space, old.solution, loop->space, loop->solution);
+  if (status == OCTIGA_OK)
+    status =
+        old.space
+            ? octiga_field_transfer(&old.solution.field, loop->space, &loop->solution.field)
+            : octiga_field_init(&loop->solution.field, loop->space, 1 + loop->problem->num_others);
   octiga_loop_release(&old);
   return status;
 }
@@ -65,8 +69,7 @@ static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *cl
 
 static octiga_status solve(octiga_loop *loop, octiga_step *step, double *clock) {
   octiga_outcome outcome;
-  const octiga_status status =
-      octiga_problem_solve(loop->space, loop->problem, loop->solver, loop->solution, &outcome);
+  const octiga_status status = octiga_problem_solve(&loop->solution, loop->solver, &outcome);
   if (status == OCTIGA_FAILURE)
     octiga_error_set("%s: step %d: %s", loop->solver->origin, step->index, octiga_error_message());
   step->iterations = outcome.convergence.iterations;
@@ -80,28 +83,20 @@ static octiga_status solve(octiga_loop *loop, octiga_step *step, double *clock) 
   return status;
 }
 
-/* Collective. */
-static double root_of_sum(const octiga_forest *forest, const double *squares) {
-  double sum = 0;
-  for (octiga_local cell = 0; cell < forest->num_local; cell++)
-    sum += squares[cell];
-  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, forest->comm);
-  return sqrt(sum);
-}
-
 static octiga_status measure_errors(octiga_loop *loop, octiga_step *step) {
   const octiga_forest *forest = loop->space->forest;
   double *other = NULL;
   octiga_status status = OCTIGA_ALLOCATE(other, forest->num_local);
   const bool by_l2 = loop->adapt->indicator == OCTIGA_INDICATOR_L2_ERROR;
   double *l2_squares = by_l2 ? loop->squares : other, *h1_squares = by_l2 ? other : loop->squares;
-  if (status == OCTIGA_OK)
-    status =
-        octiga_measure_errors(loop->space, loop->problem, loop->solution, l2_squares, h1_squares);
+  const octiga_field *field = &loop->solution.field;
+  for (int c = 0; status == OCTIGA_OK && c < field->components; c++)
+    status = octiga_measure_errors(loop->space, octiga_problem_component(loop->problem, c),
+                                   octiga_field_component(field, c), l2_squares, h1_squares);
   status = octiga_agree(loop->comm, status);
   if (status == OCTIGA_OK) {
-    step->l2_error = root_of_sum(forest, l2_squares);
-    step->h1_error = root_of_sum(forest, h1_squares);
+    step->l2_error = octiga_root_of_sum(forest, l2_squares);
+    step->h1_error = octiga_root_of_sum(forest, h1_squares);
   }
   free(other);
   return status;
@@ -111,8 +106,13 @@ static octiga_status estimate(octiga_loop *loop, octiga_step *step) {
   if (loop->problem->exact)
     OCTIGA_TRY(measure_errors(loop, step));
   if (loop->adapt->indicator == OCTIGA_INDICATOR_RESIDUAL)
-    OCTIGA_TRY(octiga_poisson_estimate(loop->space, loop->problem, loop->solution, loop->squares));
-  step->estimate = root_of_sum(loop->space->forest, loop->squares);
+    OCTIGA_TRY(octiga_problem_estimate(&loop->solution, loop->squares));
+  const octiga_quantity gradient = {"the gradient", 1, octiga_gradient_density,
+                                    &loop->solution.field};
+  if (loop->adapt->indicator == OCTIGA_INDICATOR_GRADIENT)
+    OCTIGA_TRY(octiga_integrate(loop->space, (octiga_region){0}, &gradient, &step->estimate,
+                                loop->squares));
+  step->estimate = octiga_root_of_sum(loop->space->forest, loop->squares);
   if (!isfinite(step->estimate) || isinf(step->l2_error) || isinf(step->h1_error))
     return OCTIGA_REFUSE("%s: the data are too large for floating-point numbers; scale the problem",
                          loop->problem->origin);
@@ -144,7 +144,7 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
   OCTIGA_TRY(next_space(loop, step, &clock));
   step->cells = loop->space->forest->num_global;
   step->max_level = loop->space->forest->max_level;
-  step->dofs = loop->space->layout.num_global;
+  step->dofs = loop->solution.field.components * loop->space->layout.num_global;
   OCTIGA_TRY(solve(loop, step, &clock));
   OCTIGA_TRY(estimate(loop, step));
   loop->stopped_by = mark_or_stop(loop, step);

@@ -4,7 +4,7 @@
 
 #include "adapt/settings.h"
 #include "adapt/step.h"
-#include "physics/problem.h"
+#include "physics/equations.h"
 #include "solver/settings.h"
 #include "space/space.h"
 
@@ -20,7 +20,7 @@ typedef struct octiga_loop {
 
   int num_steps;
   octiga_space *space;
-  double *solution;
+  octiga_solution solution;
   double *squares; /* of the local cells' indicators */
   bool *marks;
   const char *stopped_by; /* "steps", "max_dofs", "tolerance" or "nothing_to_refine" at the end */

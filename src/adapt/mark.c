@@ -52,18 +52,28 @@ static double find_doerfler_threshold(const octiga_forest *forest, const double 
 
 octiga_marked octiga_mark(const octiga_forest *forest, const octiga_adapt_settings *settings,
                           const double *squares, bool *marks) {
-  double threshold = 0;
+  const int limit = settings->max_level > 0 ? settings->max_level : OCTIGA_NUM_LEVELS;
+  double threshold = settings->tolerance * settings->tolerance * tie_break;
   if (settings->marking == OCTIGA_MARKING_MAXIMUM)
     threshold = settings->fraction * settings->fraction * find_largest(forest, squares);
   else if (settings->marking == OCTIGA_MARKING_DOERFLER)
     threshold = find_doerfler_threshold(forest, squares, settings->fraction);
   octiga_global counts[2] = {0};
   for (octiga_local cell = 0; cell < forest->num_local; cell++) {
-    const bool wanted = settings->marking == OCTIGA_MARKING_UNIFORM ||
-                        (squares[cell] > 0 && squares[cell] * tie_break >= threshold);
+    const bool wanted = forest->leaves[cell].level < limit &&
+                        (settings->marking == OCTIGA_MARKING_UNIFORM ||
+                         (squares[cell] > 0 && squares[cell] * tie_break >= threshold));
     marks[cell] = wanted && can_split(forest, cell);
     counts[!marks[cell]] += wanted;
   }
   MPI_Allreduce(MPI_IN_PLACE, counts, 2, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
   return (octiga_marked){counts[0], counts[1] > 0};
+}
+
+double octiga_root_of_sum(const octiga_forest *forest, const double *squares) {
+  double sum = 0;
+  for (octiga_local cell = 0; cell < forest->num_local; cell++)
+    sum += squares[cell];
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, forest->comm);
+  return sqrt(sum);
 }

@@ -15,4 +15,7 @@ typedef struct octiga_marked {
 octiga_marked octiga_mark(const octiga_forest *forest, const octiga_adapt_settings *settings,
                           const double *squares, bool *marks);
 
+/* Collective. */
+double octiga_root_of_sum(const octiga_forest *forest, const double *squares);
+
 #endif

@@ -18,24 +18,28 @@ typedef struct octiga_mesh_settings {
   int num_points;
   const octiga_mesh_point *points;
   int max_overlap; /* at least 1, or 0 for no bound */
+  bool is_rational;
 } octiga_mesh_settings;
 
 typedef enum octiga_indicator {
-  OCTIGA_INDICATOR_RESIDUAL, /* Poisson only */
+  OCTIGA_INDICATOR_RESIDUAL, /* not for interpolation and projection */
+  OCTIGA_INDICATOR_GRADIENT, /* h times the norm of the gradient */
   OCTIGA_INDICATOR_L2_ERROR, /* these two need the exact solution */
   OCTIGA_INDICATOR_H1_ERROR
 } octiga_indicator;
 
 typedef enum octiga_marking {
-  OCTIGA_MARKING_MAXIMUM,  /* the cells with an indicator above `fraction` of the largest */
-  OCTIGA_MARKING_DOERFLER, /* the fewest that hold `fraction` of the sum of squared indicators */
-  OCTIGA_MARKING_UNIFORM   /* all */
+  OCTIGA_MARKING_MAXIMUM,   /* the cells with an indicator above `fraction` of the largest */
+  OCTIGA_MARKING_DOERFLER,  /* the fewest that hold `fraction` of the sum of squared indicators */
+  OCTIGA_MARKING_TOLERANCE, /* those whose own indicator is above `tolerance` */
+  OCTIGA_MARKING_UNIFORM    /* all */
 } octiga_marking;
 
 typedef struct octiga_adapt_settings {
   int steps;              /* at most this many refinements, so one more solve; 0 for none */
   octiga_global max_dofs; /* stop after a solve with at least this many; 0 for no such stop */
   double tolerance;       /* stop after a solve whose estimate is at most this; 0 for none */
+  int max_level;          /* cells of this level are not marked; 0 for no such limit */
   octiga_indicator indicator;
   octiga_marking marking;
   double fraction;

@@ -24,6 +24,11 @@ octiga_status octiga_function_refuse(const octiga_function *function, const octi
 octiga_status octiga_function_evaluate(const octiga_function *function, const octiga_places *places,
                                        double *values) {
   octiga_function_evaluate_unchecked(function, places, values);
+  return octiga_function_check(function, places, values);
+}
+
+octiga_status octiga_function_check(const octiga_function *function, const octiga_places *places,
+                                    const double *values) {
   /* Zero times a value is NaN unless that is finite. Sums of these have no branches. */
   double sums[8] = {0};
   int checked = 0;

@@ -37,6 +37,10 @@ void octiga_function_evaluate_unchecked(const octiga_function *function,
 octiga_status octiga_function_evaluate(const octiga_function *function, const octiga_places *places,
                                        double *values);
 
+/* The refusal alone. */
+octiga_status octiga_function_check(const octiga_function *function, const octiga_places *places,
+                                    const double *values);
+
 /* Refuses `value`, which the function has at place `index`. `demand` says what it must be. */
 octiga_status octiga_function_refuse(const octiga_function *function, const octiga_places *places,
                                      int index, double value, const char *demand);

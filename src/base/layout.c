@@ -85,6 +85,25 @@ octiga_status octiga_layout_connect(octiga_layout *layout, octiga_ghost *ghosts,
   return status;
 }
 
+octiga_status octiga_layout_expand(const octiga_layout *layout, int count,
+                                   octiga_layout *expanded) {
+  octiga_layout_init(expanded, layout->comm, count * layout->num_owned);
+  octiga_ghost *ghosts = NULL;
+  size_t next = 0;
+  octiga_status status = octiga_agree(
+      layout->comm, OCTIGA_ALLOCATE(ghosts, count * (layout->num_local - layout->num_owned)));
+  for (int i = 0; status == OCTIGA_OK && i < layout->num_owners; i++) {
+    const octiga_link owner = layout->owners[i];
+    for (octiga_local k = 0; k < count * owner.count; k++)
+      ghosts[next++] = (octiga_ghost){
+          count * octiga_layout_id(layout, owner.first + k / count) + k % count, owner.rank};
+  }
+  if (status == OCTIGA_OK)
+    status = octiga_layout_connect(expanded, ghosts, next);
+  free(ghosts);
+  return status;
+}
+
 octiga_local octiga_layout_find(const octiga_layout *layout, octiga_global id) {
   if (id >= layout->first_id && id < layout->first_id + layout->num_owned)
     return (octiga_local)(id - layout->first_id);

@@ -37,6 +37,9 @@ void octiga_layout_init(octiga_layout *layout, MPI_Comm comm, octiga_local num_o
 /* Collective. Adds the ghosts, which may come in any order and repeated, and reorders `ghosts`. */
 octiga_status octiga_layout_connect(octiga_layout *layout, octiga_ghost *ghosts, size_t count);
 
+/* Collective. The layout with `count` entries next to each other in place of each. */
+octiga_status octiga_layout_expand(const octiga_layout *layout, int count, octiga_layout *expanded);
+
 void octiga_layout_release(octiga_layout *layout);
 
 /* The local index of an owned or ghost id; -1 for any other. */

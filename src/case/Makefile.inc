@@ -1,4 +1,5 @@
 libinternal_la_SOURCES += \
+  src/case/boundary.c \
   src/case/case.c \
   src/case/case.h \
   src/case/domain.c \
@@ -21,7 +22,6 @@ libinternal_la_SOURCES += \
   src/case/problem.c \
   src/case/program.c \
   src/case/program.h \
-  src/case/run.c \
   src/case/sections.c \
   src/case/sections.h \
   src/case/settings.c \

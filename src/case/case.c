@@ -21,7 +21,7 @@ static octiga_status read_tree(octiga_pool *pool, const char *path, const octiga
 }
 
 static octiga_status read_sections(octiga_case *loaded, const octiga_node *root) {
-  OCTIGA_TRY(octiga_case_read_space(root));
+  OCTIGA_TRY(octiga_case_read_space(loaded, root));
   OCTIGA_TRY(octiga_case_read_define(loaded, root));
   OCTIGA_TRY(octiga_case_read_problem(loaded, root));
   OCTIGA_TRY(octiga_case_read_boundary(loaded, root));

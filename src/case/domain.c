@@ -61,16 +61,21 @@ static octiga_status read_periodic(octiga_pool *pool, const octiga_node *section
   return OCTIGA_OK;
 }
 
+octiga_status octiga_case_read_gluing(octiga_case *loaded, const octiga_node *section,
+                                      octiga_geometry_options *options) {
+  OCTIGA_TRY(octiga_section_check(section, OCTIGA_SECTION_GEOMETRY));
+  OCTIGA_TRY(read_slits(&loaded->storage->pool, section, options));
+  return read_periodic(&loaded->storage->pool, section, options);
+}
+
 /* `name` is a built-in one, or a path from the working directory. */
 static octiga_status read_section(octiga_case *loaded, const octiga_node *root,
                                   const octiga_node *section, const char **name,
                                   octiga_geometry_options *options) {
   if (section->kind == OCTIGA_NODE_MAP) {
-    OCTIGA_TRY(octiga_section_check(section, OCTIGA_SECTION_GEOMETRY));
+    OCTIGA_TRY(octiga_case_read_gluing(loaded, section, options));
     OCTIGA_TRY(octiga_require_key(section, "file", "give square, cube, lshape, fichera or a path"));
     OCTIGA_TRY(octiga_read_text(section, "file", name));
-    OCTIGA_TRY(read_slits(&loaded->storage->pool, section, options));
-    OCTIGA_TRY(read_periodic(&loaded->storage->pool, section, options));
   } else {
     OCTIGA_TRY(octiga_read_text(root, "geometry", name));
   }

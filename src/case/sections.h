@@ -39,8 +39,21 @@ octiga_status octiga_case_origin(octiga_case *loaded, const octiga_node *node, c
 octiga_status octiga_case_path(octiga_case *loaded, const octiga_node *root, const char *name,
                                const char **path);
 
+/* An absent node gives the expression `fallback`, or no function if that is NULL. */
+octiga_status octiga_case_compile(octiga_case *loaded, const octiga_node *node,
+                                  const char *fallback, bool on_boundary,
+                                  const octiga_function **function);
+
+/* In a problem with several components, moves from a list to its entry for one. */
+octiga_status octiga_case_pick(const octiga_case *loaded, int component, const octiga_node **node);
+
+/* Flags the boundary parts that a node names. For all of them, or with no node, `parts` stays NULL.
+ */
+octiga_status octiga_case_read_parts(octiga_case *loaded, const octiga_node *node,
+                                     const bool **parts);
+
 /* These need the geometry, and each may need those above it. */
-octiga_status octiga_case_read_space(const octiga_node *root);
+octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_define(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root);

@@ -8,7 +8,7 @@
 
 enum { MAX_LEVEL = 29 };
 
-octiga_status octiga_case_read_space(const octiga_node *root) {
+octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *root) {
   const octiga_node space = octiga_node_child(root, "space");
   int type = 0;
   int interfaces = 0;
@@ -20,28 +20,36 @@ octiga_status octiga_case_read_space(const octiga_node *root) {
   int degree = 3;
   if (octiga_read_integer(&space, "degree", 3, 3, &degree) != OCTIGA_OK)
     return OCTIGA_DEMAND(octiga_node_find(&space, "degree"), "3 (octree splines are cubic)");
+  OCTIGA_TRY(octiga_read_flag(&space, "rational", &loaded->mesh.is_rational));
+  if (!loaded->mesh.is_rational)
+    return OCTIGA_OK;
+  return octiga_node_blame(octiga_node_find(&space, "rational"),
+                           octiga_geometry_check_weights(loaded->geometry));
+}
+
+/* Reads a physical point, and finds it in the domain. */
+static octiga_status read_place(const octiga_geometry *geometry, const octiga_node *at, double x[3],
+                                octiga_mesh_point *point) {
+  if (at->kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(at, "a list of coordinates, such as [0.3, 0.7]");
+  if (at->count != geometry->space_dimension)
+    return OCTIGA_REFUSE_NODE(at, "a point of this geometry has %d coordinates, not %d",
+                              geometry->space_dimension, at->count);
+  for (const octiga_node *coordinate = at->first; coordinate; coordinate = coordinate->next)
+    OCTIGA_TRY(octiga_node_real(coordinate, &x[coordinate->number - 1]));
+  if (!octiga_geometry_locate(geometry, x, &point->patch, point->parameters))
+    return OCTIGA_REFUSE_NODE(at, "the point (%g, %g, %g) lies outside the domain", x[0], x[1],
+                              x[2]);
   return OCTIGA_OK;
 }
 
 static octiga_status read_point(octiga_case *loaded, const octiga_node *entry,
                                 octiga_mesh_point *point) {
-  const octiga_geometry *geometry = loaded->geometry;
   OCTIGA_TRY(octiga_section_check(entry, OCTIGA_SECTION_POINT));
   OCTIGA_TRY(octiga_require_key(entry, "at", ""));
   OCTIGA_TRY(octiga_require_key(entry, "level", ""));
   OCTIGA_TRY(octiga_read_integer(entry, "level", 0, MAX_LEVEL, &point->level));
-  const octiga_node at = octiga_node_child(entry, "at");
-  if (at.kind != OCTIGA_NODE_LIST)
-    return OCTIGA_DEMAND(&at, "a list of coordinates, such as [0.3, 0.7]");
-  if (at.count != geometry->space_dimension)
-    return OCTIGA_REFUSE_NODE(&at, "a point of this geometry has %d coordinates, not %d",
-                              geometry->space_dimension, at.count);
-  double x[3] = {0};
-  for (const octiga_node *coordinate = at.first; coordinate; coordinate = coordinate->next)
-    OCTIGA_TRY(octiga_node_real(coordinate, &x[coordinate->number - 1]));
-  if (!octiga_geometry_locate(geometry, x, &point->patch, point->parameters))
-    return OCTIGA_REFUSE_NODE(&at, "the point (%g, %g, %g) lies outside the domain", x[0], x[1],
-                              x[2]);
+  OCTIGA_TRY(read_place(loaded->geometry, octiga_node_find(entry, "at"), (double[3]){0}, point));
   return octiga_case_origin(loaded, entry, &point->origin);
 }
 
@@ -72,7 +80,8 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   const octiga_node level = octiga_node_child(&mesh, "level");
   const octiga_node subdivisions = octiga_node_child(&mesh, "subdivisions");
   octiga_mesh_settings *settings = &loaded->mesh;
-  *settings = (octiga_mesh_settings){.level = 3, .max_overlap = 3};
+  *settings =
+      (octiga_mesh_settings){.level = 3, .max_overlap = 3, .is_rational = settings->is_rational};
   loaded->subdivisions = 1;
   OCTIGA_TRY(octiga_section_check(&mesh, OCTIGA_SECTION_MESH));
   OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &loaded->subdivisions));
@@ -86,30 +95,36 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
 
 static octiga_status read_indicator(const octiga_node *adapt, const octiga_problem *problem,
                                     octiga_indicator *indicator) {
-  const bool poisson = problem->type == OCTIGA_POISSON;
-  const octiga_indicator error = poisson ? OCTIGA_INDICATOR_H1_ERROR : OCTIGA_INDICATOR_L2_ERROR;
-  const char *const *words = OCTIGA_WORDS("residual", "error", "exact", "l2_error", "h1_error");
-  const octiga_indicator meanings[] = {OCTIGA_INDICATOR_RESIDUAL, error, error,
-                                       OCTIGA_INDICATOR_L2_ERROR, OCTIGA_INDICATOR_H1_ERROR};
-  int choice = poisson ? 0 : 1;
+  const bool is_equation = octiga_problem_has_boundary(problem);
+  const octiga_indicator error =
+      is_equation ? OCTIGA_INDICATOR_H1_ERROR : OCTIGA_INDICATOR_L2_ERROR;
+  const char *const *words =
+      OCTIGA_WORDS("residual", "error", "exact", "l2_error", "h1_error", "gradient");
+  const octiga_indicator meanings[] = {
+      OCTIGA_INDICATOR_RESIDUAL, error, error, OCTIGA_INDICATOR_L2_ERROR, OCTIGA_INDICATOR_H1_ERROR,
+      OCTIGA_INDICATOR_GRADIENT};
+  int choice = is_equation ? 0 : 1;
   OCTIGA_TRY(octiga_read_choice(adapt, "indicator", words, NULL, &choice));
   *indicator = meanings[choice];
   const octiga_node node = octiga_node_child(adapt, "indicator");
-  if (*indicator == OCTIGA_INDICATOR_RESIDUAL && !poisson)
-    return OCTIGA_REFUSE_NODE(&node, "'residual' is only for poisson problems; use 'error'");
-  if (*indicator != OCTIGA_INDICATOR_RESIDUAL && !problem->exact)
+  if (*indicator == OCTIGA_INDICATOR_RESIDUAL && !is_equation)
+    return OCTIGA_REFUSE_NODE(&node, "'residual' is only for differential equations; use 'error'");
+  if (*indicator >= OCTIGA_INDICATOR_L2_ERROR && !problem->exact)
     return OCTIGA_REFUSE_NODE(&node, "'%s' needs problem.exact", words[choice]);
   return OCTIGA_OK;
 }
 
 static octiga_status read_marking(const octiga_node *adapt, octiga_adapt_settings *settings) {
-  const char *const *words = OCTIGA_WORDS("maximum", "doerfler", "dorfler", "dörfler", "uniform");
-  const octiga_marking meanings[] = {OCTIGA_MARKING_MAXIMUM, OCTIGA_MARKING_DOERFLER,
+  const char *const *words =
+      OCTIGA_WORDS("maximum", "doerfler", "dorfler", "dörfler", "uniform", "tolerance");
+  const octiga_marking meanings[] = {OCTIGA_MARKING_MAXIMUM,  OCTIGA_MARKING_DOERFLER,
                                      OCTIGA_MARKING_DOERFLER, OCTIGA_MARKING_DOERFLER,
-                                     OCTIGA_MARKING_UNIFORM};
+                                     OCTIGA_MARKING_UNIFORM,  OCTIGA_MARKING_TOLERANCE};
   int choice = 0;
   OCTIGA_TRY(octiga_read_choice(adapt, "marking", words, NULL, &choice));
   settings->marking = meanings[choice];
+  if (settings->marking == OCTIGA_MARKING_TOLERANCE)
+    OCTIGA_TRY(octiga_require_key(adapt, "tolerance", "cells with a larger indicator are marked"));
   settings->fraction = settings->marking == OCTIGA_MARKING_DOERFLER ? 0.5 : 0.3;
   /* Each marking leaves out the end at which it would mark nothing. */
   const octiga_interval range = {0, 1, .has_lower = settings->marking != OCTIGA_MARKING_DOERFLER,
@@ -127,6 +142,7 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
   if (octiga_node_is_given(&adapt))
     settings->steps = settings->max_dofs > 0 || settings->tolerance > 0 ? 1000 : 10;
   OCTIGA_TRY(octiga_read_integer(&adapt, "steps", 0, 1000000000, &settings->steps));
+  OCTIGA_TRY(octiga_read_integer(&adapt, "max_level", 1, MAX_LEVEL, &settings->max_level));
   OCTIGA_TRY(read_indicator(&adapt, &loaded->problem, &settings->indicator));
   OCTIGA_TRY(read_marking(&adapt, settings));
   return octiga_case_origin(loaded, &adapt, &settings->origin);
@@ -164,11 +180,14 @@ octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *ro
   const octiga_node solver = octiga_node_child(root, "solver");
   const octiga_interval unit = {.lower = 0, .upper = 1};
   octiga_solver_settings *settings = &loaded->solver;
-  *settings = (octiga_solver_settings){.tolerance = 1e-8, .max_iterations = 2000};
+  *settings =
+      (octiga_solver_settings){.tolerance = 1e-8, .max_iterations = 2000, .max_newton_steps = 50};
   OCTIGA_TRY(octiga_section_check(&solver, OCTIGA_SECTION_SOLVER));
   OCTIGA_TRY(octiga_read_real(&solver, "tolerance", unit, &settings->tolerance));
   OCTIGA_TRY(
       octiga_read_integer(&solver, "max_iterations", 1, 1000000000, &settings->max_iterations));
+  OCTIGA_TRY(
+      octiga_read_integer(&solver, "max_newton_steps", 1, 1000000, &settings->max_newton_steps));
   int preconditioner = OCTIGA_PRECONDITIONER_AUTO;
   OCTIGA_TRY(octiga_read_choice(&solver, "preconditioner",
                                 OCTIGA_WORDS([OCTIGA_PRECONDITIONER_AUTO] = "auto",
@@ -178,6 +197,38 @@ octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *ro
   settings->preconditioner = (octiga_preconditioner)preconditioner;
   OCTIGA_TRY(read_boomeramg(&solver, &settings->boomeramg));
   return octiga_case_origin(loaded, &solver, &settings->origin);
+}
+
+static octiga_status read_probes(octiga_case *loaded, const octiga_node *list) {
+  const size_t dimension = loaded->geometry->space_dimension;
+  if (octiga_node_is_given(list) && list->kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(list, "a list of points, such as [[0.3, 0.7]]");
+  double *probes = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, probes, list->count * dimension));
+  for (const octiga_node *entry = list->first; entry; entry = entry->next) {
+    double x[3] = {0};
+    OCTIGA_TRY(read_place(loaded->geometry, entry, x, &(octiga_mesh_point){0}));
+    memcpy(probes + (entry->number - 1) * dimension, x, dimension * sizeof *x);
+  }
+  loaded->output.num_probes = list->count;
+  loaded->output.probes = probes;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_integrals(octiga_case *loaded, const octiga_node *list) {
+  if (octiga_node_is_given(list) && list->kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(list, "a list of regions, such as [domain, all, 3]");
+  octiga_region *regions = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, regions, list->count));
+  for (const octiga_node *entry = list->first; entry; entry = entry->next) {
+    octiga_region *region = &regions[entry->number - 1];
+    region->on_boundary = !octiga_same_word(entry->text, "domain");
+    if (region->on_boundary)
+      OCTIGA_TRY(octiga_case_read_parts(loaded, entry, &region->parts));
+  }
+  loaded->output.num_integrals = list->count;
+  loaded->output.integrals = regions;
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
@@ -195,6 +246,10 @@ octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *ro
                                              [OCTIGA_VTK_ALL] = "all"),
                                 NULL, &vtk));
   settings->vtk = (octiga_vtk_steps)vtk;
+  const octiga_node probes = octiga_node_child(&output, "probes"),
+                    integrals = octiga_node_child(&output, "integrals");
+  OCTIGA_TRY(read_probes(loaded, &probes));
+  OCTIGA_TRY(read_integrals(loaded, &integrals));
   OCTIGA_TRY(octiga_read_flag(&output, "basis", &settings->basis));
   return octiga_read_flag(&output, "matrix_statistics", &loaded->solver.matrix_statistics);
 }

@@ -28,15 +28,20 @@ static octiga_status describe(const octiga_geometry *geometry, bool json, const 
   return status;
 }
 
-static octiga_status load_and_describe(const char *path, bool json, const char *preview) {
+static octiga_status describe_case(const char *path, bool json, const char *preview) {
   octiga_case *loaded = NULL;
-  octiga_geometry *geometry = NULL;
-  if (info_has_ending(path, ".yaml") || info_has_ending(path, ".yml"))
-    OCTIGA_TRY(octiga_case_load(MPI_COMM_NULL, path, 0, NULL, &loaded));
-  else
-    OCTIGA_TRY(octiga_geometry_load(MPI_COMM_NULL, path, NULL, &geometry));
-  const octiga_status status = describe(loaded ? loaded->geometry : geometry, json, preview);
+  OCTIGA_TRY(octiga_case_load(MPI_COMM_NULL, path, 0, NULL, &loaded));
+  const octiga_status status = describe(loaded->geometry, json, preview);
   octiga_case_destroy(loaded);
+  return status;
+}
+
+static octiga_status load_and_describe(const char *path, bool json, const char *preview) {
+  if (info_has_ending(path, ".yaml") || info_has_ending(path, ".yml"))
+    return describe_case(path, json, preview);
+  octiga_geometry *geometry = NULL;
+  OCTIGA_TRY(octiga_geometry_load(MPI_COMM_NULL, path, NULL, &geometry));
+  const octiga_status status = describe(geometry, json, preview);
   octiga_geometry_destroy(geometry);
   return status;
 }

@@ -5,6 +5,7 @@ libinternal_la_SOURCES += \
   src/geometry/builtin.h \
   src/geometry/contacts.c \
   src/geometry/contacts.h \
+  src/geometry/copy.c \
   src/geometry/draft.c \
   src/geometry/draft.h \
   src/geometry/formats/formats.c \
@@ -49,7 +50,8 @@ libinternal_la_SOURCES += \
   src/geometry/spans.h \
   src/geometry/topology.c \
   src/geometry/topology.h \
-  src/geometry/vector.h
+  src/geometry/vector.h \
+  src/geometry/weights.c
 
 check_PROGRAMS += \
   tests/unit/test_geometry \

@@ -106,8 +106,11 @@ octiga_status octiga_geometry_parse(const char *name, const char *text, size_t s
                                     const octiga_geometry_options *options,
                                     octiga_geometry **geometry);
 
-/* NULL is allowed. */
-void octiga_geometry_destroy(octiga_geometry *geometry);
+/* A copy that shares nothing, and has no warnings. It is to be destroyed even if this fails. */
+octiga_status octiga_geometry_copy(const octiga_geometry *geometry, octiga_geometry **copy);
+
+/* Refuses a geometry on which splines over the weight function would not be continuous. */
+octiga_status octiga_geometry_check_weights(const octiga_geometry *geometry);
 
 /* Flags the part whose id is `word`, or else all that have it as their name. False if none has. */
 bool octiga_parts_flag(const octiga_part *parts, int count, const char *word, bool *flags);

@@ -169,9 +169,8 @@ void octiga_patch_project(const octiga_patch *patch, const octiga_jet *jet, doub
   }
 }
 
-void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans[3],
-                                 const double parameters[3], double point[3],
-                                 double tangents[3][3]) {
+static inline octiga_jet evaluate_jet(const octiga_patch *patch, const int knot_spans[3],
+                                      const double parameters[3], bool tangents) {
   const octiga_axis *axes = patch->axes;
   double basis[3][2][OCTIGA_MAX_ORDER];
   int first[3];
@@ -199,6 +198,13 @@ void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans
         jet.rows[3][c] += basis[1][0][j] * basis[2][1][k] * value[c];
       }
     }
+  return jet;
+}
+
+void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans[3],
+                                 const double parameters[3], double point[3],
+                                 double tangents[3][3]) {
+  const octiga_jet jet = evaluate_jet(patch, knot_spans, parameters, tangents != NULL);
   octiga_patch_project(patch, &jet, point, tangents);
 }
 
@@ -221,4 +227,14 @@ void octiga_patch_evaluate(const octiga_patch *patch, const double parameters[3]
   for (int j = 0; j < 3; j++)
     knot_spans[j] = find_knot_span(&patch->axes[j], parameters[j]);
   octiga_patch_evaluate_piece(patch, knot_spans, parameters, point, tangents);
+}
+
+double octiga_patch_weight(const octiga_patch *patch, const double fractions[3]) {
+  double parameters[3];
+  int knot_spans[3];
+  for (int j = 0; j < 3; j++) {
+    parameters[j] = octiga_axis_at_fraction(&patch->axes[j], fractions[j]);
+    knot_spans[j] = find_knot_span(&patch->axes[j], parameters[j]);
+  }
+  return patch->rational ? evaluate_jet(patch, knot_spans, parameters, false).rows[0][3] : 1;
 }

@@ -72,6 +72,9 @@ typedef struct octiga_jet {
 void octiga_patch_project(const octiga_patch *patch, const octiga_jet *jet, double point[3],
                           double tangents[3][3]);
 
+/* The weight function, at fractions of the axes. */
+double octiga_patch_weight(const octiga_patch *patch, const double fractions[3]);
+
 /* octiga_patch_evaluate for the piece of the map that starts at knots[knot_spans[j]]. */
 void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans[3],
                                  const double parameters[3], double point[3],

@@ -1,6 +1,8 @@
 libinternal_la_SOURCES += \
   src/operator/assemble.c \
   src/operator/assemble.h \
+  src/operator/batch.c \
+  src/operator/batch.h \
   src/operator/blocks.c \
   src/operator/blocks.h \
   src/operator/collocate.c \
@@ -24,6 +26,7 @@ libinternal_la_SOURCES += \
   src/operator/kernels/elements.h \
   src/operator/kernels/extract.h \
   src/operator/kernels/gram.h \
+  src/operator/kernels/jets.h \
   src/operator/kernels/kronecker.h \
   src/operator/kernels/pointwise.h \
   src/operator/kernels/portable.c \
@@ -34,9 +37,14 @@ libinternal_la_SOURCES += \
   src/operator/matrix.h \
   src/operator/matrix_free.c \
   src/operator/matrix_free.h \
+  src/operator/measure.c \
+  src/operator/measure.h \
   src/operator/sample.c \
   src/operator/sample.h \
   src/operator/schwarz.h \
+  src/operator/tangent.c \
+  src/operator/tangent.h \
+  src/operator/tangent_matrix.c \
   src/operator/tasks.c \
   src/operator/tasks.h \
   src/operator/window.c \

@@ -14,7 +14,7 @@ typedef struct kept_matrix {
 
 typedef struct assembler {
   const octiga_space *space;
-  const octiga_form *form;
+  const octiga_scalar_form *form;
   octiga_sample *sample;
   octiga_points points;
   octiga_values pulled_back[OCTIGA_COEFFICIENTS];
@@ -105,7 +105,7 @@ static octiga_status add_cells(assembler *assembler, octiga_matrix *matrix) {
   return OCTIGA_OK;
 }
 
-static octiga_status assemble_cells(const octiga_space *space, const octiga_form *form,
+static octiga_status assemble_cells(const octiga_space *space, const octiga_scalar_form *form,
                                     octiga_matrix *matrix) {
   const octiga_cliques cells = {space->forest->num_local, space->cell_start, space->dofs};
   OCTIGA_TRY(octiga_matrix_init(matrix, space->layout.num_local, &cells, space->forest->budget));
@@ -127,12 +127,9 @@ octiga_status octiga_add_element_source(octiga_sample *sample, octiga_local cell
                                         const octiga_function *source, double *load) {
   if (octiga_function_is_zero(source))
     return OCTIGA_OK;
-  double *restrict values = sample->laplacian; /* no field is being sampled */
-  const double *restrict measure = sample->measure;
-  OCTIGA_TRY(octiga_function_evaluate(source, &sample->places, values));
-  for (int first = 0; first < sample->places.count; first += 4)
-    _Pragma("GCC unroll 4") for (int i = first; i < first + 4; i++) values[i] *= measure[i];
-  octiga_sample_test(sample, cell, element, values, load);
+  octiga_values *values = &sample->laplacian; /* no field is being sampled */
+  OCTIGA_TRY(octiga_function_evaluate(source, &sample->places, *values));
+  octiga_sample_test_jet(sample, cell, element, 0, values, load);
   return OCTIGA_OK;
 }
 
@@ -162,7 +159,7 @@ octiga_status octiga_assemble_source(const octiga_space *space, const octiga_fun
   return status;
 }
 
-octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_assemble(const octiga_space *space, const octiga_scalar_form *form,
                               octiga_matrix *matrix, double *load) {
   *matrix = (octiga_matrix){0};
   OCTIGA_TRY(octiga_assemble_source(space, form->source, load));
@@ -172,7 +169,7 @@ octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form
   return OCTIGA_OK;
 }
 
-octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_scalar_form *form,
                                     octiga_matrix *matrix, double *load) {
   *matrix = (octiga_matrix){0};
   OCTIGA_TRY(octiga_faces_init_matrix(space, form, matrix));

@@ -7,11 +7,11 @@
 
 /* Makes the matrix, and adds the load to `load`. The matrix is to be released even if this fails.
  */
-octiga_status octiga_assemble(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_assemble(const octiga_space *space, const octiga_scalar_form *form,
                               octiga_matrix *matrix, double *load);
 
 /* The same for the face terms alone. */
-octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_scalar_form *form,
                                     octiga_matrix *matrix, double *load);
 
 /* Adds the integral of `source` times each function to `load`. */

@@ -52,7 +52,7 @@ octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *
 }
 
 octiga_status octiga_block_sampler_init(octiga_block_sampler *sampler, const octiga_space *space,
-                                        const octiga_form *form) {
+                                        const octiga_scalar_form *form) {
   *sampler = (octiga_block_sampler){.form = form};
   octiga_points_gauss(&sampler->points[0], space, 2, -1);
   octiga_points_gauss(&sampler->points[1], space, OCTIGA_ORDER, -1);
@@ -64,25 +64,56 @@ void octiga_block_sampler_release(octiga_block_sampler *sampler) {
   sampler->sample = NULL;
 }
 
-octiga_status octiga_block_sample(octiga_block_sampler *sampler, int level,
-                                  const octiga_block *block) {
-  enum { LARGEST_LEVELS = 3 };
+/* From the local leaves in the block, which may be only some of them. */
+static void add_up_leaves(octiga_block_sampler *sampler, const octiga_block *block) {
   const octiga_forest *forest = sampler->sample->space->forest;
-  const octiga_cell tree = octiga_cell_at(block->cell.patch, block->cell.x, 0);
-  if (sampler->level == level + 1 && memcmp(&tree, &sampler->tree, sizeof tree) == 0 &&
-      octiga_form_repeats(sampler->form, &forest->geometry->patches[tree.patch]))
-    return OCTIGA_OK;
+  double covered = 0;
+  memset(sampler->means, 0, sizeof sampler->means);
+  for (octiga_local i = block->leaf; i < forest->num_local; i++) {
+    const octiga_cell *leaf = &forest->leaves[i],
+                      holder = octiga_cell_at(leaf->patch, leaf->x, block->cell.level);
+    if (memcmp(&holder, &block->cell, sizeof holder) != 0)
+      break;
+    const double size =
+        (double)octiga_level_size(leaf->level) / (double)octiga_level_size(holder.level);
+    covered += size * size * (forest->dimension == 3 ? size : 1);
+    for (int k = 0; k < OCTIGA_COEFFICIENTS; k++)
+      sampler->means[k] += sampler->form->means[i][k] * (k == OCTIGA_MASS ? 1 : size * size);
+  }
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++)
+    sampler->means[k] /= covered;
+}
+
+static octiga_status integrate_block(octiga_block_sampler *sampler, int level,
+                                     const octiga_block *block) {
+  enum { LARGEST_LEVELS = 3 };
   const octiga_points *points = &sampler->points[level < LARGEST_LEVELS];
   const octiga_element whole = octiga_cell_element(&block->cell, (const int[3]){1, 1, 1}, 0);
   OCTIGA_TRY(
       octiga_form_pull_back(sampler->form, sampler->sample, &whole, points, sampler->pulled_back));
-  const int halvings = level - block->cell.level;
   for (int k = 0; k < OCTIGA_COEFFICIENTS; k++) {
-    double sum = 0;
+    sampler->means[k] = 0;
     for (int i = 0; i < points->count; i++)
-      sum += sampler->pulled_back[k][i];
-    sampler->means[k] = ldexp(sum, halvings * ((k == OCTIGA_MASS ? 0 : 2) - forest->dimension));
+      sampler->means[k] += sampler->pulled_back[k][i];
   }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_block_sample(octiga_block_sampler *sampler, int level,
+                                  const octiga_block *block) {
+  const octiga_forest *forest = sampler->sample->space->forest;
+  const octiga_cell tree = octiga_cell_at(block->cell.patch, block->cell.x, 0);
+  if (sampler->form->means)
+    add_up_leaves(sampler, block);
+  else if (sampler->level == level + 1 && memcmp(&tree, &sampler->tree, sizeof tree) == 0 &&
+           octiga_form_repeats(sampler->form, &forest->geometry->patches[tree.patch]))
+    return OCTIGA_OK;
+  else
+    OCTIGA_TRY(integrate_block(sampler, level, block));
+  const int halvings = level - block->cell.level;
+  for (int k = 0; k < OCTIGA_COEFFICIENTS; k++)
+    sampler->means[k] =
+        ldexp(sampler->means[k], halvings * ((k == OCTIGA_MASS ? 0 : 2) - forest->dimension));
   /* Orthogonal directions stay so in spite of round-off, which spares most of the kernel's work. */
   double *means = sampler->means;
   for (int a = 0; a < forest->dimension; a++)

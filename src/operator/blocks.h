@@ -52,7 +52,7 @@ typedef struct octiga_block_gram {
 
 /* Finds the mean coefficients of a form on blocks. */
 typedef struct octiga_block_sampler {
-  const octiga_form *form;
+  const octiga_scalar_form *form;
   octiga_sample *sample;
   octiga_points points[2]; /* for most blocks, and for the largest */
   octiga_values pulled_back[OCTIGA_COEFFICIENTS];
@@ -63,7 +63,7 @@ typedef struct octiga_block_sampler {
 
 /* The sampler is to be released even if this fails. */
 octiga_status octiga_block_sampler_init(octiga_block_sampler *sampler, const octiga_space *space,
-                                        const octiga_form *form);
+                                        const octiga_scalar_form *form);
 
 /* Sets sampler->means. They are exact where octiga_form_repeats. */
 octiga_status octiga_block_sample(octiga_block_sampler *sampler, int level,

@@ -1,7 +1,10 @@
 #include "operator/collocate.h"
 
+#include "operator/sample.h"
+
 typedef struct collocator {
   const octiga_space *space;
+  octiga_sample *sample;
   double *factors; /* [direction][factor], at the site */
   size_t *seen;    /* 1 + the last entry that each column had */
   OCTIGA_ARRAY(octiga_local) columns;
@@ -49,19 +52,18 @@ static octiga_status add_row(collocator *collocator, octiga_local cell, const do
   return OCTIGA_OK;
 }
 
-static octiga_status evaluate_target(const octiga_space *space, const octiga_function *target,
+/* The spline is to equal the target times the weight. */
+static octiga_status evaluate_target(octiga_sample *sample, const octiga_function *target,
                                      octiga_local cell, const double point[3], double *value) {
-  const octiga_cell *leaf = &space->forest->leaves[cell];
-  const octiga_patch *patch = &space->forest->geometry->patches[leaf->patch];
-  double parameters[3] = {0}, x[3];
-  for (int j = 0; j < space->forest->dimension; j++) {
-    const octiga_coordinate end = leaf->x[j] + octiga_level_size(leaf->level);
-    parameters[j] = (1 - point[j]) * octiga_axis_parameter(&patch->axes[j], leaf->x[j]) +
-                    point[j] * octiga_axis_parameter(&patch->axes[j], end);
-  }
-  octiga_patch_evaluate(patch, parameters, x, NULL);
-  return octiga_function_evaluate(
-      target, &(octiga_places){1, {x, x + 1, x + 2}, {NULL}, leaf->patch}, value);
+  const octiga_space *space = sample->space;
+  octiga_points points;
+  const int number = octiga_points_single(&points, space, cell, point);
+  const octiga_element element = octiga_cell_element(
+      &space->forest->leaves[cell], octiga_space_extraction(space, cell)->pieces, number);
+  octiga_sample_geometry(sample, &element, &points, 0);
+  OCTIGA_TRY(octiga_function_evaluate(target, &sample->places, value));
+  *value *= octiga_sample_weight(sample, 0);
+  return OCTIGA_OK;
 }
 
 static octiga_status add_rows(collocator *collocator, const octiga_function *target,
@@ -69,6 +71,7 @@ static octiga_status add_rows(collocator *collocator, const octiga_function *tar
   const octiga_space *space = collocator->space;
   OCTIGA_TRY(OCTIGA_ALLOCATE(matrix->row_start, (size_t)matrix->num_rows + 1));
   OCTIGA_TRY(OCTIGA_ALLOCATE(collocator->factors, 3 * space->table.max_factors));
+  OCTIGA_TRY(octiga_sample_create(space, &collocator->sample));
   OCTIGA_TRY(OCTIGA_ALLOCATE(collocator->seen, matrix->num_rows));
   OCTIGA_TRY(OCTIGA_RESERVE(collocator->values, matrix->num_rows));
   for (octiga_local row = 0; row < matrix->num_rows; row++) {
@@ -76,7 +79,7 @@ static octiga_status add_rows(collocator *collocator, const octiga_function *tar
       double point[3];
       const octiga_local cell = octiga_space_site(space, row, point);
       OCTIGA_TRY(add_row(collocator, cell, point));
-      OCTIGA_TRY(evaluate_target(space, target, cell, point, &values[row]));
+      OCTIGA_TRY(evaluate_target(collocator->sample, target, cell, point, &values[row]));
     }
     matrix->row_start[row + 1] = collocator->columns.count;
   }
@@ -92,5 +95,6 @@ octiga_status octiga_collocate(const octiga_space *space, const octiga_function 
   matrix->values = collocator.values.data;
   free(collocator.factors);
   free(collocator.seen);
+  octiga_sample_destroy(collocator.sample);
   return status;
 }

@@ -5,6 +5,7 @@
 
 #include "operator/assemble.h"
 #include "operator/kernels.h"
+#include "operator/tangent.h"
 
 enum { DEGREE = OCTIGA_ORDER - 1, BOTH_CELLS = 2, BASES_PER_WINDOW = 3 };
 
@@ -14,20 +15,11 @@ static void transpose(octiga_square *square) {
       square->transposed[q][a] = square->at[a][q];
 }
 
-/* The slopes of the Lagrange polynomials at their own points. */
-static octiga_square differentiate_at(const double *points) {
+static octiga_square differentiate_at(const octiga_rule *rule) {
   octiga_square square = {0};
   for (int a = 0; a < OCTIGA_ORDER; a++)
-    for (int q = 0; q < OCTIGA_ORDER; q++) {
-      if (q == a)
-        continue;
-      double slope = 1 / (points[a] - points[q]);
-      for (int other = 0; other < OCTIGA_ORDER; other++)
-        if (other != a && other != q)
-          slope *= (points[q] - points[other]) / (points[a] - points[other]);
-      square.at[a][q] = slope;
-      square.at[q][q] -= slope;
-    }
+    for (int q = 0; q < OCTIGA_ORDER; q++)
+      square.at[a][q] = octiga_rule_slope(rule, a, q);
   transpose(&square);
   return square;
 }
@@ -56,13 +48,13 @@ static int count_coefficients(const octiga_element_context *context, octiga_metr
 
 octiga_status octiga_element_context_init(octiga_element_context *context,
                                           const octiga_hierarchy *hierarchy,
-                                          const octiga_form *form) {
+                                          const octiga_scalar_form *form) {
   const octiga_space *space = hierarchy->space;
   *context = (octiga_element_context){
       .hierarchy = hierarchy, .form = form, .has_mass = !octiga_function_is_zero(form->reaction)};
   octiga_points_gauss(&context->points, space, OCTIGA_ORDER, -1);
   const double *points = context->points.rules[0].points;
-  context->derivative = differentiate_at(points);
+  context->derivative = differentiate_at(context->points.rules);
   for (octiga_local w = 0; w < octiga_catalogue_count(&hierarchy->windows); w++)
     for (int part = 0; part < BASES_PER_WINDOW; part++)
       OCTIGA_TRY(OCTIGA_APPEND(
@@ -119,9 +111,13 @@ static void store_coefficients(octiga_element_context *context, octiga_element_t
   task->first = context->coefficients.count;
   context->coefficients.count += count_coefficients(context, task->metric);
   double *stored = context->coefficients.data + task->first;
-  const double first = context->pulled_back[0][0];
+  int at = 0; /* a point where the diffusion is not 0, if there is one */
+  while (task->metric == OCTIGA_METRIC_SCALED && at + 1 < context->points.count &&
+         context->pulled_back[0][at] == 0)
+    at++;
+  const double first = context->pulled_back[0][at];
   for (int k = 0; task->metric == OCTIGA_METRIC_SCALED && k < OCTIGA_METRIC_ROOM; k++)
-    *stored++ = k < OCTIGA_MASS && first != 0 ? context->pulled_back[k][0] / first : 0;
+    *stored++ = k < OCTIGA_MASS && first != 0 ? context->pulled_back[k][at] / first : 0;
   for (int i = 0; i < context->points.count; i += OCTIGA_ORDER)
     for (int k = 0; k < entries + context->has_mass; k++, stored += OCTIGA_ORDER) {
       const int place = k == entries                             ? OCTIGA_MASS
@@ -129,6 +125,20 @@ static void store_coefficients(octiga_element_context *context, octiga_element_t
                                                                  : k;
       memcpy(stored, context->pulled_back[place] + i, OCTIGA_ORDER * sizeof *stored);
     }
+}
+
+static octiga_status pull_back(octiga_element_context *context, octiga_local leaf, int number,
+                               const octiga_element *element) {
+  octiga_values *coefficients = context->pulled_back;
+  if (!context->form->tangent)
+    return octiga_form_pull_back(context->form, context->sample, element, &context->points,
+                                 coefficients);
+  octiga_sample_geometry(context->sample, element, &context->points, 1);
+  octiga_tangent_read(context->form->tangent, leaf, number, coefficients[0],
+                      coefficients[OCTIGA_MASS]);
+  context->sample->kernels->pull_back(context->sample, coefficients[0], coefficients[OCTIGA_MASS],
+                                      coefficients);
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_context *context,
@@ -144,8 +154,7 @@ octiga_status octiga_element_tasks_add(octiga_tasks *tasks, octiga_element_conte
   const int list = octiga_touches_ghosts(&level->layout, nodes, size);
   for (int e = 0; e < octiga_extraction_count_elements(extraction); e++) {
     const octiga_element element = octiga_cell_element(cell, extraction->pieces, e);
-    OCTIGA_TRY(octiga_form_pull_back(context->form, context->sample, &element, &context->points,
-                                     context->pulled_back));
+    OCTIGA_TRY(pull_back(context, leaf, e, &element));
     OCTIGA_TRY(
         octiga_add_element_source(context->sample, leaf, &element, context->form->source, load));
     octiga_element_task task = {.nodes = nodes, .metric = OCTIGA_METRIC_SCALED};

@@ -38,7 +38,7 @@ typedef struct octiga_element_task {
 /* What the kernel is given beside its tasks. It must not move. */
 typedef struct octiga_element_context {
   const octiga_hierarchy *hierarchy;
-  const octiga_form *form;
+  const octiga_scalar_form *form;
   bool has_mass;
   octiga_square derivative;
   OCTIGA_ARRAY(octiga_square) bases; /* for each window: on its first cell, its second, and both */
@@ -52,7 +52,7 @@ typedef struct octiga_element_context {
 /* The context is to be released even if this fails. */
 octiga_status octiga_element_context_init(octiga_element_context *context,
                                           const octiga_hierarchy *hierarchy,
-                                          const octiga_form *form);
+                                          const octiga_scalar_form *form);
 
 void octiga_element_context_release(octiga_element_context *context);
 

@@ -1,5 +1,7 @@
 #include "operator/faces.h"
 
+#include "operator/kernels.h"
+
 /* Whether a term's factor across the face has a value there, or, with `flux`, a value or a slope.
  */
 static bool reaches_face(const octiga_space *space, const octiga_extraction *extraction,
@@ -35,7 +37,7 @@ void octiga_face_mark_dofs(const octiga_space *space, const octiga_face *face, d
     marks[octiga_space_dofs(space, face->cell)[at.term]] = 1;
 }
 
-octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_scalar_form *form,
                                        octiga_matrix *matrix) {
   size_t *start = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(start, form->num_faces + 1));
@@ -68,36 +70,17 @@ typedef struct integrator {
 } integrator;
 
 /* One term at the points: its values, and its normal derivatives unless `derivatives` is NULL. */
-static void tabulate_term(const octiga_sample *sample, const octiga_extraction *extraction,
+static void tabulate_term(octiga_sample *sample, const octiga_extraction *extraction,
                           const octiga_element *element, const int factors[3], double *values,
                           double *derivatives) {
-  const octiga_points *points = sample->points;
-  double along[3][2][OCTIGA_MAX_POINTS] = {[2] = {{1}}};
-  for (int j = 0; j < points->dimension; j++) {
-    const octiga_tabulation *basis = &points->bernstein[j];
-    const double *bernstein =
-        octiga_factor_bernstein(&sample->space->table, extraction->factors[j][factors[j]],
-                                extraction->pieces[j], element->piece[j]);
-    for (int k = 0; k <= (derivatives != NULL); k++)
-      for (int q = 0; q < basis->points; q++) {
-        double sum = 0;
-        for (int b = 0; b < basis->functions; b++)
-          sum += bernstein[b] * basis->at[k][b][q];
-        along[j][k][q] = sum;
-      }
+  octiga_sample_term(sample, extraction, element, factors, derivatives != NULL);
+  if (derivatives)
+    sample->kernels->differentiate(sample, 1);
+  for (int i = 0; i < sample->points->count; i++) {
+    values[i] = sample->field[0][i];
+    if (derivatives)
+      derivatives[i] = octiga_sample_normal_derivative(sample, i);
   }
-  for (int c = 0, i = 0; c < points->rules[2].count; c++)
-    for (int b = 0; b < points->rules[1].count; b++)
-      for (int a = 0; a < points->rules[0].count; a++, i++) {
-        values[i] = along[0][0][a] * along[1][0][b] * along[2][0][c];
-        if (!derivatives)
-          continue;
-        derivatives[i] = 0;
-        for (int j = 0; j < points->dimension; j++)
-          for (int x = 0; x < 3; x++)
-            derivatives[i] += along[0][j == 0][a] * along[1][j == 1][b] * along[2][j == 2][c] *
-                              sample->dual[j][x][i] * sample->normal[x][i];
-      }
 }
 
 static double dot(int count, const double *a, const double *b) {
@@ -137,7 +120,7 @@ static void integrate_terms(integrator *integrator, const octiga_face *face, oct
     octiga_matrix_add(matrix, count, integrator->dofs, integrator->block, count);
 }
 
-static octiga_status add_face(integrator *integrator, const octiga_form *form,
+static octiga_status add_face(integrator *integrator, const octiga_scalar_form *form,
                               const octiga_face *face, octiga_matrix *matrix, double *load) {
   octiga_sample *sample = integrator->sample;
   const octiga_space *space = sample->space;
@@ -164,7 +147,8 @@ static octiga_status add_face(integrator *integrator, const octiga_form *form,
 }
 
 static octiga_status add_faces(integrator *integrator, const octiga_space *space,
-                               const octiga_form *form, octiga_matrix *matrix, double *load) {
+                               const octiga_scalar_form *form, octiga_matrix *matrix,
+                               double *load) {
   for (int face = 0; face < 2 * space->forest->dimension; face++)
     octiga_points_gauss(&integrator->points[face], space, space->degree + 1, face);
   const size_t terms = space->table.max_terms;
@@ -178,7 +162,7 @@ static octiga_status add_faces(integrator *integrator, const octiga_space *space
   return OCTIGA_OK;
 }
 
-octiga_status octiga_faces_add(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_faces_add(const octiga_space *space, const octiga_scalar_form *form,
                                octiga_matrix *matrix, double *load) {
   if (form->num_faces == 0)
     return OCTIGA_OK;

@@ -9,11 +9,11 @@
 void octiga_face_mark_dofs(const octiga_space *space, const octiga_face *face, double *marks);
 
 /* A zero matrix with the entries of the form's faces. */
-octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_scalar_form *form,
                                        octiga_matrix *matrix);
 
 /* Adds the form's face terms. */
-octiga_status octiga_faces_add(const octiga_space *space, const octiga_form *form,
+octiga_status octiga_faces_add(const octiga_space *space, const octiga_scalar_form *form,
                                octiga_matrix *matrix, double *load);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "operator/kernels.h"
 
-octiga_status octiga_form_diffusion(const octiga_form *form, const octiga_places *places,
+octiga_status octiga_form_diffusion(const octiga_scalar_form *form, const octiga_places *places,
                                     double *values) {
   OCTIGA_TRY(octiga_function_evaluate(form->diffusion, places, values));
   for (int i = 0; !octiga_function_is_zero(form->diffusion) && i < places->count; i++)
@@ -11,7 +11,7 @@ octiga_status octiga_form_diffusion(const octiga_form *form, const octiga_places
   return OCTIGA_OK;
 }
 
-octiga_status octiga_form_pull_back(const octiga_form *form, octiga_sample *sample,
+octiga_status octiga_form_pull_back(const octiga_scalar_form *form, octiga_sample *sample,
                                     const octiga_element *element, const octiga_points *points,
                                     octiga_values coefficients[OCTIGA_COEFFICIENTS]) {
   /* The kernel reads each point of these before it writes it. */

@@ -21,10 +21,10 @@ typedef struct answer {
 
 typedef struct jumper {
   const octiga_space *space;
-  const octiga_function *diffusion;
-  const double *field;
+  octiga_batch *batch;
+  octiga_flux *find;
+  void *context;
   double *squares;
-  octiga_sample *sample;
   octiga_rule gauss;
   octiga_points points;
   octiga_values flux;
@@ -51,9 +51,8 @@ static void sample_part(jumper *jumper, octiga_local cell, const octiga_cell *pa
     }
   }
   octiga_points_init(&jumper->points, jumper->space, rules, face);
-  octiga_sample_geometry(jumper->sample, &element, &jumper->points, 1);
-  octiga_sample_extract(jumper->sample, cell, &element, jumper->field);
-  octiga_sample_field(jumper->sample, 1);
+  octiga_batch_move(jumper->batch, (octiga_spot){cell, (int16_t)number, (int16_t)face},
+                    &jumper->points);
 }
 
 /* Extrapolates from two points just inside, which leaves a smooth function right to 1e-12. */
@@ -81,12 +80,7 @@ octiga_status octiga_face_limit(const octiga_sample *sample, const octiga_functi
 static octiga_status find_flux(jumper *jumper, octiga_local cell, const octiga_cell *part,
                                int face) {
   sample_part(jumper, cell, part, face);
-  const octiga_sample *sample = jumper->sample;
-  const int count = sample->places.count;
-  OCTIGA_TRY(octiga_face_limit(sample, jumper->diffusion, jumper->flux));
-  for (int i = 0; i < count; i++)
-    jumper->flux[i] *= octiga_sample_normal_derivative(sample, i);
-  return OCTIGA_OK;
+  return jumper->find(jumper->context, jumper->batch, jumper->flux);
 }
 
 static octiga_status find_jump(jumper *jumper, const question *asked, double *square) {
@@ -94,7 +88,7 @@ static octiga_status find_jump(jumper *jumper, const question *asked, double *sq
   OCTIGA_TRY(find_flux(jumper, cell, &asked->behind, asked->face));
   for (int i = 0; i < jumper->points.count; i++)
     jumper->flux[i] += asked->flux[i];
-  *square = octiga_sample_square(jumper->sample, jumper->flux);
+  *square = octiga_sample_square(jumper->batch->sample, jumper->flux);
   jumper->squares[cell] += *square;
   return OCTIGA_OK;
 }
@@ -149,7 +143,6 @@ static octiga_status ask_about_face(jumper *jumper, octiga_local cell, int face)
 
 static octiga_status ask(jumper *jumper) {
   const octiga_forest *forest = jumper->space->forest;
-  OCTIGA_TRY(octiga_sample_create(jumper->space, &jumper->sample));
   for (octiga_local cell = 0; cell < forest->num_local; cell++)
     for (int face = 0; face < 2 * forest->dimension; face++)
       if (octiga_space_has_kink(jumper->space, cell, face) &&
@@ -171,12 +164,14 @@ static octiga_status reply(jumper *jumper) {
   return OCTIGA_OK;
 }
 
-octiga_status octiga_flux_jumps(const octiga_space *space, const octiga_function *diffusion,
-                                const double *field, double *squares) {
+octiga_status octiga_flux_jumps(octiga_batch *batch, octiga_flux *flux, void *context,
+                                double *squares) {
+  const octiga_space *space = batch->sample->space;
   MPI_Comm comm = space->layout.comm;
   jumper jumper = {.space = space,
-                   .diffusion = diffusion,
-                   .field = field,
+                   .batch = batch,
+                   .find = flux,
+                   .context = context,
                    .squares = squares,
                    .gauss = octiga_rule_gauss(space->degree + 1)};
   octiga_status status = octiga_mail_deliver(comm, ask(&jumper), &jumper.questions);
@@ -189,6 +184,5 @@ octiga_status octiga_flux_jumps(const octiga_space *space, const octiga_function
   }
   octiga_mail_release(&jumper.questions);
   octiga_mail_release(&jumper.answers);
-  octiga_sample_destroy(jumper.sample);
   return status;
 }

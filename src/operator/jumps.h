@@ -1,17 +1,18 @@
 #ifndef OCTIGA_OPERATOR_JUMPS_H
 #define OCTIGA_OPERATOR_JUMPS_H
 
-#include "base/function.h"
-#include "operator/sample.h"
-#include "space/space.h"
+#include "operator/batch.h"
 
 /* The limit from inside the element of a coefficient that may jump at the sample's face. */
 octiga_status octiga_face_limit(const octiga_sample *sample, const octiga_function *function,
                                 double *values);
 
-/* Collective. For each local cell, the integral of the squared jump of the normal flux
- * diffusion du/dn over its faces at which the space has a kink. `squares` comes as zeros. */
-octiga_status octiga_flux_jumps(const octiga_space *space, const octiga_function *diffusion,
-                                const double *field, double *squares);
+/* Sets the outward flux at the points of a batch that is on a face. */
+typedef octiga_status octiga_flux(void *context, octiga_batch *batch, double *flux);
+
+/* Collective. Adds for each local cell the integral of the squared jump of a flux over its faces at
+ * which the space has a kink. The batch is moved to them. */
+octiga_status octiga_flux_jumps(octiga_batch *batch, octiga_flux *flux, void *context,
+                                double *squares);
 
 #endif

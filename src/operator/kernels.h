@@ -41,9 +41,9 @@ typedef struct octiga_kernels {
   void (*evaluate)(int dimension, const octiga_tabulation *const basis[3], int derivatives,
                    const double *coefficients, int stride, octiga_values jet[OCTIGA_JET]);
 
-  /* The transpose, for values alone. */
-  void (*integrate)(const octiga_points *points, const octiga_values values, int stride,
-                    double *moments);
+  /* The transpose, for the points' Bernstein polynomials. */
+  void (*integrate)(const octiga_points *points, int derivatives, const octiga_values *jet,
+                    int stride, double *moments);
 
   /* From a field to Bernstein coefficients on an element, and the transpose, which adds. */
   void (*extract)(const octiga_space *space, octiga_local cell, const int piece[3],
@@ -58,6 +58,20 @@ typedef struct octiga_kernels {
   void (*differentiate)(octiga_sample *sample, int derivatives);
   void (*pull_back)(const octiga_sample *sample, const octiga_values diffusion,
                     const octiga_values reaction, octiga_values coefficients[OCTIGA_COEFFICIENTS]);
+
+  /* On `field`: dividing by the NURBS weight, or its transpose; finding the physical jet; and the
+   * transpose of that, times the measure. */
+  void (*divide_field)(octiga_sample *sample, int derivatives, bool transposed);
+  void (*to_physical)(const octiga_sample *sample, int derivatives, octiga_values *jet);
+  void (*from_physical)(octiga_sample *sample, int derivatives, const octiga_values *jet);
+
+  /* out += factors in, or without `factors` constant in. It works on whole vectors. */
+  void (*add_product)(int count, double constant, const double *factors, const double *in,
+                      double *out);
+
+  /* Those of `count` rows with `count` others. Both `count` and `length` are multiples of 4. */
+  void (*inner_products)(int count, int length, const double *left, const double *right, int stride,
+                         double *products);
 
   void (*cell_matrix)(const octiga_cell_form *form);
 

@@ -175,7 +175,7 @@ static void flush_batch(octiga_matrix *matrix) {
   batch *batch = matrix->batch;
   const size_t length = (size_t)batch->capacity + 1;
   double *dense = batch->dense;
-  for (int i = 0; i < batch->count; i++)
+  for (int i = 0; !matrix->is_general && i < batch->count; i++)
     for (int j = 0; j <= i; j++)
       dense[i * length + j] = dense[j * length + i] = dense[i * length + j] + dense[j * length + i];
   for (int i = 0; i < batch->count; i++) {
@@ -197,9 +197,9 @@ void octiga_matrix_add(octiga_matrix *matrix, int count, const octiga_local *dof
   const int *places = batch->places;
   for (int i = 0; i < count; i++, block += stride) {
     double *row = batch->dense + places[i] * ((size_t)batch->capacity + 1);
-    for (int j = 0; j < i; j++)
+    for (int j = 0; j < (matrix->is_general ? count : i); j++)
       row[places[j]] += block[j];
-    row[places[i]] += block[i] / 2;
+    row[places[i]] += matrix->is_general ? 0 : block[i] / 2;
   }
 }
 

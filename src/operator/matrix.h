@@ -11,6 +11,7 @@ typedef struct octiga_matrix {
   size_t *row_start;     /* num_rows + 1 */
   octiga_local *columns; /* in no order, each once a row */
   double *values;
+  bool is_general; /* set before anything is added: blocks are whole, and need not be symmetric */
   struct octiga_matrix_batch *batch;
 } octiga_matrix;
 

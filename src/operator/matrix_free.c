@@ -60,7 +60,7 @@ static octiga_status add_children(octiga_matrix_free *self, octiga_block_sampler
 }
 
 /* The leaves of a block are collected until one comes that has another block on that level. */
-static octiga_status add_leaves(octiga_matrix_free *self, const octiga_form *form,
+static octiga_status add_leaves(octiga_matrix_free *self, const octiga_scalar_form *form,
                                 octiga_block_sampler *sampler, double *load) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_forest *forest = hierarchy->space->forest;
@@ -93,7 +93,8 @@ static octiga_status add_leaves(octiga_matrix_free *self, const octiga_form *for
   return OCTIGA_OK;
 }
 
-static octiga_status prepare(octiga_matrix_free *self, const octiga_form *form, double *load) {
+static octiga_status prepare(octiga_matrix_free *self, const octiga_scalar_form *form,
+                             double *load) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   self->blocks.hierarchy = hierarchy;
   OCTIGA_TRY(octiga_element_context_init(&self->elements, hierarchy, form));
@@ -111,8 +112,9 @@ static octiga_status prepare(octiga_matrix_free *self, const octiga_form *form, 
   return status;
 }
 
-octiga_status octiga_matrix_free_create(const octiga_hierarchy *hierarchy, const octiga_form *form,
-                                        double *load, octiga_matrix_free **created) {
+octiga_status octiga_matrix_free_create(const octiga_hierarchy *hierarchy,
+                                        const octiga_scalar_form *form, double *load,
+                                        octiga_matrix_free **created) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*created, 1));
   (*created)->hierarchy = hierarchy;
   const octiga_status status = prepare(*created, form, load);

@@ -9,8 +9,9 @@
 typedef struct octiga_matrix_free octiga_matrix_free;
 
 /* It adds the form's source to `load` on the way. The hierarchy must outlive the operator. */
-octiga_status octiga_matrix_free_create(const octiga_hierarchy *hierarchy, const octiga_form *form,
-                                        double *load, octiga_matrix_free **created);
+octiga_status octiga_matrix_free_create(const octiga_hierarchy *hierarchy,
+                                        const octiga_scalar_form *form, double *load,
+                                        octiga_matrix_free **created);
 
 /* NULL is allowed. */
 void octiga_matrix_free_destroy(octiga_matrix_free *self);

@@ -59,6 +59,20 @@ void octiga_points_gauss(octiga_points *points, const octiga_space *space, int c
   octiga_points_init(points, space, (const octiga_rule[3]){rule, rule, rule}, face);
 }
 
+int octiga_points_single(octiga_points *points, const octiga_space *space, octiga_local cell,
+                         const double point[3]) {
+  const int *pieces = octiga_space_extraction(space, cell)->pieces;
+  octiga_rule rules[3];
+  int number = 0;
+  for (int j = 2; j >= 0; j--) {
+    const int piece = pieces[j] == 2 && point[j] > 0.5;
+    rules[j] = octiga_rule_point(point[j] * pieces[j] - piece);
+    number = number * pieces[j] + piece;
+  }
+  octiga_points_init(points, space, rules, -1);
+  return number;
+}
+
 octiga_element octiga_cell_element(const octiga_cell *cell, const int pieces[3], int number) {
   octiga_element element = {.patch = cell->patch};
   for (int j = 0; j < 3; j++) {
@@ -202,7 +216,9 @@ static void sample_affine(octiga_sample *sample, const octiga_element *element) 
 void octiga_sample_geometry(octiga_sample *sample, const octiga_element *element,
                             const octiga_points *points, int derivatives) {
   sample->points = points;
-  sample->is_affine = sample->space->forest->geometry->patches[element->patch].affine;
+  const octiga_patch *patch = &sample->space->forest->geometry->patches[element->patch];
+  sample->is_rational = sample->space->is_rational && patch->rational;
+  sample->is_affine = patch->affine && !sample->is_rational;
   if (sample->is_affine)
     sample_affine(sample, element);
   else
@@ -222,13 +238,70 @@ void octiga_sample_extract(octiga_sample *sample, octiga_local cell, const octig
   sample->kernels->extract(sample->space, cell, element->piece, field, sample->bernstein);
 }
 
-void octiga_sample_field(octiga_sample *sample, int derivatives) {
+static void evaluate_spline(octiga_sample *sample, int derivatives) {
   const octiga_tabulation *basis = sample->points->bernstein;
   sample->kernels->evaluate(
       sample->points->dimension, (const octiga_tabulation *const[3]){basis, basis + 1, basis + 2},
       derivatives, sample->bernstein, sample->space->table.stride, sample->field);
+}
+
+void octiga_sample_field(octiga_sample *sample, int derivatives) {
+  evaluate_spline(sample, derivatives);
+  if (sample->is_rational)
+    sample->kernels->divide_field(sample, derivatives, false);
   if (derivatives > 0)
     sample->kernels->differentiate(sample, derivatives);
+}
+
+void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extraction,
+                        const octiga_element *element, const int factors[3], int derivatives) {
+  static const int orders[OCTIGA_JET][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0},
+                                            {1, 1, 0}, {0, 2, 0}, {1, 0, 1}, {0, 1, 1}, {0, 0, 2}};
+  const octiga_points *points = sample->points;
+  const octiga_rule *rules = points->rules;
+  double along[3][3][OCTIGA_MAX_POINTS] = {[2] = {{points->dimension == 2}}};
+  for (int j = 0; j < points->dimension; j++) {
+    const double *bernstein =
+        octiga_factor_bernstein(&sample->space->table, extraction->factors[j][factors[j]],
+                                extraction->pieces[j], element->piece[j]);
+    for (int k = 0; k <= derivatives; k++)
+      for (int b = 0; b < points->bernstein[j].functions; b++)
+        for (int q = 0; q < OCTIGA_MAX_POINTS; q++)
+          along[j][k][q] += bernstein[b] * points->bernstein[j].at[k][b][q];
+  }
+  for (int k = 0; k < octiga_jet_length(derivatives); k++) {
+    double *row = sample->field[k];
+    for (int c = 0; (points->dimension == 3 || orders[k][2] == 0) && c < rules[2].count; c++)
+      for (int b = 0; b < rules[1].count; b++, row += rules[0].count)
+        for (int a = 0; a < OCTIGA_MAX_POINTS; a++)
+          row[a] =
+              along[0][orders[k][0]][a] * (along[1][orders[k][1]][b] * along[2][orders[k][2]][c]);
+  }
+}
+
+void octiga_sample_convert(octiga_sample *sample, int derivatives, octiga_values *jet) {
+  if (sample->is_rational)
+    sample->kernels->divide_field(sample, derivatives, false);
+  sample->kernels->to_physical(sample, derivatives, jet);
+}
+
+void octiga_sample_jet(octiga_sample *sample, int derivatives, octiga_values *jet) {
+  evaluate_spline(sample, derivatives);
+  octiga_sample_convert(sample, derivatives, jet);
+}
+
+double octiga_sample_square_diagonal(const octiga_sample *sample, const int pieces[3]) {
+  const octiga_points *points = sample->points;
+  double sum = 0;
+  for (int j = 0; j < points->dimension; j++)
+    for (int c = 0; c < 3; c++) {
+      const double *edge = sample->map[c][OCTIGA_FIRST + j];
+      double square = sample->is_affine ? edge[0] * edge[0] : 0;
+      for (int i = 0; !sample->is_affine && i < points->count; i++)
+        square += points->weights[i] * edge[i] * edge[i];
+      sum += pieces[j] * pieces[j] * square;
+    }
+  return sum;
 }
 
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values) {
@@ -238,10 +311,13 @@ double octiga_sample_square(const octiga_sample *sample, const octiga_values val
   return sum;
 }
 
-void octiga_sample_test(octiga_sample *sample, octiga_local cell, const octiga_element *element,
-                        const octiga_values values, double *vector) {
-  sample->kernels->integrate(sample->points, values, sample->space->table.stride,
-                             sample->bernstein);
+void octiga_sample_test_jet(octiga_sample *sample, octiga_local cell, const octiga_element *element,
+                            int derivatives, const octiga_values *jet, double *vector) {
+  sample->kernels->from_physical(sample, derivatives, jet);
+  if (sample->is_rational)
+    sample->kernels->divide_field(sample, derivatives, true);
+  sample->kernels->integrate(sample->points, derivatives, sample->field,
+                             sample->space->table.stride, sample->bernstein);
   sample->kernels->distribute(sample->space, cell, element->piece, sample->bernstein, vector);
 }
 
@@ -249,24 +325,29 @@ octiga_status octiga_sample_slopes(octiga_sample *sample, const octiga_function 
                                    octiga_values slopes[3]) {
   /* The outermost of 8 Gauss points is 0.0199 from the end. */
   const double step = 1.0 / 128;
-  static const double shifts[4] = {-2, -1, 1, 2}, weights[4] = {1, -8, 8, -1};
+  /* Shifts and weights: central ones, and those that go inwards from a face. */
+  static const double stencils[2][2][5] = {{{-2, -1, 1, 2}, {1, -8, 8, -1}},
+                                           {{0, 1, 2, 3, 4}, {-25, 48, -36, 16, -3}}};
+  const int face = sample->points->face;
   struct octiga_sample_scratch *scratch = sample->scratch;
   const int count = sample->points->count;
-  const octiga_places shifted = {count,
-                                 {scratch->shifted[0], scratch->shifted[1], scratch->shifted[2]},
-                                 {NULL},
-                                 sample->places.patch};
+  octiga_places shifted = sample->places;
+  for (int c = 0; c < 3; c++)
+    shifted.x[c] = scratch->shifted[c];
   for (int j = 0; j < sample->points->dimension; j++) {
     memset(slopes[j], 0, count * sizeof(double));
-    for (int k = 0; function->evaluate && k < 4; k++) {
+    const int is_normal = face >= 0 && j == face / 2;
+    const double *shifts = stencils[is_normal][0], *weights = stencils[is_normal][1];
+    const double way = is_normal && face % 2 ? -step : step;
+    for (int k = 0; function->evaluate && k < 4 + is_normal; k++) {
       for (int c = 0; c < 3; c++)
         for (int i = 0; i < count; i++)
           scratch->shifted[c][i] =
               sample->map[c][0][i] +
-              shifts[k] * step * sample->map[c][OCTIGA_FIRST + j][sample->is_affine ? 0 : i];
+              shifts[k] * way * sample->map[c][OCTIGA_FIRST + j][sample->is_affine ? 0 : i];
       OCTIGA_TRY(octiga_function_evaluate(function, &shifted, scratch->values));
       for (int i = 0; i < count; i++)
-        slopes[j][i] += weights[k] / (12 * step) * scratch->values[i];
+        slopes[j][i] += weights[k] / (12 * way) * scratch->values[i];
     }
   }
   return OCTIGA_OK;

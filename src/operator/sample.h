@@ -5,6 +5,8 @@
 #ifndef OCTIGA_OPERATOR_SAMPLE_H
 #define OCTIGA_OPERATOR_SAMPLE_H
 
+#include <math.h>
+
 #include "base/function.h"
 #include "space/space.h"
 #include "spline/rule.h"
@@ -17,6 +19,15 @@ enum {
 
 /* The value, then the 3 first derivatives, then the 6 second ones. */
 enum { OCTIGA_FIRST = 1, OCTIGA_SECOND = 4, OCTIGA_JET = 10 };
+
+/* How many entries a jet has up to an order, and the order of one. */
+static inline int octiga_jet_length(int derivatives) {
+  return derivatives == 0 ? OCTIGA_FIRST : derivatives == 1 ? OCTIGA_SECOND : OCTIGA_JET;
+}
+
+static inline int octiga_jet_order(int entry) {
+  return (entry >= OCTIGA_FIRST) + (entry >= OCTIGA_SECOND);
+}
 
 /* The place of entry (a, b) of a symmetric 3 x 3 matrix among its 6. Those of 2D come first. */
 static inline int octiga_symmetric(int a, int b) {
@@ -47,6 +58,11 @@ void octiga_points_init(octiga_points *points, const octiga_space *space,
 /* The same Gauss rule in each direction. */
 void octiga_points_gauss(octiga_points *points, const octiga_space *space, int count, int face);
 
+/* One point of a local cell, given in [0, 1]^dimension. Returns the element that it is a point of.
+ */
+int octiga_points_single(octiga_points *points, const octiga_space *space, octiga_local cell,
+                         const double point[3]);
+
 /* One Bézier element of a cell, which need not be local. */
 typedef struct octiga_element {
   octiga_local patch;
@@ -68,9 +84,10 @@ typedef struct octiga_sample {
   const octiga_points *points;
   octiga_places places;
   bool is_affine;
+  bool is_rational; /* fields are divided by the weight */
 
   /* The geometry. Where the map collapses, the measure and the duals are 0. */
-  _Alignas(64) octiga_values map[4][OCTIGA_JET]; /* x, y and z, then scratch for the NURBS weight */
+  _Alignas(64) octiga_values map[4][OCTIGA_JET]; /* x, y and z, then the NURBS weight */
   octiga_values dual[3][3]; /* dual[j] is the gradient of the element's coordinate j */
   octiga_values measure;    /* of the element or the face, times the rule's weight */
   octiga_values normal[3];
@@ -101,6 +118,32 @@ void octiga_sample_extract(octiga_sample *sample, octiga_local cell, const octig
 /* Samples the polynomial in sample->bernstein, with no more derivatives than the geometry. */
 void octiga_sample_field(octiga_sample *sample, int derivatives);
 
+/* The same, but into a jet of physical derivatives, in the order of OCTIGA_VALUE to OCTIGA_DZZ. */
+void octiga_sample_jet(octiga_sample *sample, int derivatives, octiga_values *jet);
+
+/* Sets sample->field to one term of a cell, given by its factors, and its derivatives along the
+ * element. It is not divided by the weight. */
+void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extraction,
+                        const octiga_element *element, const int factors[3], int derivatives);
+
+/* octiga_sample_jet for a spline whose derivatives along the element are in sample->field. */
+void octiga_sample_convert(octiga_sample *sample, int derivatives, octiga_values *jet);
+
+/* Adds to each dof of the cell the integral of its function's physical derivatives times `jet`. */
+void octiga_sample_test_jet(octiga_sample *sample, octiga_local cell, const octiga_element *element,
+                            int derivatives, const octiga_values *jet, double *vector);
+
+/* One over the element's width across the face that a point is on. */
+static inline double octiga_sample_inverse_width(const octiga_sample *sample, int i) {
+  const octiga_values *across = sample->dual[sample->points->face / 2];
+  return hypot(hypot(across[0][i], across[1][i]), across[2][i]);
+}
+
+/* What the splines are divided by at a point. */
+static inline double octiga_sample_weight(const octiga_sample *sample, int i) {
+  return sample->is_rational ? sample->map[3][0][i] : 1;
+}
+
 /* The field's derivative along the outward normal, at a point of a face. */
 static inline double octiga_sample_normal_derivative(const octiga_sample *sample, int i) {
   return sample->gradient[0][i] * sample->normal[0][i] +
@@ -108,15 +151,14 @@ static inline double octiga_sample_normal_derivative(const octiga_sample *sample
          sample->gradient[2][i] * sample->normal[2][i];
 }
 
+/* The mean over an element of the squared diagonal of the box that its cell's edges span. */
+double octiga_sample_square_diagonal(const octiga_sample *sample, const int pieces[3]);
+
 /* The integral of the square of `values`. */
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values);
 
-/* Adds to each dof of the cell the sum over the points of its function times `values`. */
-void octiga_sample_test(octiga_sample *sample, octiga_local cell, const octiga_element *element,
-                        const octiga_values values, double *vector);
-
 /* The derivatives of a function along the element's directions, by differences of fourth order that
- * stay in the element. The points must be Gauss points inside it. */
+ * stay in the element. The points must be Gauss points inside it or on a face. */
 octiga_status octiga_sample_slopes(octiga_sample *sample, const octiga_function *function,
                                    octiga_values slopes[3]);
 

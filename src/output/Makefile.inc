@@ -4,10 +4,16 @@ libinternal_la_SOURCES += \
   src/output/file.c \
   src/output/file.h \
   src/output/grid.h \
+  src/output/market.c \
+  src/output/market.h \
+  src/output/measurements.c \
+  src/output/measurements.h \
   src/output/picture.c \
   src/output/picture.h \
   src/output/preview.c \
   src/output/preview.h \
+  src/output/relay.c \
+  src/output/relay.h \
   src/output/report.c \
   src/output/report.h \
   src/output/settings.h \

@@ -31,13 +31,14 @@ static void release(octiga_file *file) {
 /* A failure of the system is left in file->error; the status is that of the allocations. */
 static octiga_status start(const char *directory, const char *name, octiga_file *file) {
   enum { SUFFIX_SIZE = 32 };
-  const size_t size = strlen(directory) + strlen(name) + SUFFIX_SIZE;
+  const size_t size = (directory ? strlen(directory) : 0) + strlen(name) + SUFFIX_SIZE;
   *file = (octiga_file){0};
   OCTIGA_TRY(OCTIGA_ALLOCATE(file->path, size));
   OCTIGA_TRY(OCTIGA_ALLOCATE(file->temporary, size));
-  (void)snprintf(file->path, size, "%s/%s", directory, name);
+  (void)snprintf(file->path, size, "%s%s%s", directory ? directory : "", directory ? "/" : "",
+                 name);
   /* The process id keeps two runs in one directory out of each other's unfinished files. */
-  (void)snprintf(file->temporary, size, "%s/%s.%ld.tmp", directory, name, (long)getpid());
+  (void)snprintf(file->temporary, size, "%s.%ld.tmp", file->path, (long)getpid());
   (void)unlink(file->temporary);
   file->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   if (file->locale)

@@ -19,8 +19,8 @@ typedef struct octiga_file {
   int error; /* the errno of the first write that failed */
 } octiga_file;
 
-/* Starts the file `name` in `directory`. After a failure there is nothing to release; after success
- * the file must be committed or discarded. */
+/* Starts the file `name` in `directory`; without one, `name` is its path. After a failure there is
+ * nothing to release; after success the file must be committed or discarded. */
 octiga_status octiga_file_open(const char *directory, const char *name, octiga_file *file);
 
 /* These two keep a failure for close or commit to report. Numbers are printed in the C locale,

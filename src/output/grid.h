@@ -4,14 +4,21 @@
 
 #include "base/error.h"
 
+/* Values at the points, with the components of each next to each other. */
+typedef struct octiga_point_array {
+  const char *name; /* an identifier, which needs no escaping */
+  int components;
+  double *values;
+} octiga_point_array;
+
 /* Each cell has its own (degree + 1)^dimension points, evenly spaced in its parameters, with
  * direction 0 fastest. The cells of a volume are right-handed. */
 typedef struct octiga_grid {
   int dimension, degree;
   size_t num_cells;
   double (*points)[3];
-  double *solution;  /* at the points */
-  double *error;     /* solution - exact at the points; NULL on all ranks without `exact` */
+  int num_arrays; /* the same on all ranks */
+  octiga_point_array *arrays;
   double *indicator; /* on the cells */
   int32_t *level;    /* on the cells */
 } octiga_grid;

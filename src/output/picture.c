@@ -1,77 +1,96 @@
 #include "output/picture.h"
 
-#include <math.h>
-
 #include "base/budget.h"
-#include "operator/sample.h"
 
 void octiga_picture_release(octiga_grid *grid) {
+  for (int k = 0; k < grid->num_arrays; k++)
+    free(grid->arrays[k].values);
+  free(grid->arrays);
   free(grid->points);
-  free(grid->solution);
-  free(grid->error);
   free(grid->indicator);
   free(grid->level);
   *grid = (octiga_grid){0};
 }
 
-static octiga_status allocate_grid(const octiga_space *space, int points_per_cell, bool has_error,
-                                   octiga_grid *grid) {
+static octiga_status allocate_grid(const octiga_space *space, int points_per_cell, int count,
+                                   const octiga_quantity *quantities, octiga_grid *grid) {
   for (octiga_local cell = 0; cell < space->forest->num_local; cell++)
     grid->num_cells += octiga_extraction_count_elements(octiga_space_extraction(space, cell));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(grid->arrays, count));
+  double numbers = 3;
+  for (int k = 0; k < count; k++) {
+    const int components = quantities[k].components == 2 ? 3 : quantities[k].components;
+    grid->arrays[grid->num_arrays++] = (octiga_point_array){quantities[k].name, components, NULL};
+    numbers += components;
+  }
   const size_t num_points = grid->num_cells * points_per_cell;
-  OCTIGA_TRY(octiga_budget_check(space->forest->budget, 5.0 * sizeof(double) * (double)num_points,
+  OCTIGA_TRY(octiga_budget_check(space->forest->budget,
+                                 numbers * sizeof(double) * (double)num_points,
                                  "the VTK output, which output.vtk: none leaves out,"));
+  for (int k = 0; k < count; k++)
+    OCTIGA_TRY(OCTIGA_ALLOCATE(grid->arrays[k].values, num_points * grid->arrays[k].components));
   OCTIGA_TRY(OCTIGA_ALLOCATE(grid->points, num_points));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(grid->solution, num_points));
-  if (has_error)
-    OCTIGA_TRY(OCTIGA_ALLOCATE(grid->error, num_points));
   OCTIGA_TRY(OCTIGA_ALLOCATE(grid->indicator, grid->num_cells));
   return OCTIGA_ALLOCATE(grid->level, grid->num_cells);
 }
 
-/* An exact solution may have no value at a singular corner. That shows as NaN, and is no error. */
-static void copy_points(const octiga_sample *sample, const octiga_function *exact, bool mirrored,
-                        size_t first, octiga_grid *grid) {
-  octiga_values values;
-  if (exact)
-    octiga_function_evaluate_unchecked(exact, &sample->places, values);
-  const int row = grid->degree + 1;
-  for (int i = 0; i < sample->places.count; i++) {
-    const size_t point = first + (mirrored ? i + grid->degree - 2 * (i % row) : i);
-    for (int c = 0; c < 3; c++)
-      grid->points[point][c] = sample->places.x[c][i];
-    grid->solution[point] = sample->field[0][i];
-    if (exact)
-      grid->error[point] = sample->field[0][i] - values[i];
-  }
+/* Writes one component of a cell's points. A left-handed cell is mirrored. */
+static void copy_component(const octiga_batch *batch, const double *values, int components,
+                           double *target) {
+  const int degree = batch->sample->space->degree,
+            is_mirrored = batch->geometry->patches[batch->element.patch].left_handed;
+  for (int row = 0; row < batch->places->count; row += degree + 1)
+    for (int i = 0; i <= degree; i++)
+      target[(row + (is_mirrored ? degree - i : i)) * components] = values[row + i];
 }
 
-octiga_status octiga_picture_take(const octiga_space *space, const double *solution,
-                                  const octiga_function *exact, const double *squares,
+/* A quantity may have no value at a singular corner. That shows as NaN, and is no error. */
+static octiga_status copy_points(octiga_batch *batch, const octiga_quantity *quantities,
+                                 size_t first, octiga_grid *grid) {
+  for (int c = 0; c < 3; c++)
+    copy_component(batch, batch->places->x[c], 3, (double *)grid->points + 3 * first + c);
+  octiga_values values;
+  for (int k = 0; k < grid->num_arrays; k++)
+    for (int c = 0; c < quantities[k].components; c++) {
+      const octiga_point_array *array = &grid->arrays[k];
+      octiga_batch_clear(batch);
+      OCTIGA_TRY(octiga_quantity_evaluate(&quantities[k], batch, c, values));
+      copy_component(batch, values, array->components,
+                     array->values + first * array->components + c);
+    }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_picture_take(const octiga_space *space, int count,
+                                  const octiga_quantity *quantities, const double *squares,
                                   octiga_grid *grid) {
   const octiga_forest *forest = space->forest;
   *grid = (octiga_grid){.dimension = forest->dimension, .degree = space->degree};
   const octiga_rule even = octiga_rule_even(space->degree + 1);
   octiga_points points;
   octiga_points_init(&points, space, (const octiga_rule[3]){even, even, even}, -1);
-  OCTIGA_TRY(allocate_grid(space, points.count, exact, grid));
-  octiga_sample *sample = NULL;
-  OCTIGA_TRY(octiga_sample_create(space, &sample));
+  OCTIGA_TRY(allocate_grid(space, points.count, count, quantities, grid));
+  octiga_batch batch;
+  octiga_status status = octiga_batch_init(&batch, space, NULL);
   size_t next = 0;
-  for (octiga_local cell = 0; cell < forest->num_local; cell++) {
-    const octiga_cell *leaf = &forest->leaves[cell];
-    const octiga_extraction *extraction = octiga_space_extraction(space, cell);
-    for (int e = 0; e < octiga_extraction_count_elements(extraction); e++, next++) {
-      const octiga_element element = octiga_cell_element(leaf, extraction->pieces, e);
-      octiga_sample_geometry(sample, &element, &points, 0);
-      octiga_sample_extract(sample, cell, &element, solution);
-      octiga_sample_field(sample, 0);
-      copy_points(sample, exact, forest->geometry->patches[leaf->patch].left_handed,
-                  next * points.count, grid);
-      grid->indicator[next] = sqrt(squares[cell]);
-      grid->level[next] = leaf->level;
-    }
+  for (octiga_spot spot = {.face = -1}; status == OCTIGA_OK && spot.cell < forest->num_local;
+       octiga_spot_advance(space, &spot), next++) {
+    octiga_batch_move(&batch, spot, &points);
+    status = copy_points(&batch, quantities, next * points.count, grid);
+    grid->indicator[next] = sqrt(squares[spot.cell]);
+    grid->level[next] = forest->leaves[spot.cell].level;
   }
-  octiga_sample_destroy(sample);
-  return OCTIGA_OK;
+  octiga_batch_release(&batch);
+  return status;
+}
+
+octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_space *space, int count,
+                                   const octiga_quantity *quantities, const double *squares) {
+  octiga_grid grid;
+  octiga_status status = octiga_agree(
+      space->layout.comm, octiga_picture_take(space, count, quantities, squares, &grid));
+  if (status == OCTIGA_OK)
+    status = octiga_vtk_write(vtk, index, &grid);
+  octiga_picture_release(&grid);
+  return status;
 }

@@ -1,16 +1,19 @@
 #ifndef OCTIGA_OUTPUT_PICTURE_H
 #define OCTIGA_OUTPUT_PICTURE_H
 
-#include "base/function.h"
-#include "output/grid.h"
-#include "space/space.h"
+#include "operator/batch.h"
+#include "output/vtk.h"
 
-/* Samples a solution on the local cells. `exact` may be NULL, and `squares` holds the cells'
- * squared indicators. The grid is to be released even if this fails. */
-octiga_status octiga_picture_take(const octiga_space *space, const double *solution,
-                                  const octiga_function *exact, const double *squares,
+/* Samples quantities on the local cells, with a third component of 0 for those that have two.
+ * `squares` holds the cells' squared indicators. The grid is to be released even if this fails. */
+octiga_status octiga_picture_take(const octiga_space *space, int count,
+                                  const octiga_quantity *quantities, const double *squares,
                                   octiga_grid *grid);
 
 void octiga_picture_release(octiga_grid *grid);
+
+/* Collective. Takes a picture, and writes it as step `index`. */
+octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_space *space, int count,
+                                   const octiga_quantity *quantities, const double *squares);
 
 #endif

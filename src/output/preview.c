@@ -131,21 +131,9 @@ static void pass(writer *self, array written) {
   }
 }
 
-static octiga_status open_path(const char *path, octiga_file *file) {
-  const char *slash = strrchr(path, '/');
-  if (!slash)
-    return octiga_file_open(".", path, file);
-  char *directory = NULL;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(directory, slash - path + 1));
-  memcpy(directory, path, (size_t)(slash - path));
-  const octiga_status status = octiga_file_open(directory, slash + 1, file);
-  free(directory);
-  return status;
-}
-
 octiga_status octiga_preview_write(const octiga_geometry *geometry, const char *path) {
   writer self = {.geometry = geometry};
-  OCTIGA_TRY(open_path(path, &self.file));
+  OCTIGA_TRY(octiga_file_open(NULL, path, &self.file));
   pass(&self, NUM_ARRAYS);
   octiga_file_print(&self.file,
                     "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n"

@@ -32,6 +32,8 @@ struct octiga_report {
   bool oversubscribed;
   const char *directory;
   OCTIGA_ARRAY(octiga_step) steps;
+  json_t
+      *measured; /* a list with an object for each step up to the last that has values, or NULL */
 };
 
 /* What the file says besides the steps. The last two may be NULL. */
@@ -154,8 +156,12 @@ static json_t *step_to_json(const octiga_step *step) {
 static json_t *steps_to_json(const octiga_report *report) {
   json_t *array = json_array();
   bool whole = true;
-  for (size_t i = 0; i < report->steps.count && whole; i++)
-    whole = json_array_append_new(array, step_to_json(&report->steps.data[i])) == 0;
+  for (size_t i = 0; i < report->steps.count && whole; i++) {
+    json_t *step = step_to_json(&report->steps.data[i]),
+           *measured = json_array_get(report->measured, i);
+    whole = json_array_append_new(array, step) == 0 &&
+            (!measured || json_object_update(step, measured) == 0);
+  }
   return keep_if(whole, array);
 }
 
@@ -210,6 +216,32 @@ static void publish_failure(const octiga_report *report) {
   MPI_Barrier(report->comm);
 }
 
+/* The object at `index` of a list, which is added if it is missing; NULL if memory runs out. */
+static json_t *find_entry(json_t *list, size_t index) {
+  while (json_array_size(list) <= index)
+    if (json_array_append_new(list, json_object()) != 0)
+      return NULL;
+  return json_array_get(list, index);
+}
+
+static json_t *number_to_json(double value) {
+  return isfinite(value) ? json_real(value) : json_null();
+}
+
+octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
+                                    const char *name, int count, const double *values) {
+  if (!report->measured)
+    report->measured = json_array();
+  json_t *step = find_entry(report->measured, report->steps.count);
+  bool whole = json_object_get(step, list) || put(step, list, json_array());
+  json_t *value = count == 1 ? number_to_json(values[0]) : json_array();
+  for (int c = 0; count > 1 && c < count; c++)
+    whole = whole && json_array_append_new(value, number_to_json(values[c])) == 0;
+  return put(find_entry(json_object_get(step, list), index), name, value) && whole
+             ? OCTIGA_OK
+             : OCTIGA_FAIL("out of memory for the report");
+}
+
 octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_report **report) {
   octiga_report *made = NULL;
   const octiga_status status = octiga_agree(comm, OCTIGA_ALLOCATE(made, 1));
@@ -247,5 +279,6 @@ void octiga_report_destroy(octiga_report *report) {
   if (!report)
     return;
   free(report->steps.data);
+  json_decref(report->measured);
   free(report);
 }

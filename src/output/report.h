@@ -16,6 +16,11 @@ typedef struct octiga_report octiga_report;
 /* Collective. Writes nothing yet. `comm` and `directory` must outlive the report. */
 octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_report **report);
 
+/* Gives the next step values under `name`, in entry `index` of its list `list`. An entry is started
+ * by the index that follows those before. */
+octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
+                                    const char *name, int count, const double *values);
+
 /* Collective. Adds a step and rewrites the file with the status "running". */
 octiga_status octiga_report_add(octiga_report *report, const octiga_step *step);
 

@@ -1,7 +1,7 @@
 #ifndef OCTIGA_OUTPUT_SETTINGS_H
 #define OCTIGA_OUTPUT_SETTINGS_H
 
-#include "base/types.h"
+#include "operator/measure.h"
 
 typedef enum octiga_vtk_steps { OCTIGA_VTK_NONE, OCTIGA_VTK_LAST, OCTIGA_VTK_ALL } octiga_vtk_steps;
 
@@ -10,6 +10,9 @@ typedef struct octiga_output_settings {
   const char *directory_origin; /* for messages, such as "case.yaml:16:14: output.directory" */
   octiga_vtk_steps vtk;
   bool basis;
+  int num_probes, num_integrals;
+  const double *probes; /* each with the geometry's number of coordinates */
+  const octiga_region *integrals;
 } octiga_output_settings;
 
 #endif

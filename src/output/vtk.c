@@ -54,10 +54,9 @@ static void order_points(const octiga_grid *grid, int64_t *order) {
   }
 }
 
-/* The arrays of a piece, in the order of the file. */
+/* The arrays of a piece, in the order of the file. Those of the grid's points follow on NUM_ARRAYS.
+ */
 typedef enum array_id {
-  SOLUTION,
-  ERROR,
   INDICATOR,
   LEVEL,
   RANK,
@@ -68,14 +67,14 @@ typedef enum array_id {
   NUM_ARRAYS
 } array_id;
 
-static const struct {
+typedef struct array {
   const char *name, *type;
   size_t size;
   int components;
   bool on_points;
-} arrays[NUM_ARRAYS] = {
-    [SOLUTION] = {"solution", "Float64", 8, 1, true},
-    [ERROR] = {"error", "Float64", 8, 1, true},
+} array;
+
+static const array arrays[NUM_ARRAYS] = {
     [INDICATOR] = {"indicator", "Float64", 8, 1, false},
     [LEVEL] = {"level", "Int32", 4, 1, false},
     [RANK] = {"rank", "Int32", 4, 1, false},
@@ -87,31 +86,38 @@ static const struct {
 
 /* The XML elements that hold the arrays. A .pvtu has all but the last, with a P before the tag. */
 static const struct {
-  const char *tag, *attributes;
-  array_id first, last;
+  const char *tag;
+  int first, last;
 } sections[] = {
-    {"PointData", " Scalars=\"solution\"", SOLUTION, ERROR},
-    {"CellData", "", INDICATOR, RANK},
-    {"Points", "", POINTS, POINTS},
-    {"Cells", "", CONNECTIVITY, TYPES},
+    {"PointData", NUM_ARRAYS, -1},
+    {"CellData", INDICATOR, RANK},
+    {"Points", POINTS, POINTS},
+    {"Cells", CONNECTIVITY, TYPES},
 };
 enum { NUM_SECTIONS = sizeof sections / sizeof *sections };
 
 typedef struct piece {
   const octiga_grid *grid;
   int32_t rank;
-  bool has_error; /* on any rank: one without cells cannot tell by itself */
   int64_t *order; /* from order_points */
   int64_t *cell;  /* room for one cell's connectivity */
 } piece;
 
-static bool is_present(const piece *share, array_id id) {
-  return id != ERROR || share->has_error;
+static int end_of_section(const octiga_grid *grid, int s) {
+  return s == 0 ? NUM_ARRAYS + grid->num_arrays : sections[s].last + 1;
 }
 
-static uint64_t count_bytes(const octiga_grid *grid, array_id id) {
-  const size_t tuples = grid->num_cells * (arrays[id].on_points ? points_per_cell(grid) : 1);
-  return tuples * arrays[id].components * arrays[id].size;
+static array describe(const octiga_grid *grid, int id) {
+  if (id < NUM_ARRAYS)
+    return arrays[id];
+  const octiga_point_array *own = &grid->arrays[id - NUM_ARRAYS];
+  return (array){own->name, "Float64", 8, own->components, true};
+}
+
+static uint64_t count_bytes(const octiga_grid *grid, int id) {
+  const array kind = describe(grid, id);
+  return grid->num_cells * (kind.on_points ? points_per_cell(grid) : 1) * kind.components *
+         kind.size;
 }
 
 /* Readers take a version below 2.1 to mean an older order of a hexahedron's edges. */
@@ -128,12 +134,17 @@ static void print_sections(octiga_file *file, const piece *share, bool parallel)
   const char *prefix = parallel ? "P" : "";
   uint64_t offset = 0;
   for (int s = 0; s < (parallel ? NUM_SECTIONS - 1 : NUM_SECTIONS); s++) {
-    octiga_file_print(file, "<%s%s%s>\n", prefix, sections[s].tag, sections[s].attributes);
-    for (array_id id = sections[s].first; id <= sections[s].last; id++) {
-      if (!is_present(share, id))
-        continue;
+    const octiga_point_array *first =
+        s == 0 && share->grid->num_arrays > 0 ? share->grid->arrays : NULL;
+    octiga_file_print(file, "<%s%s", prefix, sections[s].tag);
+    if (first)
+      octiga_file_print(file, " %s=\"%s\"", first->components == 3 ? "Vectors" : "Scalars",
+                        first->name);
+    octiga_file_print(file, ">\n");
+    for (int id = sections[s].first; id < end_of_section(share->grid, s); id++) {
+      const array kind = describe(share->grid, id);
       octiga_file_print(file, "  <%sDataArray Name=\"%s\" type=\"%s\" NumberOfComponents=\"%d\"",
-                        prefix, arrays[id].name, arrays[id].type, arrays[id].components);
+                        prefix, kind.name, kind.type, kind.components);
       if (!parallel)
         octiga_file_print(file, " format=\"appended\" offset=\"%" PRIu64 "\"", offset);
       octiga_file_print(file, "/>\n");
@@ -144,7 +155,7 @@ static void print_sections(octiga_file *file, const piece *share, bool parallel)
 }
 
 /* Writes a cell's part of an array that the grid does not hold. */
-static void write_derived(octiga_file *file, const piece *share, array_id id, size_t cell) {
+static void write_derived(octiga_file *file, const piece *share, int id, size_t cell) {
   const size_t count = points_per_cell(share->grid);
   if (id == RANK) {
     octiga_file_write(file, &share->rank, sizeof share->rank);
@@ -161,16 +172,15 @@ static void write_derived(octiga_file *file, const piece *share, array_id id, si
   }
 }
 
-static void write_array(octiga_file *file, const piece *share, array_id id) {
+static void write_array(octiga_file *file, const piece *share, int id) {
   const octiga_grid *grid = share->grid;
-  const void *const held[NUM_ARRAYS] = {[SOLUTION] = grid->solution,
-                                        [ERROR] = grid->error,
-                                        [INDICATOR] = grid->indicator,
-                                        [LEVEL] = grid->level,
-                                        [POINTS] = grid->points};
+  const void *const held[NUM_ARRAYS] = {
+      [INDICATOR] = grid->indicator, [LEVEL] = grid->level, [POINTS] = grid->points};
   const uint64_t bytes = count_bytes(grid, id);
   octiga_file_write(file, &bytes, sizeof bytes);
-  if (id == RANK || id >= CONNECTIVITY)
+  if (id >= NUM_ARRAYS)
+    octiga_file_write(file, grid->arrays[id - NUM_ARRAYS].values, bytes);
+  else if (id == RANK || id >= CONNECTIVITY)
     for (size_t cell = 0; cell < grid->num_cells; cell++)
       write_derived(file, share, id, cell);
   else
@@ -194,8 +204,8 @@ static octiga_status write_piece(const octiga_vtk *vtk, int index, piece *share,
                     grid->num_cells * points_per_cell(grid), grid->num_cells);
   print_sections(file, share, false);
   octiga_file_print(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
-  for (array_id id = 0; id < NUM_ARRAYS; id++)
-    if (is_present(share, id))
+  for (int s = 0; s < NUM_SECTIONS; s++)
+    for (int id = sections[s].first; id < end_of_section(grid, s); id++)
       write_array(file, share, id);
   octiga_file_print(file, "\n</AppendedData>\n</VTKFile>\n");
   return octiga_file_close(file);
@@ -277,9 +287,7 @@ static octiga_status publish(octiga_vtk *vtk, int index, const piece *share, oct
 }
 
 octiga_status octiga_vtk_write(octiga_vtk *vtk, int index, const octiga_grid *grid) {
-  int has_error = grid->error != NULL;
-  MPI_Allreduce(MPI_IN_PLACE, &has_error, 1, MPI_INT, MPI_MAX, vtk->comm);
-  piece share = {.grid = grid, .rank = vtk->rank, .has_error = has_error};
+  piece share = {.grid = grid, .rank = vtk->rank};
   octiga_file file = {0};
   octiga_status status = octiga_agree(vtk->comm, write_piece(vtk, index, &share, &file));
   if (status == OCTIGA_OK)

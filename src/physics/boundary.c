@@ -33,7 +33,7 @@ static octiga_status find_condition(octiga_sample *sample, const octiga_points *
   return OCTIGA_OK;
 }
 
-/* Lists every boundary face as weak, and flags the sides that have other than Dirichlet data. */
+/* Lists every boundary face, and flags the sides that have other than Dirichlet data. */
 static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample,
                                 const octiga_problem *problem, bool *is_mixed) {
   const octiga_forest *forest = sample->space->forest;
@@ -48,7 +48,7 @@ static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample
         continue;
       octiga_face face = {.cell = cell, .face = f, .label = &boundary->fallback};
       OCTIGA_TRY(find_condition(sample, &centres[f], problem, part, &face));
-      OCTIGA_TRY(OCTIGA_APPEND(boundary->weak, face));
+      OCTIGA_TRY(OCTIGA_APPEND(boundary->all, face));
       const octiga_condition *condition = face.label;
       is_mixed[6 * leaf->patch + f] |= condition->type != OCTIGA_DIRICHLET;
       boundary->holds_constant |=
@@ -60,16 +60,15 @@ static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample
 
 static octiga_status separate_strong(octiga_boundary *boundary, const octiga_forest *forest,
                                      const bool *is_mixed) {
-  const size_t count = boundary->weak.count;
-  boundary->weak.count = 0;
-  for (size_t i = 0; i < count; i++) {
-    octiga_face face = boundary->weak.data[i];
+  for (size_t i = 0; i < boundary->all.count; i++) {
+    octiga_face face = boundary->all.data[i];
     const octiga_condition *condition = face.label;
     const bool is_weak = is_mixed[6 * forest->leaves[face.cell].patch + face.face];
     face.has_mass = condition->type != OCTIGA_NEUMANN;
     face.has_flux = condition->type == OCTIGA_DIRICHLET && is_weak;
+    boundary->all.data[i] = face;
     if (is_weak)
-      boundary->weak.data[boundary->weak.count++] = face;
+      OCTIGA_TRY(OCTIGA_APPEND(boundary->weak, face));
     else
       OCTIGA_TRY(OCTIGA_APPEND(boundary->strong, face));
   }
@@ -101,6 +100,7 @@ octiga_status octiga_boundary_init(octiga_boundary *boundary, const octiga_space
 }
 
 void octiga_boundary_release(octiga_boundary *boundary) {
+  free(boundary->all.data);
   free(boundary->strong.data);
   free(boundary->weak.data);
   *boundary = (octiga_boundary){0};
@@ -108,14 +108,14 @@ void octiga_boundary_release(octiga_boundary *boundary) {
 
 /* Every face of an element weighs the same, whatever its size. That keeps the order of the
  * projection, and makes it as accurate on the finest faces as on the coarsest. */
-static octiga_status projection_terms(const octiga_form *form, const octiga_face *face,
+static octiga_status projection_terms(const octiga_scalar_form *form, const octiga_face *face,
                                       const octiga_sample *sample, octiga_face_terms *terms) {
   (void)form;
   const octiga_condition *condition = face->label;
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
   for (int i = 0; i < sample->places.count; i++) {
     terms->mass[i] = sample->points->weights[i];
-    terms->load[i] *= sample->points->weights[i];
+    terms->load[i] *= sample->points->weights[i] * octiga_sample_weight(sample, i);
   }
   return OCTIGA_OK;
 }
@@ -138,9 +138,9 @@ octiga_status octiga_boundary_fix(const octiga_boundary *boundary, const octiga_
     field[dof] = fixed[dof] != 0 && !has_data ? 0 : field[dof];
     fixed[dof] = fixed[dof] == 0;
   }
-  const octiga_form form = {.num_faces = boundary->strong.count,
-                            .faces = boundary->strong.data,
-                            .face_terms = projection_terms};
+  const octiga_scalar_form form = {.num_faces = boundary->strong.count,
+                                   .faces = boundary->strong.data,
+                                   .face_terms = projection_terms};
   const octiga_equation equation = {.form = &form, .fixed = fixed};
   const octiga_status status = has_data ? octiga_solve_trace(space, &equation, field) : OCTIGA_OK;
   for (octiga_local dof = 0; dof < layout->num_local; dof++)

@@ -13,6 +13,7 @@ typedef OCTIGA_ARRAY(octiga_face) octiga_faces;
 
 /* A face's label is its octiga_condition. */
 typedef struct octiga_boundary {
+  octiga_faces all;    /* `has_flux` marks Dirichlet data that are weak */
   octiga_faces strong; /* Dirichlet, on whole sides */
   octiga_faces weak;   /* all others */
   bool holds_constant; /* whether any face on any rank keeps a constant from being added */

@@ -10,9 +10,8 @@
 static void nitsche_terms(const octiga_sample *sample, const double *diffusion,
                           octiga_face_terms *terms) {
   const int order = sample->space->degree + 1;
-  const octiga_values *across = sample->dual[sample->points->face / 2];
   for (int i = 0; i < sample->places.count; i++) {
-    const double inverse_h = hypot(hypot(across[0][i], across[1][i]), across[2][i]);
+    const double inverse_h = octiga_sample_inverse_width(sample, i);
     terms->flux[i] = diffusion[i] * sample->measure[i];
     terms->mass[i] = 6 * order * order * inverse_h * terms->flux[i];
     terms->flux_load[i] = terms->flux[i] * terms->load[i];
@@ -20,7 +19,7 @@ static void nitsche_terms(const octiga_sample *sample, const double *diffusion,
   }
 }
 
-static octiga_status boundary_terms(const octiga_form *form, const octiga_face *face,
+static octiga_status boundary_terms(const octiga_scalar_form *form, const octiga_face *face,
                                     const octiga_sample *sample, octiga_face_terms *terms) {
   const octiga_condition *condition = face->label;
   OCTIGA_TRY(octiga_function_evaluate(condition->value, &sample->places, terms->load));
@@ -44,12 +43,12 @@ static octiga_status solve_with(const octiga_space *space, const octiga_problem 
                                 const octiga_solver_settings *settings, double *field,
                                 octiga_outcome *outcome) {
   static const octiga_function zero = {0};
-  const octiga_form form = {.diffusion = problem->diffusion,
-                            .reaction = problem->reaction,
-                            .source = problem->source,
-                            .num_faces = boundary->weak.count,
-                            .faces = boundary->weak.data,
-                            .face_terms = boundary_terms};
+  const octiga_scalar_form form = {.diffusion = problem->diffusion,
+                                   .reaction = problem->reaction,
+                                   .source = problem->source,
+                                   .num_faces = boundary->weak.count,
+                                   .faces = boundary->weak.data,
+                                   .face_terms = boundary_terms};
   octiga_equation equation = {.form = &form, .fixed = fixed, .origin = problem->origin};
   if (!boundary->holds_constant && octiga_function_is_zero(problem->reaction))
     equation.mean = problem->exact ? problem->exact : &zero;

@@ -8,7 +8,8 @@
 typedef struct estimator {
   const octiga_problem *problem;
   const double *field;
-  octiga_sample *sample;
+  octiga_batch batch;
+  octiga_sample *sample; /* the batch's */
   octiga_boundary boundary;
   double *diameters, *jumps;
   octiga_values diffusion, factor, residual, slopes[3];
@@ -35,21 +36,6 @@ static octiga_status find_residual(estimator *estimator) {
   return OCTIGA_OK;
 }
 
-/* The mean over an element of the squared diagonal of the box that its cell's edges span. */
-static double mean_square_diagonal(const octiga_sample *sample, const int pieces[3]) {
-  const octiga_points *points = sample->points;
-  double sum = 0;
-  for (int j = 0; j < points->dimension; j++)
-    for (int c = 0; c < 3; c++) {
-      const double *edge = sample->map[c][OCTIGA_FIRST + j];
-      double square = sample->is_affine ? edge[0] * edge[0] : 0;
-      for (int i = 0; !sample->is_affine && i < points->count; i++)
-        square += points->weights[i] * edge[i] * edge[i];
-      sum += pieces[j] * pieces[j] * square;
-    }
-  return sum;
-}
-
 static octiga_status estimate_cells(estimator *estimator, double *squares) {
   octiga_sample *sample = estimator->sample;
   const octiga_space *space = sample->space;
@@ -67,7 +53,7 @@ static octiga_status estimate_cells(estimator *estimator, double *squares) {
       octiga_sample_field(sample, 2);
       OCTIGA_TRY(find_residual(estimator));
       integral += octiga_sample_square(sample, estimator->residual);
-      square_diameter += mean_square_diagonal(sample, extraction->pieces) / elements;
+      square_diameter += octiga_sample_square_diagonal(sample, extraction->pieces) / elements;
     }
     squares[cell] = square_diameter * integral;
     estimator->diameters[cell] = sqrt(square_diameter);
@@ -119,9 +105,20 @@ static octiga_status estimate_boundary(estimator *estimator, double *squares) {
   return OCTIGA_OK;
 }
 
+static octiga_status find_flux(void *context, octiga_batch *batch, double *flux) {
+  const estimator *estimator = context;
+  octiga_sample_extract(batch->sample, batch->spot.cell, &batch->element, estimator->field);
+  octiga_sample_field(batch->sample, 1);
+  OCTIGA_TRY(octiga_face_limit(batch->sample, estimator->problem->diffusion, flux));
+  for (int i = 0; i < batch->places->count; i++)
+    flux[i] *= octiga_sample_normal_derivative(batch->sample, i);
+  return OCTIGA_OK;
+}
+
 static octiga_status estimate_locally(estimator *estimator, const octiga_space *space,
                                       double *squares) {
-  OCTIGA_TRY(octiga_sample_create(space, &estimator->sample));
+  OCTIGA_TRY(octiga_batch_init(&estimator->batch, space, NULL));
+  estimator->sample = estimator->batch.sample;
   OCTIGA_TRY(OCTIGA_ALLOCATE(estimator->diameters, space->forest->num_local));
   OCTIGA_TRY(OCTIGA_ALLOCATE(estimator->jumps, space->forest->num_local));
   OCTIGA_TRY(estimate_cells(estimator, squares));
@@ -135,11 +132,11 @@ octiga_status octiga_poisson_estimate(const octiga_space *space, const octiga_pr
   if (status == OCTIGA_OK)
     status = octiga_agree(space->layout.comm, estimate_locally(&estimator, space, squares));
   if (status == OCTIGA_OK)
-    status = octiga_flux_jumps(space, problem->diffusion, field, estimator.jumps);
+    status = octiga_flux_jumps(&estimator.batch, find_flux, &estimator, estimator.jumps);
   for (octiga_local cell = 0; status == OCTIGA_OK && cell < space->forest->num_local; cell++)
     squares[cell] += estimator.diameters[cell] / 2 * estimator.jumps[cell];
   octiga_boundary_release(&estimator.boundary);
-  octiga_sample_destroy(estimator.sample);
+  octiga_batch_release(&estimator.batch);
   free(estimator.diameters);
   free(estimator.jumps);
   return status;

@@ -1,12 +1,27 @@
+/* What each type of problem does. */
 #ifndef OCTIGA_PHYSICS_SOLVE_H
 #define OCTIGA_PHYSICS_SOLVE_H
 
-#include "physics/problem.h"
+#include "operator/batch.h"
+#include "physics/equations.h"
 #include "solver/solve.h"
 
-/* Collective. Solves a problem of any type. `field` comes with a guess. */
-octiga_status octiga_problem_solve(const octiga_space *space, const octiga_problem *problem,
-                                   const octiga_solver_settings *settings, double *field,
-                                   octiga_outcome *outcome);
+/* Collective. The field comes with a guess. */
+octiga_status octiga_problem_solve(octiga_solution *solution,
+                                   const octiga_solver_settings *settings, octiga_outcome *outcome);
+
+/* Collective. The squared residual indicators of a differential equation. */
+octiga_status octiga_problem_estimate(octiga_solution *solution, double *squares);
+
+enum { OCTIGA_MAX_QUANTITIES = 3 };
+
+/* Lists the solution and what follows from it, and returns how many these are. */
+int octiga_problem_quantities(const octiga_solution *solution,
+                              octiga_quantity quantities[OCTIGA_MAX_QUANTITIES]);
+
+/* Collective. Sets a field to the L2 projection of a quantity with as many components, which may
+ * read it. */
+octiga_status octiga_project(octiga_field *field, const octiga_quantity *quantity,
+                             const octiga_solver_settings *settings, octiga_outcome *outcome);
 
 #endif

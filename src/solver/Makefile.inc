@@ -1,9 +1,12 @@
 libinternal_la_SOURCES += \
   src/solver/cg.c \
+  src/solver/coupled.c \
+  src/solver/coupled.h \
   src/solver/engine.c \
   src/solver/engine.h \
   src/solver/floating.c \
   src/solver/floating.h \
+  src/solver/gmres.c \
   src/solver/krylov.h \
   src/solver/lanczos.c \
   src/solver/multigrid/model.c \

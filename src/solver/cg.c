@@ -5,8 +5,8 @@
 
 #include "base/memory.h"
 
-/* No true residual gets far below this much of the right-hand side. */
-static const double round_off = 1e-15;
+/* A residual grows by the root of the condition number at most. */
+static const double diverged = 1e8;
 
 typedef struct iteration {
   const octiga_layout *layout;
@@ -19,19 +19,24 @@ static double norm(const octiga_layout *layout, const double *x) {
   return sqrt(octiga_layout_dot(layout, x, x));
 }
 
-static double find_true_residual(const iteration *it) {
-  if (norm(it->layout, it->x) > 0)
-    it->operator.apply(it->operator.context, it->x, it->product);
+double octiga_true_residual(const octiga_layout *layout, octiga_map operator, const double * b,
+                            double *x, double *residual) {
+  if (norm(layout, x) != 0)
+    operator.apply(operator.context, x, residual);
   else
-    memset(it->product, 0, it->layout->num_owned * sizeof *it->product);
-  for (octiga_local i = 0; i < it->layout->num_owned; i++)
-    it->residual[i] = it->b[i] - it->product[i];
-  return norm(it->layout, it->residual);
+    memset(residual, 0, layout->num_owned * sizeof *residual);
+  for (octiga_local i = 0; i < layout->num_owned; i++)
+    residual[i] = b[i] - residual[i];
+  return norm(layout, residual);
 }
 
-/* Iterates until the recurrence's residual is at most `goal`. False at a direction of no positive
- * energy. */
-static bool iterate(const iteration *it, double goal, int max_iterations,
+static double find_true_residual(const iteration *it) {
+  return octiga_true_residual(it->layout, it->operator, it->b, it->x, it->residual);
+}
+
+/* Iterates until the recurrence's residual is at most `goal`, or passes `ceiling`. False at a
+ * direction of no positive energy. */
+static bool iterate(const iteration *it, double goal, double ceiling, int max_iterations,
                     octiga_convergence *result) {
   const octiga_local n = it->layout->num_owned;
   double *restrict x = it->x, *restrict r = it->residual, *p = it->direction, *q = it->product;
@@ -52,7 +57,8 @@ static bool iterate(const iteration *it, double goal, int max_iterations,
     }
     previous = current;
     result->iterations++;
-    if (norm(it->layout, r) <= goal)
+    const double residual = norm(it->layout, r);
+    if (residual <= goal || residual > ceiling)
       break;
   }
   return true;
@@ -60,12 +66,14 @@ static bool iterate(const iteration *it, double goal, int max_iterations,
 
 octiga_status octiga_convergence_fail(const char *method, octiga_stop stop,
                                       const octiga_convergence *convergence) {
-  return OCTIGA_FAIL("%s did not converge: the relative residual is %.2g after %d iterations, and "
-                     "the tolerance is %.2g; %s",
-                     method, convergence->residual, convergence->iterations, stop.tolerance,
-                     convergence->iterations >= stop.max_iterations
-                         ? "that is the limit, solver.max_iterations"
-                         : "it has stopped falling, as it does at round-off");
+  return OCTIGA_FAIL(
+      "%s did not converge: the relative residual is %.2g after %d iterations, and "
+      "the tolerance is %.2g; %s",
+      method, convergence->residual, convergence->iterations, stop.tolerance,
+      convergence->residual > diverged / 10 ? "it grows, so the problem is singular"
+      : convergence->iterations >= stop.max_iterations
+          ? "that is the limit, solver.max_iterations"
+          : "it has stopped falling, as it does at round-off or if the problem is singular");
 }
 
 static octiga_status converge(const iteration *it, octiga_stop stop, octiga_convergence *result) {
@@ -77,13 +85,15 @@ static octiga_status converge(const iteration *it, octiga_stop stop, octiga_conv
     return OCTIGA_OK;
   }
   double residual = find_true_residual(it);
-  double goal = fmin(stop.tolerance * size, fmax(stop.reduction * residual, round_off * size));
+  double goal = octiga_stop_goal(stop, residual, size);
   /* The recurrence drifts from the true residual, so a round may have to be followed by another. */
   for (double before = INFINITY; residual > goal && residual < before / 2;) {
     before = residual;
-    const bool definite = iterate(it, goal, stop.max_iterations, result);
+    const bool definite =
+        iterate(it, goal, diverged * fmax(size, residual), stop.max_iterations, result);
     residual = find_true_residual(it);
-    if (!definite && !(residual <= stop.tolerance * size))
+    result->is_indefinite = !definite && !(residual <= stop.tolerance * size);
+    if (result->is_indefinite)
       return OCTIGA_FAIL("conjugate gradients did not converge: the matrix is not positive "
                          "definite, as with a negative reaction or Robin coefficient");
     goal = stop.tolerance * size;

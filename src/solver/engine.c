@@ -6,9 +6,6 @@
 #include "operator/assemble.h"
 #include "operator/faces.h"
 
-/* On a sharp front, up to a quarter of the functions have no part in the constant. */
-static const double least_scale = 1e-3;
-
 void octiga_engine_release(octiga_engine *engine) {
   octiga_multigrid_destroy(engine->multigrid);
   free(engine->fixed.data);
@@ -28,8 +25,8 @@ static octiga_status prepare_matrix_free(octiga_engine *engine, double *load) {
 }
 
 octiga_status octiga_engine_init(octiga_engine *engine, const octiga_space *space,
-                                 const octiga_form *form, const octiga_solver_settings *settings,
-                                 double *load) {
+                                 const octiga_scalar_form *form,
+                                 const octiga_solver_settings *settings, double *load) {
   *engine = (octiga_engine){
       .space = space, .form = form, .settings = settings, .has_faces = form->num_faces > 0};
   MPI_Comm comm = space->layout.comm;
@@ -64,18 +61,24 @@ static void apply_reduced(void *context, double *in, double *out) {
     out[engine->fixed.data[i]] = 0;
 }
 
-/* Collective. A new vector with the coefficients of the constant 1. */
-static octiga_status make_unity(const octiga_space *space, double **unity) {
+octiga_status octiga_make_unity(const octiga_space *space, double **unity) {
   OCTIGA_TRY(octiga_agree(space->layout.comm, OCTIGA_ALLOCATE(*unity, space->layout.num_local)));
   return octiga_space_unity(space, *unity);
+}
+
+/* On a sharp front, up to a quarter of the functions have no part in the constant. */
+octiga_status octiga_make_scale(const octiga_space *space, double **scale) {
+  OCTIGA_TRY(octiga_make_unity(space, scale));
+  for (octiga_local dof = 0; dof < space->layout.num_local; dof++)
+    (*scale)[dof] = fmax((*scale)[dof], 1e-3);
+  return OCTIGA_OK;
 }
 
 static octiga_status hand_to_hypre(octiga_engine *engine, const double *fixed) {
   const octiga_layout *layout = &engine->space->layout;
   double *scale = NULL;
-  octiga_status status = engine->form->source ? make_unity(engine->space, &scale) : OCTIGA_OK;
-  for (octiga_local dof = 0; status == OCTIGA_OK && scale && dof < layout->num_local; dof++)
-    scale[dof] = fmax(scale[dof], least_scale);
+  octiga_status status =
+      engine->form->source ? octiga_make_scale(engine->space, &scale) : OCTIGA_OK;
   if (status == OCTIGA_OK)
     status = octiga_system_create(layout, &engine->matrix, fixed, scale, &engine->system);
   octiga_matrix_release(&engine->matrix);
@@ -100,7 +103,7 @@ octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed) {
 static octiga_status find_face_masses(const octiga_engine *engine, double **masses) {
   const octiga_layout *layout = &engine->space->layout;
   double *unity = NULL;
-  octiga_status status = make_unity(engine->space, &unity);
+  octiga_status status = octiga_make_unity(engine->space, &unity);
   if (status == OCTIGA_OK)
     status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(*masses, layout->num_local));
   if (status == OCTIGA_OK)
@@ -114,7 +117,7 @@ octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fi
   octiga_tied_map *untied = &engine->untied[1];
   engine->preconditioner = octiga_tie_map((octiga_map){0}, &engine->ties, untied);
   if (!engine->cells)
-    return octiga_system_multigrid(engine->system, boomeramg, &untied->map);
+    return octiga_system_multigrid(engine->system, boomeramg, NULL, &untied->map);
   double *face_masses = NULL;
   octiga_status status = engine->has_faces ? find_face_masses(engine, &face_masses) : OCTIGA_OK;
   if (status == OCTIGA_OK)

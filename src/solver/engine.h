@@ -10,7 +10,7 @@
 /* All zero can be released. It must not move. */
 typedef struct octiga_engine {
   const octiga_space *space;
-  const octiga_form *form;
+  const octiga_scalar_form *form;
   const octiga_solver_settings *settings;
 
   /* Both act on the dofs that are not fixed, once octiga_engine_reduce has set them. */
@@ -32,8 +32,8 @@ typedef struct octiga_engine {
 /* Collective. Sets the operator up, and puts the load on the owned dofs into `load`, which comes as
  * zeros. The arguments must outlive the engine. */
 octiga_status octiga_engine_init(octiga_engine *engine, const octiga_space *space,
-                                 const octiga_form *form, const octiga_solver_settings *settings,
-                                 double *load);
+                                 const octiga_scalar_form *form,
+                                 const octiga_solver_settings *settings, double *load);
 
 /* Collective. The operator on all dofs. It can be used until octiga_engine_reduce. */
 void octiga_engine_apply(octiga_engine *engine, double *in, double *out);
@@ -45,5 +45,10 @@ octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed);
 octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed);
 
 void octiga_engine_release(octiga_engine *engine);
+
+/* Collective. New vectors that the caller frees, even after a failure: the coefficients of the
+ * constant 1, and the scale of octiga_system_create. */
+octiga_status octiga_make_unity(const octiga_space *space, double **unity);
+octiga_status octiga_make_scale(const octiga_space *space, double **scale);
 
 #endif

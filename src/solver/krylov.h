@@ -1,4 +1,4 @@
-/* Krylov methods for symmetric positive definite operators that are known only by their action. */
+/* Krylov methods for operators that are known only by their action. */
 #ifndef OCTIGA_SOLVER_KRYLOV_H
 #define OCTIGA_SOLVER_KRYLOV_H
 
@@ -23,8 +23,9 @@ typedef struct octiga_stop {
 
 typedef struct octiga_convergence {
   int iterations;
-  double residual;            /* true, relative to the right-hand side */
-  bool preconditioner_failed; /* it was not positive definite */
+  double residual; /* true, relative to the right-hand side */
+  bool is_indefinite,
+      preconditioner_failed; /* either was not positive definite; the latter was not */
 } octiga_convergence;
 
 /* Collective. Preconditioned conjugate gradients from the guess in x. Not converging is a failure.
@@ -32,6 +33,22 @@ typedef struct octiga_convergence {
 octiga_status octiga_conjugate_gradients(const octiga_layout *layout, octiga_map operator,
                                          octiga_map preconditioner, const double *b, double *x,
                                          octiga_stop stop, octiga_convergence *convergence);
+
+/* Collective. The same for any operator, by restarted GMRES with the preconditioner on the right.
+ */
+octiga_status octiga_gmres(const octiga_layout *layout, octiga_map operator,
+                           octiga_map preconditioner, const double *b, double *x, octiga_stop stop,
+                           octiga_convergence *convergence);
+
+/* Collective. Sets `residual` to b - A x, and returns its norm. */
+double octiga_true_residual(const octiga_layout *layout, octiga_map operator, const double * b,
+                            double *x, double *residual);
+
+/* The residual to reach from a first one, for a right-hand side of that size. No true residual gets
+ * far below 1e-15 of it. */
+static inline double octiga_stop_goal(octiga_stop stop, double first, double size) {
+  return fmin(stop.tolerance * size, fmax(stop.reduction * first, 1e-15 * size));
+}
 
 /* Fails with the message for a solve that ended short of its tolerance. */
 octiga_status octiga_convergence_fail(const char *method, octiga_stop stop,

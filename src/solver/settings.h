@@ -19,7 +19,7 @@ typedef struct octiga_boomeramg_settings {
 
 typedef struct octiga_solver_settings {
   double tolerance; /* on the true residual, relative to the right-hand side */
-  int max_iterations;
+  int max_iterations, max_newton_steps;
   octiga_preconditioner preconditioner;
   octiga_boomeramg_settings boomeramg;
   bool matrix_statistics; /* measure the matrix's density and condition number too */

@@ -149,6 +149,10 @@ octiga_status octiga_solve_trace(const octiga_space *space, const octiga_equatio
   return octiga_solve_form(space, equation, &settings, field, &outcome);
 }
 
+static void copy_owned(void *context, double *in, double *out) {
+  memcpy(out, in, ((const octiga_layout *)context)->num_owned * sizeof *in);
+}
+
 octiga_status octiga_solve_interpolation(const octiga_space *space, const octiga_function *target,
                                          const octiga_solver_settings *settings, double *field,
                                          octiga_outcome *outcome) {
@@ -167,7 +171,9 @@ octiga_status octiga_solve_interpolation(const octiga_space *space, const octiga
   outcome->assembly_seconds += MPI_Wtime() - start;
   const octiga_stop stop = {settings->tolerance, settings->tolerance, settings->max_iterations};
   if (status == OCTIGA_OK)
-    status = octiga_system_gmres(system, values, field, stop, &outcome->convergence);
+    status = octiga_gmres(layout, octiga_system_operator(system),
+                          (octiga_map){copy_owned, (void *)layout}, values, field, stop,
+                          &outcome->convergence);
   /* The sites round an axis differ a little along it, which leaves the values there apart. */
   octiga_ties ties = {0};
   if (status == OCTIGA_OK)

@@ -8,13 +8,14 @@
 
 typedef struct octiga_outcome {
   octiga_convergence convergence;
+  int newton_steps;
   double assembly_seconds; /* on this rank */
   octiga_global nonzeros;  /* this and the next two are set with matrix_statistics alone */
   double density, condition_number;
 } octiga_outcome;
 
 typedef struct octiga_equation {
-  const octiga_form *form;
+  const octiga_scalar_form *form;
   const double *fixed; /* not 0 at the local dofs whose values are given; NULL for none */
 
   /* For a form that is 0 on constants: the function whose mean the solution is to have. The load

@@ -24,6 +24,7 @@ struct octiga_system {
   HYPRE_IJMatrix handle;
   HYPRE_ParCSRMatrix matrix;
   vector in, out;
+  int components;
   HYPRE_Solver multigrid;
 };
 
@@ -253,13 +254,43 @@ static void apply_settings(HYPRE_Solver multigrid, const octiga_boomeramg_settin
     HYPRE_BoomerAMGSetStrongThreshold(multigrid, settings->strong_threshold);
 }
 
+void octiga_system_set_components(octiga_system *system, int components) {
+  system->components = components;
+}
+
+/* hypre takes the array over, and frees it. */
+static octiga_status name_components(octiga_system *system) {
+  HYPRE_Int *components = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(components, system->free.num_owned));
+  for (octiga_local row = 0; row < system->free.num_owned; row++)
+    components[row] = system->dofs[row] % system->components;
+  HYPRE_BoomerAMGSetNumFunctions(system->multigrid, system->components);
+  HYPRE_BoomerAMGSetDofFunc(system->multigrid, components);
+  return OCTIGA_OK;
+}
+
+/* Incomplete factors on each rank's rows and one layer of its neighbours'. Without that overlap,
+ * advection takes four times the iterations. */
+static void smooth_by_factors(HYPRE_Solver multigrid, const octiga_factorisation *factors) {
+  enum { ILU_SMOOTHER = 5, OVERLAPPING = 30, ALL_LEVELS = 25 };
+  HYPRE_BoomerAMGSetSmoothType(multigrid, ILU_SMOOTHER);
+  HYPRE_BoomerAMGSetSmoothNumLevels(multigrid, ALL_LEVELS);
+  HYPRE_BoomerAMGSetILUType(multigrid, OVERLAPPING);
+  HYPRE_BoomerAMGSetILULevel(multigrid, factors->fill);
+#if HYPRE_RELEASE_NUMBER >= 22600
+  HYPRE_BoomerAMGSetILULocalReordering(multigrid, factors->reorders);
+#endif
+}
+
 octiga_status octiga_system_multigrid(octiga_system *system,
                                       const octiga_boomeramg_settings *settings,
-                                      octiga_map *cycle) {
+                                      const octiga_factorisation *factors, octiga_map *cycle) {
   enum { GAUSSIAN_ELIMINATION = 19 }; /* hypre's relaxation that needs no set-up of its own */
   *cycle = (octiga_map){run_cycle, system};
   if (system->free.num_global == 0)
     return OCTIGA_OK;
+  if (system->multigrid)
+    HYPRE_BoomerAMGDestroy(system->multigrid);
   HYPRE_BoomerAMGCreate(&system->multigrid);
   HYPRE_BoomerAMGSetMaxIter(system->multigrid, 1);
   HYPRE_BoomerAMGSetTol(system->multigrid, 0);
@@ -268,43 +299,11 @@ octiga_status octiga_system_multigrid(octiga_system *system,
     HYPRE_BoomerAMGSetRelaxType(system->multigrid, GAUSSIAN_ELIMINATION);
   } else {
     apply_settings(system->multigrid, settings);
+    if (system->components > 1)
+      OCTIGA_TRY(octiga_agree(system->layout->comm, name_components(system)));
+    if (factors)
+      smooth_by_factors(system->multigrid, factors);
   }
   HYPRE_BoomerAMGSetup(system->multigrid, system->matrix, system->in.object, system->out.object);
   return octiga_agree(system->layout->comm, check_hypre("set BoomerAMG up"));
-}
-
-/* The true residual of x, relative to b. It leaves b in `in` and x in `out`. */
-static double relative_residual(octiga_system *system, const double *b, const double *x) {
-  HYPRE_Real squares[2] = {0};
-  put_vector(system, b, system->scale, &system->in);
-  put_vector(system, x, system->scale, &system->out);
-  HYPRE_ParVectorInnerProd(system->in.object, system->in.object, &squares[0]);
-  HYPRE_ParCSRMatrixMatvec(-1, system->matrix, system->out.object, 1, system->in.object);
-  HYPRE_ParVectorInnerProd(system->in.object, system->in.object, &squares[1]);
-  put_vector(system, b, system->scale, &system->in);
-  return squares[1] == 0 ? 0 : sqrt(squares[1] / squares[0]);
-}
-
-octiga_status octiga_system_gmres(octiga_system *system, const double *b, double *x,
-                                  octiga_stop stop, octiga_convergence *convergence) {
-  enum { RESTART = 50 };
-  const double round_off = 1e-14, first = relative_residual(system, b, x);
-  HYPRE_Solver gmres = NULL;
-  HYPRE_ParCSRGMRESCreate(system->layout->comm, &gmres);
-  HYPRE_ParCSRGMRESSetKDim(gmres, RESTART);
-  HYPRE_ParCSRGMRESSetMaxIter(gmres, stop.max_iterations);
-  HYPRE_ParCSRGMRESSetTol(gmres, fmin(stop.tolerance, fmax(stop.reduction * first, round_off)));
-  HYPRE_ParCSRGMRESSetPrecond(gmres, HYPRE_ParCSRDiagScale, HYPRE_ParCSRDiagScaleSetup, NULL);
-  HYPRE_ParCSRGMRESSetup(gmres, system->matrix, system->in.object, system->out.object);
-  HYPRE_ParCSRGMRESSolve(gmres, system->matrix, system->in.object, system->out.object);
-  HYPRE_Int iterations = 0;
-  HYPRE_ParCSRGMRESGetNumIterations(gmres, &iterations);
-  HYPRE_ParCSRGMRESDestroy(gmres);
-  get_vector(system, &system->out, system->scale, x);
-  *convergence = (octiga_convergence){.iterations = (int)iterations,
-                                      .residual = relative_residual(system, b, x)};
-  OCTIGA_TRY(octiga_agree(system->layout->comm, check_hypre("run GMRES")));
-  return convergence->residual <= stop.tolerance
-             ? OCTIGA_OK
-             : octiga_convergence_fail("GMRES", stop, convergence);
 }

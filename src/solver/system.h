@@ -28,15 +28,24 @@ octiga_global octiga_system_nonzeros(const octiga_system *system);
 
 octiga_map octiga_system_operator(octiga_system *system);
 
-/* Collective. Sets BoomerAMG up; the map is one symmetric V-cycle. */
+/* A smoother for a matrix on which point smoothers fail, such as one of advection or fourth order.
+ */
+typedef struct octiga_factorisation {
+  int fill;      /* the k of ILU(k) */
+  bool reorders; /* by reverse Cuthill-McKee, in place of the Morton order */
+} octiga_factorisation;
+
+/* Collective. Sets BoomerAMG up. The map is one V-cycle, which is symmetric if `factors` is NULL.
+ */
 octiga_status octiga_system_multigrid(octiga_system *system,
-                                      const octiga_boomeramg_settings *settings, octiga_map *cycle);
+                                      const octiga_boomeramg_settings *settings,
+                                      const octiga_factorisation *factors, octiga_map *cycle);
 
 /* Whether the system is so small that the cycle is Gaussian elimination. */
 bool octiga_system_is_solved_directly(const octiga_system *system);
 
-/* Collective. GMRES from the guess in x, for a matrix that is not symmetric and has no scale. */
-octiga_status octiga_system_gmres(octiga_system *system, const double *b, double *x,
-                                  octiga_stop stop, octiga_convergence *convergence);
+/* Before octiga_system_multigrid: the layout has this many components next to each other, each of
+ * which is coarsened by itself. */
+void octiga_system_set_components(octiga_system *system, int components);
 
 #endif

@@ -1,6 +1,8 @@
 libinternal_la_SOURCES += \
   src/space/extraction.c \
   src/space/extraction.h \
+  src/space/field.c \
+  src/space/field.h \
   src/space/hierarchy.c \
   src/space/hierarchy.h \
   src/space/octree/basis.c \

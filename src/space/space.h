@@ -13,6 +13,7 @@
 typedef struct octiga_space {
   octiga_forest *forest;
   int degree;
+  bool is_rational;     /* its functions are the splines over the geometry's weight function */
   octiga_layout layout; /* global ids do not depend on the number of ranks */
 
   octiga_extraction_table table;
@@ -21,6 +22,7 @@ typedef struct octiga_space {
   octiga_local *dofs;
 
   struct octiga_basis *basis; /* what only the spline family knows */
+  octiga_mesh *mesh;          /* the public handle that holds it, if any */
 } octiga_space;
 
 static inline const octiga_extraction *octiga_space_extraction(const octiga_space *space,
@@ -37,13 +39,16 @@ static inline const octiga_local *octiga_space_dofs(const octiga_space *space, o
  * The space's own forest may be another. It is refined until no function overlaps a cell more than
  * `max_overlap` levels finer than itself, unless that is 0, and it is partitioned by the cost of
  * the cells. */
-octiga_status octiga_space_create(octiga_forest *forest, int max_overlap, octiga_space **space);
+octiga_status octiga_space_build(octiga_forest *forest, int max_overlap, octiga_space **space);
 
 /* NULL is allowed. */
-void octiga_space_destroy(octiga_space *space);
+void octiga_space_free(octiga_space *space);
 
 /* Whether gradients may jump across a face of a local cell that is not on the boundary. */
 bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int face);
+
+/* Whether gradients are continuous everywhere. */
+bool octiga_space_is_smooth(const octiga_space *space);
 
 /* Where an owned dof interpolates: a local cell, and a point of it in [0, 1]^dimension. */
 octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, double point[3]);

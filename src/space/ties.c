@@ -116,9 +116,9 @@ static octiga_status list_members(finder *self, int num_links, int components, o
     const octiga_local group = self->sets[octiga_catalogue_find(
         &self->places, octiga_catalogue_key(&self->links, member->group), sizeof(place))];
     for (int c = 0; c < components; c++)
-      OCTIGA_TRY(OCTIGA_APPEND(
-          ties->members,
-          ((octiga_tie){components * member->dof + c, components * group + c, member->weight})));
+      OCTIGA_TRY(OCTIGA_APPEND(ties->members,
+                               ((octiga_tie){c * self->space->layout.num_local + member->dof,
+                                             components * group + c, member->weight})));
   }
   ties->num_groups = components * num_groups;
   OCTIGA_TRY(OCTIGA_ALLOCATE(ties->scales, ties->num_groups));

@@ -22,7 +22,7 @@ typedef struct octiga_ties {
   double *sums;
 } octiga_ties;
 
-/* Collective. For fields of `components` interleaved ones. `fixed` is not 0 where a value is given,
+/* Collective. For fields with that many components. `fixed` is not 0 where a value is given,
  * which then holds for its whole group. `field` is made a tied one on its owned entries. `ties` is
  * to be released even if this fails. */
 octiga_status octiga_ties_init(octiga_ties *ties, const octiga_space *space, int components,

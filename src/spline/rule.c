@@ -42,3 +42,17 @@ octiga_rule octiga_rule_even(int count) {
 octiga_rule octiga_rule_point(double point) {
   return (octiga_rule){.count = 1, .points = {point}, .weights = {1}};
 }
+
+double octiga_rule_slope(const octiga_rule *rule, int from, int at) {
+  const double *points = rule->points;
+  double slope = from == at ? 0 : 1 / (points[from] - points[at]);
+  for (int other = 0; other < rule->count; other++) {
+    if (other == from || other == at)
+      continue;
+    if (from == at)
+      slope += 1 / (points[at] - points[other]);
+    else
+      slope *= (points[at] - points[other]) / (points[from] - points[other]);
+  }
+  return slope;
+}

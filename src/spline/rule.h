@@ -19,4 +19,7 @@ octiga_rule octiga_rule_even(int count);
 /* One point of weight 1. */
 octiga_rule octiga_rule_point(double point);
 
+/* The slope at point `at` of the polynomial that is 1 at point `from` and 0 at the others. */
+double octiga_rule_slope(const octiga_rule *rule, int from, int at);
+
 #endif

@@ -10,8 +10,8 @@ CPPFLAGS := -I$(top)/src -I$(top)/include -D_XOPEN_SOURCE=700 \
 CFLAGS := -std=c11 -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 LDLIBS := -lyaml -lmuparser -lexpat -lz -lm $(shell mpicc --showme:link)
 
-sources := $(filter-out %/run.c,$(wildcard $(patsubst %,$(top)/src/%/*.c,base spline geometry \
-  geometry/formats case))) $(top)/tests/fuzz/targets.c
+sources := $(wildcard $(patsubst %,$(top)/src/%/*.c,base spline geometry geometry/formats case)) \
+  $(top)/tests/fuzz/targets.c
 objects := $(sources:$(top)/%.c=%.o)
 
 all: $(targets:%=fuzz-%)

@@ -3,6 +3,8 @@ check_PROGRAMS += \
   tests/unit/test_base \
   tests/unit/test_forest \
   tests/unit/test_fuzz \
+  tests/unit/test_interface \
+  tests/unit/test_interface_errors \
   tests/unit/test_kernels \
   tests/unit/test_solver \
   tests/unit/test_space
@@ -13,6 +15,12 @@ forest_test_support = $(geometry_test_support) \
 tests_unit_test_base_SOURCES = tests/unit/test_base.c $(forest_test_support)
 tests_unit_test_forest_SOURCES = tests/unit/test_forest.c $(forest_test_support)
 tests_unit_test_fuzz_SOURCES = tests/unit/test_fuzz.c tests/fuzz/targets.c tests/fuzz/targets.h
+interface_test_support = $(forest_test_support) \
+  tests/unit/test_interface_support.c \
+  tests/unit/test_interface_support.h
+tests_unit_test_interface_SOURCES = tests/unit/test_interface.c $(interface_test_support)
+tests_unit_test_interface_errors_SOURCES = \
+  tests/unit/test_interface_errors.c $(interface_test_support)
 tests_unit_test_kernels_SOURCES = tests/unit/test_kernels.c $(forest_test_support)
 tests_unit_test_solver_SOURCES = tests/unit/test_solver.c $(forest_test_support)
 tests_unit_test_space_SOURCES = tests/unit/test_space.c $(forest_test_support)

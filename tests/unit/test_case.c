@@ -232,14 +232,13 @@ static void encodings_make_no_difference(void **state) {
   size_t size = 2;
   for (const char *c = marked + 3; *c; c++, size += 2)
     little[size] = big[size + 1] = *c;
-  octiga_case *cases[3] = {load(marked, NULL), load_bytes(little, size, NULL),
-                           load_bytes(big, size, NULL)};
-  for (int i = 0; i < 3; i++) {
+  octiga_case *cases[4] = {load(marked, NULL), load_bytes(little, size, NULL),
+                           load_bytes(big, size, NULL), load_bytes(little + 2, size - 2, NULL)};
+  for (int i = 0; i < 4; i++) {
     assert_true(cases[i]->problem.source->constant == 2.5);
     assert_string_equal(cases[i]->problem.source->origin, "a/case.yaml:3:11: problem.source");
     octiga_case_destroy(cases[i]);
   }
-  expect_refusal(little + 2, size - 2, NULL, ":1:2: found a NUL byte; the text must be UTF-8");
   big[size - 5] = '\0';
   expect_refusal(big, size, NULL, ":3:13: found a NUL byte");
   expect_refusal(SMALLEST "#\0", sizeof SMALLEST + 1, NULL, "case.yaml:3:2: found a NUL byte");
@@ -280,12 +279,12 @@ static void bad_files_are_explained(void **state) {
       {SMALLEST "adapt: {fraction: 0,3}", "with a point, not a comma"},
       {SMALLEST "mesh:\n  level: 1\n  level: 2", ":5:3: mesh.level is given twice, first at"},
       {SMALLEST "mesh:\n  level: 30", ":4:10: mesh.level: must be an integer from 0 to 29, not"},
-      {SMALLEST "mesh:\n\tlevel: 1", "indent with spaces"},
+      {SMALLEST "mesh:\n  level: 1\nadapt:\n\tsteps: 1", "spaces or with tabs, but not with both"},
       {SMALLEST "mesh: {level: 1\n", "not valid YAML"},
       {SMALLEST "---\n" SMALLEST, ":3:1: a second YAML document"},
       {SMALLEST "[a]: 1", "a key must be a word"},
       {SMALLEST "mesh: &m [*m]", ":3:11: the alias 'm' names no anchor"},
-      {SMALLEST "# caf\xE9 noir", "must be UTF-8"},
+      {SMALLEST "output: {directory: caf\xE9}", "must be UTF-8"},
       {SMALLEST "boundary: [{neumann: atan2(y, x)}]", "'atan2(y' lacks a ')'; inside [ ] or { }"},
       {SMALLEST "time: {end: 1}", ":3:1: this release does not have time"}};
   for (int i = 0; i < COUNT(cases); i++)
@@ -329,7 +328,8 @@ static void bad_values_are_explained(void **state) {
       {"did you mean 'poisson'?", "problem.type=Poison"},
       {"the key 'exact' is missing", "problem={type: projection}"},
       {"problem.source: is only for poisson", "problem.type=projection", "problem.exact=x"},
-      {"boundary: is only for poisson", "problem={type: interpolation, exact: x}", "boundary=[]"},
+      {"boundary: is not for interpolation", "problem={type: interpolation, exact: x}",
+       "boundary=[]"},
       {"needs problem.exact", "problem.exact_gradient=[1, 1]"},
       {"must have 2 entries", "problem.exact=x", "problem.exact_gradient=[1]"},
       {"in quotes, if it has a colon", "problem.exact=x", "problem.exact_gradient=[1, x ? 1 : 0]"},
@@ -345,7 +345,8 @@ static void bad_values_are_explained(void **state) {
       {"'exact' needs problem.exact", "boundary=[{dirichlet: exact}]"},
       {"the key 'alpha' is missing", "boundary=[{robin: {value: 1}}]"},
       {"'error' needs problem.exact", "adapt.indicator=error"},
-      {"only for poisson", "problem={type: projection, exact: x}", "adapt.indicator=residual"},
+      {"only for differential equations", "problem={type: projection, exact: x}",
+       "adapt.indicator=residual"},
       {"at least 0 and below 1, not '1'", "adapt.fraction=1"},
       {"above 0 and at most 1, not '0'", "adapt={marking: doerfler, fraction: 0}"},
       {"an integer from 0", "adapt.steps=-1"},

@@ -208,7 +208,7 @@ static void check_field_on_piece(mock *mock, const octiga_points *points, const 
   mock->kernels->evaluate(mock->dimension,
                           (const octiga_tabulation *[3]){tables, tables + 1, tables + 2}, 1,
                           bernstein, stride, jet);
-  mock->kernels->integrate(points, values, stride, bernstein);
+  mock->kernels->integrate(points, 0, (const octiga_values *)values, stride, bernstein);
   mock->kernels->distribute(&mock->space, 0, piece, bernstein, tested);
   for (int i = 0; i < points->count; i++) {
     int at[3];

@@ -359,8 +359,10 @@ static octiga_status write_sample(octiga_vtk *vtk, int index, int dimension, int
           solution[n] = pow(points[n][0] + 2 * points[n][1] + 3 * points[n][2], degree);
           error[n] = -solution[n];
         }
-  const octiga_grid full = {dimension, degree, CELLS, points, solution, error, indicator, level};
-  const octiga_grid empty = {.dimension = dimension, .degree = degree};
+  octiga_point_array arrays[2] = {{"solution", 1, solution}, {"error", 1, error}};
+  const octiga_grid full = {dimension, degree, CELLS, points, 2, arrays, indicator, level};
+  const octiga_grid empty = {
+      .dimension = dimension, .degree = degree, .num_arrays = 2, .arrays = arrays};
   return octiga_vtk_write(vtk, index, rank == 1 ? &empty : &full);
 }
 

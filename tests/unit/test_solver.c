@@ -45,14 +45,15 @@ static void assert_same(const octiga_layout *layout, double *a, const double *b)
 static octiga_space *random_space(MPI_Comm comm, const octiga_geometry *geometry, uint64_t seed) {
   const int max_overlap = random_below(&seed, 3);
   octiga_space *space = NULL;
-  ASSERT_OK(octiga_space_create(random_forest(comm, geometry, &seed), max_overlap, &space));
+  ASSERT_OK(octiga_space_build(random_forest(comm, geometry, &seed), max_overlap, &space));
   return space;
 }
 
 static void check_operator(const octiga_geometry *geometry, uint64_t seed) {
   octiga_space *space = random_space(MPI_COMM_WORLD, geometry, seed);
-  const octiga_form forms[2] = {{.diffusion = &one, .reaction = &one, .source = &varying},
-                                {.diffusion = &varying, .reaction = &varying, .source = &one}};
+  const octiga_scalar_form forms[2] = {
+      {.diffusion = &one, .reaction = &one, .source = &varying},
+      {.diffusion = &varying, .reaction = &varying, .source = &one}};
   for (int f = 0; f < 2; f++) {
     double *v[6], *all = make_vectors(&space->layout, 6, v);
     for (int k = 0; k < 2; k++) {
@@ -68,7 +69,7 @@ static void check_operator(const octiga_geometry *geometry, uint64_t seed) {
     assert_same(&space->layout, v[4], v[5]);
     free(all);
   }
-  octiga_space_destroy(space);
+  octiga_space_free(space);
 }
 
 static void test_matrix_free_equals_assembled(void **state) {
@@ -80,7 +81,7 @@ static void test_matrix_free_equals_assembled(void **state) {
 static bool probe_cycle(MPI_Comm comm, const octiga_geometry *geometry, uint64_t seed,
                         double products[3]) {
   octiga_space *space = random_space(comm, geometry, seed);
-  const octiga_form form = {.diffusion = &varying, .reaction = &one, .source = &one};
+  const octiga_scalar_form form = {.diffusion = &varying, .reaction = &one, .source = &one};
   double *v[6], *all = make_vectors(&space->layout, 6, v), *fixed = v[5];
   octiga_engine engine;
   ASSERT_OK(octiga_engine_init(&engine, space, &form, settings_for(OCTIGA_PRECONDITIONER_MULTIGRID),
@@ -95,7 +96,7 @@ static bool probe_cycle(MPI_Comm comm, const octiga_geometry *geometry, uint64_t
   const bool is_reproducible = engine.is_reproducible;
   octiga_engine_release(&engine);
   free(all);
-  octiga_space_destroy(space);
+  octiga_space_free(space);
   return is_reproducible;
 }
 

@@ -26,7 +26,7 @@ static spline_list list_splines(const octiga_space *space) {
 
 static octiga_space *make_space(octiga_forest *forest, int max_overlap) {
   octiga_space *space = NULL;
-  ASSERT_OK(octiga_space_create(forest, max_overlap, &space));
+  ASSERT_OK(octiga_space_build(forest, max_overlap, &space));
   return space;
 }
 
@@ -153,7 +153,7 @@ static void check_extraction(const octiga_geometry *geometry, uint64_t seed) {
   assert_unity(space, seed);
   free(field);
   free(splines.data);
-  octiga_space_destroy(space);
+  octiga_space_free(space);
 }
 
 static void test_extraction_and_unity(void **state) {
@@ -168,7 +168,7 @@ static void move_field(octiga_space **space, double **field, octiga_forest *fore
   for (octiga_local i = 0; i < fine->layout.num_local; i++)
     moved[i] = NAN;
   ASSERT_OK(octiga_space_transfer(*space, *field, fine, moved));
-  octiga_space_destroy(*space);
+  octiga_space_free(*space);
   free(*field);
   *space = fine;
   *field = moved;
@@ -192,7 +192,7 @@ static void check_transfer(const octiga_geometry *geometry, uint64_t seed) {
     free(field);
     free(splines.data);
   }
-  octiga_space_destroy(space);
+  octiga_space_free(space);
 }
 
 static void test_transfer_is_exact(void **state) {
@@ -218,8 +218,8 @@ static void check_ranks(const octiga_geometry *geometry, uint64_t seed) {
   }
   free(a.data);
   free(b.data);
-  octiga_space_destroy(spread);
-  octiga_space_destroy(serial);
+  octiga_space_free(spread);
+  octiga_space_free(serial);
 }
 
 static void test_the_basis_is_that_of_one_rank(void **state) {
@@ -271,9 +271,9 @@ static void check_overlap(const octiga_geometry *geometry, uint64_t seed) {
     assert_int_equal(bounded->forest->num_global > space->forest->num_global, overlap > bounds[i]);
     assert_int_equal(bounded->forest->max_level, space->forest->max_level);
     assert_in_range(measure_overlap(bounded), 0, bounds[i]);
-    octiga_space_destroy(bounded);
+    octiga_space_free(bounded);
   }
-  octiga_space_destroy(space);
+  octiga_space_free(space);
 }
 
 static void test_the_overlap_bound_holds_and_refines_no_more(void **state) {
@@ -306,7 +306,7 @@ static void test_fields_at_the_depth_limit(void **state) {
     assert_unity(space, 0);
     free(field);
     free(splines.data);
-    octiga_space_destroy(space);
+    octiga_space_free(space);
     octiga_geometry_destroy(geometry);
   }
 }

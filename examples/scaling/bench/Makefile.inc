@@ -2,7 +2,7 @@
 # DEALII=program takes the place of the driver here, and DEALII=no leaves deal.II out.
 BENCH_SOURCE = $(abs_top_srcdir)/examples/scaling/bench
 
-bench: octiga$(EXEEXT)
+bench: octiga$(EXEEXT) examples/scaling/bench/form$(EXEEXT)
 	@dealii="$(DEALII)"; \
 	if test -z "$$dealii"; then \
 	  $(MKDIR_P) bench-dealii; \
@@ -17,6 +17,7 @@ bench: octiga$(EXEEXT)
 	test "$$dealii" != no || dealii=; \
 	python="$(PYTHON)"; \
 	$${python:-python3} -B "$(BENCH_SOURCE)/bench.py" --octiga octiga$(EXEEXT) \
+	  --form examples/scaling/bench/form$(EXEEXT) \
 	  --dealii "$$dealii" --petiga "$(PETIGA)" --gismo "$(GISMO)" $(BENCH_FLAGS)
 
 clean-local: clean-bench

@@ -17,7 +17,7 @@ from programs import Programs
 from results import Results
 from sections import SECTIONS, Bench
 
-PEERS = ("petiga", "dealii", "gismo")
+PEERS = ("petiga", "dealii", "gismo", "form")
 
 
 def positive(text: str) -> int:

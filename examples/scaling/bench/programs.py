@@ -116,7 +116,7 @@ class Programs:
         best = min(runs, key=lambda each: each.seconds)
         return dataclasses.replace(best, repeats=[each.seconds for each in runs])
 
-    def peer(self, name: str, ranks: int | None, *arguments: int) -> Run:
+    def peer(self, name: str, ranks: int | None, *arguments: object) -> Run:
         """One run. Without `ranks`, the program is serial and starts without the launcher."""
         command = [self.paths[name]] if ranks is None else self.launch(name, ranks)
         command += map(str, arguments)

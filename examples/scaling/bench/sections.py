@@ -6,7 +6,7 @@ import dataclasses
 import math
 from typing import Any, Callable, Iterator
 
-from programs import MESH_TO_SOLUTION, Failure, Programs, Run, add_phases
+from programs import CASES, MESH_TO_SOLUTION, Failure, Programs, Run, add_phases
 from results import Results
 
 Settings = dict[str, object]
@@ -37,7 +37,7 @@ class Bench:
         return self.programs.fastest(
             lambda: self.programs.octiga(case, ranks or self.ranks, settings))
 
-    def peer(self, name: str, ranks: int | None, *arguments: int) -> Run:
+    def peer(self, name: str, ranks: int | None, *arguments: object) -> Run:
         return self.programs.fastest(lambda: self.programs.peer(name, ranks, *arguments))
 
     def front(self, dimension: int, dofs: int, ranks: int | None = None) -> Run:
@@ -117,6 +117,25 @@ def general(bench: Bench, results: Results) -> None:
     with results.case("3D front"):
         run = results.add(bench.front(3, bench.size(300_000, 1500)))
         results.at_most("time per dof / cube's", run.seconds_per_dof / cube.seconds_per_dof, 5)
+
+
+# The problem of form.c. Polynomials keep the cost of the data out of the comparison.
+POLYNOMIAL: Settings = {"boundary": [], "problem": {
+    "diffusion": "2 + x*y + z", "exact": "x^4 + y^2*z^3",
+    "source": "-(2 + x*y + z)*(12*x^2 + 2*z^3 + 6*y^2*z) - 4*y*x^3 - 2*x*y*z^3 - 3*y^2*z^2"}}
+
+
+def form(bench: Bench, results: Results) -> None:
+    """Poisson as a user's form in C beside the built-in one, on the thick ring"""
+    level, ring = bench.size(6, 3), bench.ring or str(CASES / "thick-ring.txt")
+    with results.case("thick ring"):
+        built_in = results.add(
+            bench.timed("thick-ring", {**POLYNOMIAL, "geometry": ring, "mesh.level": level}))
+        if bench.has("form"):
+            own = results.add(bench.peer("form", bench.ranks, ring, level))
+            if own.dofs != built_in.dofs or (own.h1_error or 0) > 2 * (built_in.h1_error or 0):
+                raise Failure("the form's solution is not that of the built-in problem")
+            results.at_most("time, form / built-in", own.seconds / built_in.seconds, 1.5)
 
 
 def time_to_errors(bench: Bench, case: str, dofs: int, l2: float, h1: float) -> Run:
@@ -288,4 +307,4 @@ def efficiency(bench: Bench, results: Results) -> None:
 
 
 SECTIONS = {section.__name__: section for section in (
-    petiga, dealii, general, gismo, iterations, growth, capacity, efficiency)}
+    petiga, dealii, general, form, gismo, iterations, growth, capacity, efficiency)}

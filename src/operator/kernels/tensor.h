@@ -68,33 +68,46 @@ KERNEL void evaluate(int dimension, const octiga_tabulation *const basis[3], int
     evaluate_sized(dimension, functions, points, basis, derivatives, coefficients, stride, jet);
 }
 
+/* For the derivative of these orders. It adds to `moments`, unless they are all 0. */
 SPECIALISED void integrate_sized(int order, const int counts[3], const octiga_points *points,
-                                 const octiga_values values, int stride, double *moments) {
+                                 const int orders[3], const octiga_values values, int stride,
+                                 double *moments) {
   enum { ROW = OCTIGA_MAX_POINTS };
   const octiga_tabulation *basis = points->bernstein;
   const int area = counts[0] * counts[1];
-  double transposed[ROW][ROW], plane[ROW * ROW + ROW] = {0}, row[ROW];
+  const bool adds = orders[0] + orders[1] + orders[2] > 0;
+  double transposed[ROW][ROW], plane[ROW * ROW + ROW], row[ROW], sum[ROW];
   for (int q = 0; q < counts[0]; q++)
     for (int a = 0; a < stride; a++)
-      transposed[q][a] = basis[0].at[0][a][q];
+      transposed[q][a] = basis[0].at[orders[0]][a][q];
+  AT(plane + area) = (vector){0};
   for (int c = 0; c < (points->dimension == 3 ? order : 1); c++) {
     if (points->dimension == 3)
-      combine_rows(counts[2], basis[2].at[0][c], 1, values, area, area, plane);
-    for (int b = 0; b < order; b++) {
-      combine_rows(counts[1], basis[1].at[0][b], 1, points->dimension == 3 ? plane : values,
+      combine_rows(counts[2], basis[2].at[orders[2]][c], 1, values, area, area, plane);
+    for (int b = 0; b < order; b++, moments += stride) {
+      combine_rows(counts[1], basis[1].at[orders[1]][b], 1, points->dimension == 3 ? plane : values,
                    counts[0], counts[0], row);
-      combine_rows(counts[0], row, 1, transposed[0], ROW, stride,
-                   moments + (c * order + b) * stride);
+      combine_rows(counts[0], row, 1, transposed[0], ROW, stride, adds ? sum : moments);
+      for (int a = 0; adds && a < stride; a += LANES)
+        AT(moments + a) += READ(sum + a);
     }
   }
 }
 
-KERNEL void integrate(const octiga_points *points, const octiga_values values, int stride,
-                      double *moments) {
-  const int order = points->bernstein[0].functions;
+KERNEL void integrate(const octiga_points *points, int derivatives, const octiga_values *jet,
+                      int stride, double *moments) {
+  const int order = points->bernstein[0].functions, solid = points->dimension == 3;
   const int counts[3] = {points->rules[0].count, points->rules[1].count, points->rules[2].count};
-  if (order == 4 && counts[0] == 4 && counts[1] == 4 && (points->dimension == 2 || counts[2] == 4))
-    integrate_sized(4, (const int[3]){4, 4, 4}, points, values, 4, moments);
-  else
-    integrate_sized(order, counts, points, values, stride, moments);
+  const bool is_cubic =
+      order == 4 && counts[0] == 4 && counts[1] == 4 && (!solid || counts[2] == 4);
+  for (int z = 0; z <= solid * derivatives; z++)
+    for (int y = 0; y + z <= derivatives; y++)
+      for (int x = 0; x + y + z <= derivatives; x++) {
+        const int orders[3] = {x, y, z};
+        if (is_cubic)
+          integrate_sized(4, (const int[3]){4, 4, 4}, points, orders, jet[jet_place(x, y, z)], 4,
+                          moments);
+        else
+          integrate_sized(order, counts, points, orders, jet[jet_place(x, y, z)], stride, moments);
+      }
 }

@@ -280,8 +280,9 @@ static octiga_status prepare_stage(octiga_multigrid *self, int l, octiga_block_s
   return status;
 }
 
-octiga_status octiga_multigrid_create(const octiga_hierarchy *hierarchy, const octiga_form *form,
-                                      const double *fixed, const double *face_masses,
+octiga_status octiga_multigrid_create(const octiga_hierarchy *hierarchy,
+                                      const octiga_scalar_form *form, const double *fixed,
+                                      const double *face_masses,
                                       const octiga_boomeramg_settings *settings,
                                       octiga_multigrid **created) {
   octiga_multigrid *self = NULL;

@@ -15,8 +15,9 @@ typedef struct octiga_multigrid octiga_multigrid;
 /* Collective. The dofs where `fixed` is not 0 are those of whole sides of patches, or one at a
  * vertex of a tree. `face_masses` has the face terms of each owned function with the constant 1,
  * and is NULL on all ranks if the form has none. The hierarchy must outlive the result. */
-octiga_status octiga_multigrid_create(const octiga_hierarchy *hierarchy, const octiga_form *form,
-                                      const double *fixed, const double *face_masses,
+octiga_status octiga_multigrid_create(const octiga_hierarchy *hierarchy,
+                                      const octiga_scalar_form *form, const double *fixed,
+                                      const double *face_masses,
                                       const octiga_boomeramg_settings *settings,
                                       octiga_multigrid **created);
 

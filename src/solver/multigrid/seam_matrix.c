@@ -109,9 +109,9 @@ static octiga_status add_entries(assembler *self, octiga_local number, octiga_ma
   const octiga_level *fine = self->truncation.level;
   const piece at = self->pieces.data[number];
   /* The uniform window will do for whole functions. */
-  const octiga_block block = at.block >= 0
-                                 ? fine->blocks.data[at.block]
-                                 : (octiga_block){.cell = self->space->forest->leaves[at.leaf]};
+  const octiga_block block =
+      at.block >= 0 ? fine->blocks.data[at.block]
+                    : (octiga_block){.cell = self->space->forest->leaves[at.leaf], .leaf = at.leaf};
   octiga_block_gram gram = {.dimension = self->space->forest->dimension,
                             .coefficients = source->sampler->means,
                             .truncation = &self->found,

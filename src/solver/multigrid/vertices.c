@@ -145,7 +145,7 @@ static octiga_status build(builder *builder, const octiga_boomeramg_settings *se
     marks[i] = marks[i] == 0 || builder->model->is_free[i] == 0;
   octiga_layout_update(layout, marks);
   OCTIGA_TRY(octiga_system_create(layout, &builder->matrix, marks, NULL, &vertices->system));
-  return octiga_system_multigrid(vertices->system, settings, &vertices->cycle);
+  return octiga_system_multigrid(vertices->system, settings, NULL, &vertices->cycle);
 }
 
 octiga_status octiga_vertices_init(octiga_vertices *vertices, const octiga_model *model,

@@ -85,8 +85,8 @@ static octiga_status add_blocks(builder *builder) {
   for (octiga_local i = 0; i < forest->num_local; i++) {
     const octiga_cell *leaf = &forest->leaves[i];
     const int first = i > 0 ? first_new_level(leaf, leaf - 1) : 0;
-    for (int l = OCTIGA_MIN(first, leaf->level); l <= leaf->level && l < OCTIGA_NUM_LEVELS; l++) {
-      octiga_block block = {.cell = octiga_cell_at(leaf->patch, leaf->x, OCTIGA_MAX(l - 1, 0)),
+    for (int l = OCTIGA_MIN(first, leaf->level); l <= leaf->level; l++) {
+      octiga_block block = {.cell = octiga_cell_at(leaf->patch, leaf->x, l > 0 ? l - 1 : 0),
                             .leaf = i};
       block.is_own =
           l >= first && (i > 0 || octiga_forest_owner(forest, &block.cell) == forest->rank);

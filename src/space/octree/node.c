@@ -233,7 +233,7 @@ static octiga_status visit_inner_node(node *node, octiga_local home, octiga_func
   return visit(context, home, &product, 1);
 }
 
-static octiga_status visit_corner(node *node, octiga_local home, int corner,
+static octiga_status visit_corner(node *node, octiga_local home, unsigned corner,
                                   octiga_function_visitor *visit, void *context) {
   const octiga_forest *forest = node->forest;
   const octiga_cell *leaf = &forest->leaves[home];
@@ -241,8 +241,9 @@ static octiga_status visit_corner(node *node, octiga_local home, int corner,
   octiga_coordinate x[3] = {0};
   copies own[3] = {{0, 1}, {0, 1}, {0, 1}};
   for (int j = 0; j < 3 && j < forest->dimension; j++) {
-    x[j] = leaf->x[j] + (corner >> j & 1) * octiga_level_size(leaf->level);
-    own[j] = copies_at_home(&axes[j], x[j], corner >> j & 1);
+    const bool is_upper = corner & 1U << j;
+    x[j] = leaf->x[j] + is_upper * octiga_level_size(leaf->level);
+    own[j] = copies_at_home(&axes[j], x[j], is_upper);
     if (own[j].first == own[j].end)
       return OCTIGA_OK;
   }
@@ -267,15 +268,17 @@ octiga_status octiga_visit_functions(const octiga_forest *forest, octiga_functio
   for (octiga_local i = 0; status == OCTIGA_OK && i < forest->num_local; i++) {
     /* Only a repeated knot, and so only the end of a tree, has functions at home below it. */
     const octiga_cell *leaf = &forest->leaves[i];
-    int ends = 0;
+    unsigned ends = 0;
     bool is_inner = true;
     for (int j = 0; j < 3 && j < forest->dimension; j++) {
-      ends |= !((leaf->x[j] + octiga_level_size(leaf->level)) & (octiga_level_size(0) - 1)) << j;
+      ends |=
+          (unsigned)!((leaf->x[j] + octiga_level_size(leaf->level)) & (octiga_level_size(0) - 1))
+          << j;
       is_inner = is_inner && leaf->x[j] & (octiga_level_size(0) - 1);
     }
     if (is_inner)
       status = visit_inner_node(&node, i, visit, context);
-    for (int corner = is_inner; status == OCTIGA_OK && corner <= ends; corner++)
+    for (unsigned corner = is_inner; status == OCTIGA_OK && corner <= ends; corner++)
       if (!(corner & ~ends))
         status = visit_corner(&node, i, corner, visit, context);
   }

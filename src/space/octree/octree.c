@@ -5,7 +5,7 @@
 #include "space/octree/node.h"
 #include "space/octree/survey.h"
 
-void octiga_space_destroy(octiga_space *space) {
+void octiga_space_free(octiga_space *space) {
   if (!space)
     return;
   if (space->basis)
@@ -49,7 +49,7 @@ static octiga_status build_space(octiga_space *space, int max_overlap) {
   return octiga_agree(comm, octiga_extract_cells(space));
 }
 
-octiga_status octiga_space_create(octiga_forest *forest, int max_overlap, octiga_space **space) {
+octiga_status octiga_space_build(octiga_forest *forest, int max_overlap, octiga_space **space) {
   octiga_status status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
   if (status == OCTIGA_OK) {
     **space = (octiga_space){.forest = forest, .degree = OCTIGA_CUBIC};
@@ -59,7 +59,7 @@ octiga_status octiga_space_create(octiga_forest *forest, int max_overlap, octiga
     octiga_forest_destroy(forest);
   }
   if (status != OCTIGA_OK) {
-    octiga_space_destroy(*space);
+    octiga_space_free(*space);
     *space = NULL;
   }
   return status;
@@ -72,6 +72,20 @@ bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int fac
     return patch->sides[face].neighbour >= 0;
   const octiga_coordinate x = leaf->x[face / 2] + (face % 2) * octiga_level_size(leaf->level);
   return octiga_knot_multiplicity(&patch->axes[face / 2], x) == OCTIGA_CUBIC;
+}
+
+bool octiga_space_is_smooth(const octiga_space *space) {
+  const octiga_geometry *geometry = space->forest->geometry;
+  for (const octiga_patch *patch = geometry->patches;
+       patch < geometry->patches + geometry->num_patches; patch++)
+    for (int j = 0; j < geometry->dimension; j++) {
+      if (patch->sides[2 * j].part < 0 || patch->sides[2 * j + 1].part < 0)
+        return false;
+      for (octiga_local span = 1; span < patch->axes[j].num_spans; span++)
+        if (patch->axes[j].smoothness[span] == 0)
+          return false;
+    }
+  return true;
 }
 
 /* Bit 0 if a line's anchor is on the boundary, and bit 1 if it is on a glued side. */

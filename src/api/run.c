@@ -3,13 +3,14 @@
 
 #include "adapt/loop.h"
 #include "adapt/spread.h"
-#include "case/case.h"
+#include "api/options.h"
 #include "output/basis.h"
 #include "output/file.h"
+#include "output/measurements.h"
 #include "output/picture.h"
 #include "output/report.h"
 #include "output/table.h"
-#include "output/vtk.h"
+#include "physics/solve.h"
 
 typedef struct run {
   const char *path;
@@ -20,22 +21,28 @@ typedef struct run {
   octiga_vtk *vtk;
 } run;
 
-static octiga_status write_vtk(run *run, int index) {
-  const octiga_loop *loop = &run->loop;
-  octiga_grid grid;
-  octiga_status status =
-      octiga_agree(loop->comm, octiga_picture_take(loop->space, loop->solution,
-                                                   loop->problem->exact, loop->squares, &grid));
-  if (status == OCTIGA_OK)
-    status = octiga_vtk_write(run->vtk, index, &grid);
-  octiga_picture_release(&grid);
-  return status;
+static int read_error(octiga_batch *batch, int component, double *values, void *context) {
+  const octiga_solution *solution = context;
+  const double *computed = octiga_batch_field(batch, &solution->field, component, OCTIGA_VALUE);
+  octiga_function_evaluate_unchecked(octiga_problem_component(solution->problem, component)->exact,
+                                     batch->places, values);
+  for (int i = 0; i < batch->places->count; i++)
+    values[i] = computed[i] - values[i];
+  return 0;
 }
 
 static octiga_status write_fields(run *run, int index) {
-  const bool is_last = run->loop.stopped_by;
+  octiga_loop *loop = &run->loop;
+  const bool is_last = loop->stopped_by;
+  octiga_quantity quantities[OCTIGA_MAX_QUANTITIES + 1];
+  int count = octiga_problem_quantities(&loop->solution, quantities);
+  OCTIGA_TRY(octiga_report_quantities(run->report, run->output, loop->space, count, quantities));
+  if (loop->problem->exact)
+    quantities[count++] =
+        (octiga_quantity){"error", loop->solution.field.components, read_error, &loop->solution};
   if (run->output->vtk == OCTIGA_VTK_ALL || (run->output->vtk == OCTIGA_VTK_LAST && is_last))
-    OCTIGA_TRY(write_vtk(run, index));
+    OCTIGA_TRY(
+        octiga_picture_write(run->vtk, index, loop->space, count, quantities, loop->squares));
   if (run->output->basis && is_last)
     OCTIGA_TRY(octiga_basis_write(run->loop.space, run->output->directory));
   return OCTIGA_OK;
@@ -119,13 +126,7 @@ static octiga_status check_arguments(const char *path, int num_overrides,
 
 octiga_status octiga_run(MPI_Comm comm, const char *path, int num_overrides,
                          const char *const *overrides, FILE *progress, FILE *warnings) {
-  int started = 0, ended = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&ended);
-  if (!started || ended)
-    return OCTIGA_REFUSE("octiga_run: MPI is not running");
-  if (comm == MPI_COMM_NULL)
-    return OCTIGA_REFUSE("octiga_run: the communicator is MPI_COMM_NULL");
+  OCTIGA_TRY(octiga_check_communicator(__func__, comm));
   /* On a communicator of its own, no message can meet one of the host's. */
   MPI_Comm own = MPI_COMM_NULL;
   MPI_Comm_dup(comm, &own);

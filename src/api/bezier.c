@@ -1,0 +1,107 @@
+/* Bézier elements, for those who assemble by themselves. */
+#include "api/handles.h"
+
+/* A public octiga_bezier is the first member of this. */
+typedef struct visitor {
+  octiga_bezier bezier;
+  const octiga_space *space;
+  octiga_element element;
+  octiga_sample *sample;
+  int64_t *ids;
+  double *extraction;
+} visitor;
+
+/* Returns where the row ends. */
+static double *multiply_factors(const visitor *self, const octiga_extraction *extraction,
+                                const int factors[3], double *row) {
+  static const double one = 1;
+  const double *lines[3] = {&one, &one, &one};
+  int counts[3] = {1, 1, 1};
+  for (int j = 0; j < 3 && j < self->space->forest->dimension; j++) {
+    lines[j] = octiga_factor_bernstein(&self->space->table, extraction->factors[j][factors[j]],
+                                       extraction->pieces[j], self->element.piece[j]);
+    counts[j] = self->space->degree + 1;
+  }
+  for (int k = 0; k < counts[2]; k++)
+    for (int j = 0; j < counts[1]; j++)
+      for (int i = 0; i < counts[0]; i++)
+        *row++ = lines[0][i] * lines[1][j] * lines[2][k];
+  return row;
+}
+
+static void describe(visitor *self, octiga_spot spot) {
+  const octiga_space *space = self->space;
+  const octiga_geometry *geometry = space->forest->geometry;
+  const octiga_cell *leaf = &space->forest->leaves[spot.cell];
+  const octiga_extraction *extraction = octiga_space_extraction(space, spot.cell);
+  self->element = octiga_cell_element(leaf, extraction->pieces, spot.element);
+  self->bezier = (octiga_bezier){spot.cell, space->degree,    extraction->num_terms,
+                                 self->ids, self->extraction, {0}};
+  double *row = self->extraction;
+  for (int f = 0, t = 0; f < extraction->num_fibres; f++)
+    for (const octiga_fibre *fibre = &extraction->fibres[f]; t < fibre->end; t++) {
+      self->ids[t] = octiga_layout_id(&space->layout, octiga_space_dofs(space, spot.cell)[t]);
+      row = multiply_factors(
+          self, extraction,
+          (const int[3]){extraction->term_factor[t], fibre->factor[0], fibre->factor[1]}, row);
+    }
+  for (int face = 0; face < 2 * geometry->dimension; face++) {
+    const int part = geometry->patches[leaf->patch].sides[face].part;
+    if (part >= 0 && octiga_cell_on_side(geometry, leaf, face) &&
+        octiga_element_on_face(&self->element, extraction->pieces, face))
+      self->bezier.parts[face] = geometry->parts[part].id;
+  }
+}
+
+static octiga_status visit_all(visitor *self, octiga_bezier_visitor *visit, void *context) {
+  const octiga_space *space = self->space;
+  OCTIGA_TRY(octiga_sample_create(space, &self->sample));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->ids, space->table.max_terms));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->extraction, space->table.max_terms * OCTIGA_ELEMENT_SIZE));
+  for (octiga_spot spot = {.face = -1}; spot.cell < space->forest->num_local;
+       octiga_spot_advance(space, &spot)) {
+    describe(self, spot);
+    const int code = visit(&self->bezier, context);
+    if (code != 0)
+      return OCTIGA_FAIL("the callback of octiga_space_visit returned %d", code);
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_space_visit(const octiga_space *space, octiga_bezier_visitor *visit,
+                                 void *context) {
+  OCTIGA_TRY(OCTIGA_GIVEN(space));
+  OCTIGA_NEED(space->layout.comm, visit);
+  visitor self = {.space = space};
+  const octiga_status status = visit_all(&self, visit, context);
+  octiga_sample_destroy(self.sample);
+  free(self.ids);
+  free(self.extraction);
+  return octiga_agree(space->layout.comm, status);
+}
+
+void octiga_bezier_map(const octiga_bezier *element, const double *coordinates, double point[3],
+                       double tangents[3][3], double weight[4]) {
+  if (!element || !coordinates)
+    return;
+  const visitor *self = (const visitor *)element;
+  const int dimension = self->space->forest->dimension;
+  octiga_rule rules[3];
+  for (int j = 0; j < 3; j++)
+    rules[j] = octiga_rule_point(j < dimension ? coordinates[j] : 0);
+  octiga_points points;
+  octiga_points_init(&points, self->space, rules, -1);
+  octiga_sample *sample = self->sample;
+  octiga_sample_geometry(sample, &self->element, &points, 1);
+  for (int j = 0; j < 3; j++) {
+    if (point)
+      point[j] = sample->places.x[j][0];
+    for (int c = 0; tangents && c < 3; c++)
+      tangents[j][c] = j < dimension ? sample->map[c][OCTIGA_FIRST + j][0] : 0;
+    if (weight)
+      weight[1 + j] =
+          j < dimension && sample->is_rational ? sample->map[3][OCTIGA_FIRST + j][0] : 0;
+  }
+  if (weight)
+    weight[0] = octiga_sample_weight(sample, 0);
+}

@@ -1,0 +1,144 @@
+/* The boundary section, and the names of parts. */
+#include <string.h>
+
+#include "case/materials.h"
+
+enum { MAX_CONDITIONS = 1000 };
+
+static octiga_status refuse_part(const octiga_geometry *geometry, const octiga_node *node) {
+  if (geometry->num_parts == 0)
+    return OCTIGA_REFUSE_NODE(node, "the geometry is closed, and has no boundary parts");
+  const octiga_phrase list = octiga_list_parts(geometry->parts, geometry->num_parts);
+  return OCTIGA_REFUSE_NODE(node, "the geometry has no part %s; it has %s",
+                            octiga_quote(node->text).text, list.text);
+}
+
+/* Flags the parts that one word names. An id goes before a name that looks like it. */
+static octiga_status flag_part(const octiga_geometry *geometry, const octiga_node *node,
+                               bool *flags) {
+  if (node->kind != OCTIGA_NODE_SCALAR)
+    return OCTIGA_DEMAND(node, "all, or the id or name of a part");
+  const bool all = octiga_same_word(node->text, "all");
+  for (int i = 0; all && i < geometry->num_parts; i++)
+    flags[i] = true;
+  const bool found =
+      all || octiga_parts_flag(geometry->parts, geometry->num_parts, node->text, flags);
+  return found ? OCTIGA_OK : refuse_part(geometry, node);
+}
+
+octiga_status octiga_case_read_parts(octiga_case *loaded, const octiga_node *node,
+                                     const bool **parts) {
+  if (!node || octiga_same_word(node->text, "all"))
+    return OCTIGA_OK;
+  bool *flags = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, flags, loaded->geometry->num_parts));
+  *parts = flags;
+  if (node->kind != OCTIGA_NODE_LIST)
+    return flag_part(loaded->geometry, node, flags);
+  if (node->count == 0)
+    return OCTIGA_REFUSE_NODE(node, "the list names no part");
+  for (const octiga_node *word = node->first; word; word = word->next)
+    OCTIGA_TRY(flag_part(loaded->geometry, word, flags));
+  return OCTIGA_OK;
+}
+
+static octiga_status read_value(octiga_case *loaded, const octiga_node *map, const char *key,
+                                int component, const octiga_function **function) {
+  const octiga_node *node = octiga_node_find(map, key);
+  if (!node)
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_case_pick(loaded, component, &node));
+  return octiga_case_compile(loaded, node, NULL, true, function);
+}
+
+/* A component that is free has the natural condition. */
+static octiga_status read_dirichlet(octiga_case *loaded, const octiga_node *node, int component,
+                                    octiga_condition *condition) {
+  if (strcmp(node->text, "exact") != 0)
+    OCTIGA_TRY(octiga_case_pick(loaded, component, &node));
+  if (loaded->problem.num_others > 0 && octiga_same_word(node->text, "free")) {
+    static const octiga_function zero = {0};
+    condition->type = OCTIGA_NEUMANN;
+    condition->value = &zero;
+    return OCTIGA_OK;
+  }
+  if (strcmp(node->text, "exact") == 0) {
+    condition->value = octiga_problem_component(&loaded->problem, component)->exact;
+    if (condition->value)
+      return OCTIGA_OK;
+    if (!octiga_scope_defines(loaded->storage->scope, "exact"))
+      return OCTIGA_REFUSE_NODE(node, "'exact' needs problem.exact");
+  }
+  return octiga_case_compile(loaded, node, NULL, true, &condition->value);
+}
+
+static octiga_status read_robin(octiga_case *loaded, const octiga_node *robin, int component,
+                                octiga_condition *condition) {
+  const char *form = "the condition is diffusion du/dn + alpha u = value";
+  OCTIGA_TRY(octiga_section_check(robin, OCTIGA_SECTION_ROBIN));
+  OCTIGA_TRY(octiga_require_key(robin, "alpha", form));
+  OCTIGA_TRY(octiga_require_key(robin, "value", form));
+  OCTIGA_TRY(read_value(loaded, robin, "alpha", component, &condition->alpha));
+  return read_value(loaded, robin, "value", component, &condition->value);
+}
+
+static octiga_status check_kind(const octiga_problem *problem, const octiga_node *entry) {
+  const octiga_node *traction = octiga_node_find(entry, "traction"),
+                    *moment = octiga_node_find(entry, "moment");
+  const int natural = (traction != NULL) + (octiga_node_find(entry, "neumann") != NULL) +
+                      (octiga_node_find(entry, "robin") != NULL);
+  const int count = natural + (octiga_node_find(entry, "dirichlet") != NULL);
+  if (traction && problem->type != OCTIGA_ELASTICITY)
+    return OCTIGA_REFUSE_NODE(traction, "is only for elasticity; use neumann");
+  if (moment && problem->type != OCTIGA_BIHARMONIC)
+    return OCTIGA_REFUSE_NODE(moment, "is only for biharmonic problems");
+  if (problem->type == OCTIGA_BIHARMONIC && (natural > 0 || count == 0))
+    return OCTIGA_REFUSE_NODE(entry, "a biharmonic problem takes dirichlet, which clamps an edge, "
+                                     "or dirichlet with moment, which supports it simply");
+  if (count != 1)
+    return OCTIGA_REFUSE_NODE(entry, "must have exactly one of dirichlet, %s and robin, but has %d",
+                              problem->type == OCTIGA_ELASTICITY ? "traction" : "neumann", count);
+  return OCTIGA_OK;
+}
+
+static octiga_status read_condition(octiga_case *loaded, const octiga_node *entry, int component,
+                                    octiga_condition *condition) {
+  OCTIGA_TRY(octiga_section_check(entry, OCTIGA_SECTION_CONDITION));
+  OCTIGA_TRY(check_kind(&loaded->problem, entry));
+  const octiga_node *dirichlet = octiga_node_find(entry, "dirichlet"),
+                    *robin = octiga_node_find(entry, "robin");
+  const octiga_node where = octiga_node_child(entry, "where");
+  OCTIGA_TRY(octiga_case_origin(loaded, entry, &condition->origin));
+  OCTIGA_TRY(octiga_case_read_parts(loaded, octiga_node_find(entry, "part"), &condition->parts));
+  OCTIGA_TRY(octiga_case_compile(loaded, &where, NULL, true, &condition->where));
+  OCTIGA_TRY(read_value(loaded, entry, "moment", component, &condition->moment));
+  condition->type = dirichlet ? OCTIGA_DIRICHLET : robin ? OCTIGA_ROBIN : OCTIGA_NEUMANN;
+  if (dirichlet)
+    return read_dirichlet(loaded, dirichlet, component, condition);
+  if (robin)
+    return read_robin(loaded, robin, component, condition);
+  OCTIGA_TRY(read_value(loaded, entry, "traction", component, &condition->value));
+  return read_value(loaded, entry, "neumann", component, &condition->value);
+}
+
+octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node list = octiga_node_child(root, "boundary");
+  if (octiga_node_is_given(&list) && !octiga_problem_has_boundary(&loaded->problem))
+    return OCTIGA_REFUSE_NODE(
+        &list,
+        "is not for interpolation and projection, which take all their data from problem.exact");
+  if (octiga_node_is_given(&list) && list.kind != OCTIGA_NODE_LIST)
+    return OCTIGA_DEMAND(&list, "a list, such as [{part: all, dirichlet: 0}]");
+  if (list.count > MAX_CONDITIONS)
+    return OCTIGA_REFUSE_NODE(&list, "may have at most %d entries", MAX_CONDITIONS);
+  for (int c = 0; c <= loaded->problem.num_others; c++) {
+    octiga_problem *problem = c == 0 ? &loaded->problem : &loaded->others[c - 1];
+    octiga_condition *conditions = NULL;
+    OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, conditions, list.count));
+    for (const octiga_node *entry = list.first; entry; entry = entry->next)
+      OCTIGA_TRY(read_condition(loaded, entry, c, &conditions[entry->number - 1]));
+    problem->num_conditions = list.count;
+    problem->conditions = conditions;
+  }
+  return OCTIGA_OK;
+}

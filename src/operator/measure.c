@@ -1,0 +1,155 @@
+#include "operator/measure.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/mail.h"
+
+typedef struct question {
+  octiga_cell unit;
+  double parameters[3];
+  int64_t index;
+} question;
+
+typedef struct prober {
+  const octiga_space *space;
+  const octiga_quantity *quantity;
+  octiga_batch batch;
+  octiga_mail questions, answers; /* an answer is the index, then the components */
+} prober;
+
+static octiga_status ask(prober *self, int count, const double *points) {
+  const octiga_forest *forest = self->space->forest;
+  const octiga_geometry *geometry = forest->geometry;
+  OCTIGA_TRY(octiga_batch_init(&self->batch, self->space, NULL));
+  for (int i = 0; i < count; i++) {
+    double x[3] = {0};
+    memcpy(x, points + (size_t)i * geometry->space_dimension,
+           geometry->space_dimension * sizeof *x);
+    question asked = {.index = i};
+    if (!isfinite(x[0] + x[1] + x[2]) ||
+        !octiga_geometry_locate(geometry, x, &asked.unit.patch, asked.parameters))
+      return OCTIGA_REFUSE("the point (%g, %g, %g) lies outside the domain", x[0], x[1], x[2]);
+    for (int j = 0; j < geometry->dimension; j++)
+      asked.unit.x[j] =
+          octiga_axis_unit(&geometry->patches[asked.unit.patch].axes[j], asked.parameters[j]);
+    asked.unit = octiga_cell_at(asked.unit.patch, asked.unit.x, forest->depth_limit);
+    OCTIGA_TRY(octiga_mail_post(&self->questions, octiga_forest_owner(forest, &asked.unit), &asked,
+                                sizeof asked));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status answer(prober *self, int rank, const question *asked) {
+  const octiga_forest *forest = self->space->forest;
+  const octiga_local cell = octiga_forest_find_holder(forest, &asked->unit);
+  const octiga_cell *leaf = &forest->leaves[cell];
+  double point[3] = {0};
+  for (int j = 0; j < forest->dimension; j++) {
+    const octiga_axis *axis = &forest->geometry->patches[leaf->patch].axes[j];
+    const double lower = octiga_axis_parameter(axis, leaf->x[j]);
+    point[j] = (asked->parameters[j] - lower) /
+               (octiga_axis_parameter(axis, leaf->x[j] + octiga_level_size(leaf->level)) - lower);
+  }
+  octiga_points points;
+  const int element = octiga_points_single(&points, self->space, cell, point);
+  octiga_batch_move(&self->batch, (octiga_spot){cell, (int16_t)element, -1}, &points);
+  octiga_values values = {(double)asked->index};
+  for (int c = -1; c < self->quantity->components; c++) {
+    if (c >= 0)
+      OCTIGA_TRY(octiga_quantity_evaluate(self->quantity, &self->batch, c, values));
+    OCTIGA_TRY(octiga_mail_post(&self->answers, rank, values, sizeof *values));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status answer_all(prober *self) {
+  for (size_t i = 0; i < self->questions.count; i++) {
+    size_t count = 0;
+    const question *asked = octiga_parcel_open(&self->questions.data[i], sizeof *asked, &count);
+    for (size_t k = 0; k < count; k++)
+      OCTIGA_TRY(answer(self, self->questions.data[i].rank, &asked[k]));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_probe(const octiga_space *space, const octiga_quantity *quantity, int count,
+                           const double *points, double *values) {
+  prober self = {.space = space, .quantity = quantity};
+  MPI_Comm comm = space->layout.comm;
+  octiga_status status = octiga_mail_deliver(comm, ask(&self, count, points), &self.questions);
+  if (status == OCTIGA_OK)
+    status = octiga_mail_deliver(comm, answer_all(&self), &self.answers);
+  const size_t components = quantity->components;
+  for (size_t i = 0; i < self.answers.count; i++) {
+    size_t length = 0;
+    const double *given =
+        octiga_parcel_open(&self.answers.data[i], (components + 1) * sizeof *given, &length);
+    for (size_t k = 0; k < length; k++, given += components + 1)
+      memcpy(values + (size_t)given[0] * components, given + 1, components * sizeof *given);
+  }
+  octiga_batch_release(&self.batch);
+  octiga_mail_release(&self.questions);
+  octiga_mail_release(&self.answers);
+  return status;
+}
+
+static bool is_in_region(const octiga_space *space, octiga_region region, octiga_spot spot) {
+  if (spot.face < 0)
+    return true;
+  const octiga_cell *leaf = &space->forest->leaves[spot.cell];
+  const int part = space->forest->geometry->patches[leaf->patch].sides[spot.face].part;
+  return part >= 0 && (!region.parts || region.parts[part]) &&
+         octiga_cell_on_side(space->forest->geometry, leaf, spot.face) &&
+         octiga_spot_exists(space, spot);
+}
+
+static octiga_status add_batch(octiga_batch *batch, const octiga_quantity *quantity,
+                               double *integrals, double *first) {
+  octiga_values values;
+  for (int c = 0; c < quantity->components; c++) {
+    OCTIGA_TRY(octiga_quantity_evaluate(quantity, batch, c, values));
+    OCTIGA_TRY(octiga_batch_check(batch, values, quantity->name));
+    double sum = 0;
+    for (int i = 0; i < batch->places->count; i++)
+      sum += values[i] * batch->sample->measure[i];
+    integrals[c] += sum;
+    if (c == 0 && first)
+      *first += sum;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status integrate_locally(octiga_batch *batch, const octiga_space *space,
+                                       octiga_region region, const octiga_quantity *quantity,
+                                       double *integrals, double *by_cell) {
+  OCTIGA_TRY(octiga_batch_init(batch, space, NULL));
+  const int end = region.on_boundary ? 2 * space->forest->dimension : 0;
+  for (int face = region.on_boundary - 1; face < end; face++) {
+    octiga_points points;
+    octiga_points_gauss(&points, space, space->degree + 2, face);
+    for (octiga_spot spot = {.face = (int16_t)face}; spot.cell < space->forest->num_local;
+         octiga_spot_advance(space, &spot)) {
+      if (!is_in_region(space, region, spot))
+        continue;
+      octiga_batch_move(batch, spot, &points);
+      OCTIGA_TRY(add_batch(batch, quantity, integrals, by_cell ? by_cell + spot.cell : NULL));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_integrate(const octiga_space *space, octiga_region region,
+                               const octiga_quantity *quantity, double *integrals,
+                               double *by_cell) {
+  memset(integrals, 0, quantity->components * sizeof *integrals);
+  if (by_cell)
+    memset(by_cell, 0, space->forest->num_local * sizeof *by_cell);
+  octiga_batch batch;
+  const octiga_status status =
+      integrate_locally(&batch, space, region, quantity, integrals, by_cell);
+  octiga_batch_release(&batch);
+  MPI_Allreduce(MPI_IN_PLACE, integrals, quantity->components, MPI_DOUBLE, MPI_SUM,
+                space->layout.comm);
+  return octiga_agree(space->layout.comm, status);
+}

@@ -1,0 +1,23 @@
+/* A quantity at physical points, and its integrals. */
+#ifndef OCTIGA_OPERATOR_MEASURE_H
+#define OCTIGA_OPERATOR_MEASURE_H
+
+#include "operator/batch.h"
+
+/* Collective. The components at each of this rank's points, which have the geometry's number of
+ * coordinates. A point outside the domain is refused. */
+octiga_status octiga_probe(const octiga_space *space, const octiga_quantity *quantity, int count,
+                           const double *points, double *values);
+
+/* Where an integral is taken. */
+typedef struct octiga_region {
+  bool on_boundary;
+  const bool *parts; /* a flag for each part of the geometry; NULL for all */
+} octiga_region;
+
+/* Collective. The integral of each component, by degree + 2 Gauss points a direction. `by_cell` may
+ * be NULL, and else gets each local cell's share of component 0. */
+octiga_status octiga_integrate(const octiga_space *space, octiga_region region,
+                               const octiga_quantity *quantity, double *integrals, double *by_cell);
+
+#endif

@@ -1,0 +1,130 @@
+/* Assembles a tangent from each function's physical derivatives at the points. */
+#include <string.h>
+
+#include "operator/kernels.h"
+#include "operator/tangent.h"
+
+typedef struct assembler {
+  octiga_tangent *tangent;
+  size_t *start;
+  octiga_local *rows;   /* of each cell, one component after the other */
+  int count, padded;    /* of the cell's functions */
+  int length;           /* of the points, padded */
+  double *jets;         /* [function][derivative][point] */
+  double *left, *right; /* [function][test derivative that is used][point] */
+  double *products, *block;
+} assembler;
+
+static octiga_status list_rows(assembler *self) {
+  const octiga_space *space = self->tangent->space;
+  const int components = self->tangent->components;
+  const octiga_local cells = space->forest->num_local;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->start, cells + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->rows, components * space->cell_start[cells]));
+  octiga_local *row = self->rows;
+  for (octiga_local cell = 0; cell < cells; cell++) {
+    for (int c = 0; c < components; c++)
+      for (size_t t = space->cell_start[cell]; t < space->cell_start[cell + 1]; t++)
+        *row++ = components * space->dofs[t] + c;
+    self->start[cell + 1] = (size_t)(row - self->rows);
+  }
+  return OCTIGA_OK;
+}
+
+static void tabulate(assembler *self, const octiga_record *record, const octiga_element *element) {
+  octiga_sample *sample = self->tangent->sample;
+  const octiga_extraction *extraction = octiga_space_extraction(sample->space, record->spot.cell);
+  const int entries = octiga_jet_length(record->derivatives);
+  self->count = extraction->num_terms;
+  self->padded = octiga_cell_form_stride(self->count);
+  self->length = octiga_cell_form_stride(sample->places.count);
+  memset(self->jets, 0, (size_t)self->padded * OCTIGA_JET * self->length * sizeof(double));
+  for (int f = 0, t = 0; f < extraction->num_fibres; f++)
+    for (const octiga_fibre *fibre = &extraction->fibres[f]; t < fibre->end; t++) {
+      const int factors[3] = {extraction->term_factor[t], fibre->factor[0], fibre->factor[1]};
+      octiga_sample_term(sample, extraction, element, factors, record->derivatives);
+      octiga_sample_convert(sample, record->derivatives, self->tangent->jets);
+      for (int k = 0; k < entries; k++)
+        memcpy(self->jets + (size_t)(t * OCTIGA_JET + k) * self->length, self->tangent->jets[k],
+               sample->places.count * sizeof(double));
+    }
+}
+
+/* Adds the terms between two components to the block. */
+static void couple(assembler *self, const octiga_record *record, int test, int trial) {
+  const octiga_tangent *tangent = self->tangent;
+  const octiga_kernels *kernels = tangent->sample->kernels;
+  const octiga_kept_factor *factors = tangent->factors.data + record->first;
+  int places[OCTIGA_JET] = {0}, used = 0;
+  for (int f = 0; f < record->count; f++)
+    if (factors[f].test / OCTIGA_JET == test && factors[f].trial / OCTIGA_JET == trial &&
+        !places[factors[f].test % OCTIGA_JET])
+      places[factors[f].test % OCTIGA_JET] = ++used;
+  if (used == 0)
+    return;
+  const int length = self->length, row = used * length;
+  memset(self->left, 0, (size_t)self->padded * row * sizeof(double));
+  memset(self->right, 0, (size_t)self->padded * row * sizeof(double));
+  for (int t = 0; t < self->count; t++) {
+    const double *jet = self->jets + (size_t)t * OCTIGA_JET * length;
+    for (int k = 0; k < OCTIGA_JET; k++)
+      if (places[k])
+        kernels->add_product(length, 0, tangent->sample->measure, jet + k * length,
+                             self->left + t * row + (places[k] - 1) * length);
+    for (const octiga_kept_factor *factor = factors; factor < factors + record->count; factor++)
+      if (factor->test / OCTIGA_JET == test && factor->trial / OCTIGA_JET == trial)
+        kernels->add_product(length, factor->constant, octiga_kept_values(tangent, factor),
+                             jet + factor->trial % OCTIGA_JET * length,
+                             self->right + t * row +
+                                 (places[factor->test % OCTIGA_JET] - 1) * length);
+  }
+  kernels->inner_products(self->padded, row, self->left, self->right, self->padded, self->products);
+  const size_t stride = (size_t)tangent->components * self->count;
+  for (int m = 0; m < self->count; m++)
+    for (int n = 0; n < self->count; n++)
+      self->block[(test * self->count + m) * stride + trial * self->count + n] +=
+          self->products[m * self->padded + n];
+}
+
+static octiga_status assemble(assembler *self, octiga_matrix *matrix) {
+  octiga_tangent *tangent = self->tangent;
+  const octiga_space *space = tangent->space;
+  const int components = tangent->components;
+  OCTIGA_TRY(list_rows(self));
+  const octiga_cliques cliques = {space->forest->num_local, self->start, self->rows};
+  OCTIGA_TRY(octiga_matrix_init(matrix, components * space->layout.num_local, &cliques,
+                                space->forest->budget));
+  matrix->is_general = true;
+  const size_t terms = octiga_cell_form_stride(space->table.max_terms);
+  const size_t table = terms * OCTIGA_JET * octiga_cell_form_stride(tangent->points[0].count);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->jets,
+                             3 * table + terms * terms * (1 + (size_t)components * components)));
+  self->left = self->jets + table;
+  self->right = self->left + table;
+  self->products = self->right + table;
+  self->block = self->products + terms * terms;
+  for (size_t r = 0; r < tangent->records.count; r++) {
+    const octiga_record *record = &tangent->records.data[r];
+    const octiga_element element = octiga_tangent_visit(tangent, record);
+    tabulate(self, record, &element);
+    const int size = components * self->count;
+    for (int pair = 0; pair < components * components; pair++)
+      couple(self, record, pair / components, pair % components);
+    if (r + 1 < tangent->records.count && record[1].spot.cell == record->spot.cell)
+      continue;
+    octiga_matrix_add(matrix, size, self->rows + self->start[record->spot.cell], self->block, size);
+    memset(self->block, 0, (size_t)size * size * sizeof(double));
+  }
+  octiga_matrix_finish(matrix);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_tangent_assemble(octiga_tangent *tangent, octiga_matrix *matrix) {
+  *matrix = (octiga_matrix){0};
+  assembler self = {.tangent = tangent};
+  const octiga_status status = assemble(&self, matrix);
+  free(self.start);
+  free(self.rows);
+  free(self.jets);
+  return status;
+}

@@ -1,0 +1,119 @@
+#include "output/market.h"
+
+#include "output/relay.h"
+#include "solver/coupled.h"
+#include "solver/rows.h"
+
+/* The vectors have the components of each dof next to each other. */
+typedef struct exporter {
+  octiga_pass pass;
+  octiga_tangent tangent;
+  octiga_layout layout;
+  octiga_matrix matrix;
+  octiga_rows rows;
+  double *load, *fixed, *data, *zeros, *ones, *scratch;
+  octiga_global count;
+} exporter;
+
+typedef struct triple {
+  octiga_global row;
+  octiga_entry entry;
+} triple;
+
+/* Collective. */
+static octiga_status linearise(exporter *self, const octiga_form *form) {
+  const octiga_field *unknown = form->unknown;
+  const octiga_space *space = unknown->space;
+  const size_t length = octiga_field_length(unknown);
+  OCTIGA_TRY(octiga_pass_init(&self->pass, form));
+  OCTIGA_TRY(octiga_agree(space->layout.comm, OCTIGA_ALLOCATE(self->load, 7 * length)));
+  double **vectors[] = {&self->fixed, &self->data, &self->zeros, &self->ones, &self->scratch};
+  for (int k = 0; k < 5; k++)
+    *vectors[k] = self->load + (k + 1) * length;
+  OCTIGA_TRY(octiga_pass_fix(&self->pass, self->scratch, self->scratch + length));
+  octiga_interleave(space, unknown->components, self->scratch, self->fixed);
+  octiga_interleave(space, unknown->components, self->scratch + length, self->data);
+  OCTIGA_TRY(octiga_pass_assemble(&self->pass, &self->tangent, self->scratch));
+  octiga_interleave(space, unknown->components, self->scratch, self->load);
+  for (size_t i = 0; i < length; i++)
+    self->ones[i] = 1;
+  OCTIGA_TRY(octiga_layout_expand(&space->layout, unknown->components, &self->layout));
+  OCTIGA_TRY(
+      octiga_agree(space->layout.comm, octiga_tangent_assemble(&self->tangent, &self->matrix)));
+  return octiga_rows_init(&self->rows, &self->layout, &self->matrix, self->zeros, self->ones);
+}
+
+/* Without a relay, the entries are only counted. */
+static octiga_status visit_entries(exporter *self, octiga_relay *relay) {
+  for (octiga_local i = 0; i < self->layout.num_owned; i++) {
+    const octiga_entry unit = {self->layout.first_id + i, 1};
+    OCTIGA_TRY(octiga_rows_get(&self->rows, i));
+    const octiga_entry *entries = self->fixed[i] != 0 ? &unit : self->rows.row.data;
+    const size_t count = self->fixed[i] != 0 ? 1 : self->rows.row.count;
+    for (size_t k = 0; relay && k < count; k++)
+      octiga_relay_put(relay, &(triple){unit.column, entries[k]});
+    self->count += (octiga_global)count;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status put_entries(octiga_relay *relay) {
+  return visit_entries(relay->context, relay);
+}
+
+static void print_entry(octiga_relay *relay, const void *item) {
+  const triple *at = item;
+  octiga_file_print(&relay->file, "%lld %lld %.17g\n", at->row + 1LL, at->entry.column + 1LL,
+                    at->entry.value);
+}
+
+static octiga_status put_load(octiga_relay *relay) {
+  const exporter *self = relay->context;
+  for (octiga_local i = 0; i < self->layout.num_owned; i++)
+    octiga_relay_put(relay, self->fixed[i] != 0 ? &self->data[i] : &self->load[i]);
+  return OCTIGA_OK;
+}
+
+static void print_number(octiga_relay *relay, const void *item) {
+  octiga_file_print(&relay->file, "%.17g\n", *(const double *)item);
+}
+
+/* Collective. */
+static octiga_status write_files(exporter *self, const char *matrix_path, const char *vector_path) {
+  MPI_Comm comm = self->layout.comm;
+  const long long size = self->layout.num_global;
+  char head[128];
+  OCTIGA_TRY(octiga_agree(comm, visit_entries(self, NULL)));
+  MPI_Allreduce(MPI_IN_PLACE, &self->count, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  (void)snprintf(head, sizeof head,
+                 "%%%%MatrixMarket matrix coordinate real general\n%lld %lld %lld\n", size, size,
+                 (long long)self->count);
+  octiga_relay relay = {.comm = comm,
+                        .size = sizeof(triple),
+                        .context = self,
+                        .produce = put_entries,
+                        .print = print_entry};
+  OCTIGA_TRY(octiga_relay_write(&relay, NULL, matrix_path, head, ""));
+  (void)snprintf(head, sizeof head, "%%%%MatrixMarket matrix array real general\n%lld 1\n", size);
+  relay = (octiga_relay){.comm = comm,
+                         .size = sizeof(double),
+                         .context = self,
+                         .produce = put_load,
+                         .print = print_number};
+  return octiga_relay_write(&relay, NULL, vector_path, head, "");
+}
+
+octiga_status octiga_market_write(const octiga_form *form, const char *matrix_path,
+                                  const char *vector_path) {
+  exporter self = {0};
+  octiga_status status = linearise(&self, form);
+  if (status == OCTIGA_OK)
+    status = write_files(&self, matrix_path, vector_path);
+  octiga_rows_release(&self.rows);
+  octiga_matrix_release(&self.matrix);
+  octiga_layout_release(&self.layout);
+  octiga_tangent_release(&self.tangent);
+  octiga_pass_release(&self.pass);
+  free(self.load);
+  return status;
+}

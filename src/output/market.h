@@ -1,0 +1,11 @@
+/* A form's linear system as Matrix Market files. */
+#ifndef OCTIGA_OUTPUT_MARKET_H
+#define OCTIGA_OUTPUT_MARKET_H
+
+#include "physics/weak/form.h"
+
+/* Collective. As octiga_form_export. */
+octiga_status octiga_market_write(const octiga_form *form, const char *matrix_path,
+                                  const char *vector_path);
+
+#endif
