@@ -134,12 +134,12 @@ static void print_sections(octiga_file *file, const piece *share, bool parallel)
   const char *prefix = parallel ? "P" : "";
   uint64_t offset = 0;
   for (int s = 0; s < (parallel ? NUM_SECTIONS - 1 : NUM_SECTIONS); s++) {
-    const octiga_point_array *first =
-        s == 0 && share->grid->num_arrays > 0 ? share->grid->arrays : NULL;
     octiga_file_print(file, "<%s%s", prefix, sections[s].tag);
-    if (first)
-      octiga_file_print(file, " %s=\"%s\"", first->components == 3 ? "Vectors" : "Scalars",
-                        first->name);
+    if (s == 0 && share->grid->num_arrays > 0) {
+      const array first = describe(share->grid, NUM_ARRAYS);
+      octiga_file_print(file, " %s=\"%s\"", first.components == 3 ? "Vectors" : "Scalars",
+                        first.name);
+    }
     octiga_file_print(file, ">\n");
     for (int id = sections[s].first; id < end_of_section(share->grid, s); id++) {
       const array kind = describe(share->grid, id);
