@@ -1,6 +1,6 @@
 ACLOCAL_AMFLAGS = -I m4
 PUBLIC_CPPFLAGS = -I$(top_srcdir)/include -D_XOPEN_SOURCE=700 $(DEPENDENCY_CPPFLAGS)
-AM_CPPFLAGS = -I$(top_srcdir)/src $(PUBLIC_CPPFLAGS)
+AM_CPPFLAGS = -I$(top_srcdir)/src $(PUBLIC_CPPFLAGS) '-DOCTIGA_PLUGIN_FOLDER="$(pkglibdir)"'
 AM_CFLAGS = $(OCTIGA_CFLAGS)
 
 # Each folder lists its sources and its unit tests. The tests link the internal library, in which
@@ -69,6 +69,8 @@ unit-tests.txt: Makefile
 	$(AM_V_GEN)printf '%s\n' $(check_PROGRAMS) >$@
 check_DATA = unit-tests.txt
 CLEANFILES = unit-tests.txt
+
+include catalyst/Makefile.inc
 
 # All that the tests need, without running them.
 test-programs: all $(check_PROGRAMS) $(check_DATA)

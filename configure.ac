@@ -18,7 +18,8 @@ OCTIGA_ADD_CFLAG([-ffp-contract=fast])
 OCTIGA_ADD_CFLAG([-fno-math-errno])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
-AS_IF([test "$enable_werror" = yes], [OCTIGA_CFLAGS="$OCTIGA_CFLAGS -Werror"])
+AS_IF([test "$enable_werror" = yes], [WERROR=-Werror OCTIGA_CFLAGS="$OCTIGA_CFLAGS -Werror"])
+AC_SUBST([WERROR])
 
 AC_ARG_ENABLE([sanitizers],
   [AS_HELP_STRING([--enable-sanitizers], [stop at memory errors, leaks and undefined behaviour])])
@@ -79,6 +80,8 @@ AC_CHECK_LIB([mvec], [_ZGVdN4vv_pow],
   [AC_DEFINE([OCTIGA_HAVE_LIBMVEC]) DEPENDENCY_LIBS="$DEPENDENCY_LIBS -lmvec"], [], [-lm])
 DEPENDENCY_LIBS="$DEPENDENCY_LIBS -lm"
 
+OCTIGA_CATALYST
+
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([octiga needs these, which were not found:$missing
 On Debian: apt-get install$missing_packages
 config.log has the compiler's messages.])])
@@ -121,3 +124,6 @@ AC_OUTPUT
 
 AS_IF([test -n "$for_tests"], [AC_MSG_NOTICE([only "make check" needs these, which were not found:$for_tests
 On Debian: apt-get install$for_tests_packages])])
+AS_IF([test -n "$no_catalyst" && test "$with_catalyst" != no],
+  [AC_MSG_NOTICE([output.catalyst will not work, because $no_catalyst
+On Debian: apt-get install g++ paraview paraview-dev python3-paraview])])

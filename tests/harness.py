@@ -132,7 +132,8 @@ def run_case(folder, case, overrides=None, ranks=1, **options):
     command = [OCTIGA, "run", path]
     for key, value in overrides.items():
         command += ["--set", f"{key}={value if isinstance(value, str) else as_yaml(value)}"]
-    result = execute(command, ranks, cwd=folder, **options)
+    # One rank starts four times as fast without mpirun.
+    result = execute(command, None if ranks == 1 else ranks, cwd=folder, **options)
     result.directory = path.parent / overrides["output.directory"]
     if (result.directory / "report.json").is_file():
         result.report = json.loads((result.directory / "report.json").read_bytes())

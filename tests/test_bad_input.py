@@ -12,8 +12,8 @@ import harness
 
 slow = pytest.mark.slow
 any_ranks = pytest.mark.parametrize("ranks", [1, 3])
-# Three ranks are enough under the sanitizers.
-mostly_parallel = pytest.mark.parametrize("ranks", [pytest.param(1, marks=slow), 3])
+# Under the sanitizers, one rank starts five times as fast.
+one_and_three = pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=slow)])
 
 CASE = textwrap.dedent("""\
     geometry: square
@@ -59,7 +59,7 @@ def earlier_output(tmp_path_factory):
     return contents(harness.run_case(tmp_path_factory.mktemp("good"), CASE).succeeded().directory)
 
 
-@mostly_parallel
+@one_and_three
 @pytest.mark.parametrize("fault", FAULTS)
 def test_fault_is_named_and_earlier_output_stays(tmp_path, earlier_output, fault, ranks):
     old, new, status, pattern = FAULTS[fault]
@@ -71,7 +71,7 @@ def test_fault_is_named_and_earlier_output_stays(tmp_path, earlier_output, fault
     assert contents(tmp_path / "out") == earlier_output
 
 
-@mostly_parallel
+@one_and_three
 def test_cut_off_geometry(run, tmp_path, ranks):
     lines = (cases.GEOMETRY / "curved.txt").read_text().splitlines(keepends=True)
     (tmp_path / "cut.txt").write_text("".join(lines[:12]) + lines[12][:30])
@@ -79,7 +79,7 @@ def test_cut_off_geometry(run, tmp_path, ranks):
     assert re.search(r"case.yaml:1:11: geometry: .*cut.txt:13\b.*ends", message)
 
 
-@mostly_parallel
+@one_and_three
 def test_directory_that_cannot_be_made(run, tmp_path, ranks):
     (tmp_path / "plain").touch()
     path = tmp_path / "case.yaml"
@@ -109,7 +109,7 @@ def test_nan_that_only_a_later_step_meets(run, ranks):
     assert len(fields.Field(result.directory, 1).level) == steps[1]["cells"]
 
 
-@mostly_parallel
+@one_and_three
 def test_solver_out_of_iterations_is_an_error(run, ranks):
     result = run(CASE, {"geometry": "lshape", "mesh.level": 5, "solver.max_iterations": 1},
                  ranks=ranks)

@@ -125,6 +125,15 @@ def test_installed_command_runs(prefix):
     assert version == ["octiga", *pkg_config(prefix, "--modversion")]
 
 
+def test_installed_command_finds_the_catalyst_plugin(prefix, tmp_path):
+    if not (harness.BUILD_DIR / "catalyst/paraview.so").exists():
+        pytest.skip("built without Catalyst")
+    (tmp_path / "case.yaml").write_text(
+        "{geometry: square, problem: {source: 1}, output: {catalyst: extracts}}")
+    output(prefix / "bin/octiga", "run", "case.yaml", cwd=tmp_path)
+    assert (tmp_path / "out/extract_0000.pvtp").is_file()
+
+
 def test_program_builds_with_pkg_config_and_the_library_prints_nothing(prefix, tmp_path):
     (tmp_path / "client.c").write_text(PROGRAM)
     (tmp_path / "case.yaml").write_text(

@@ -51,7 +51,8 @@ def test_orders_on_curved_geometry(run, make, dimension, level):
     assert l2_order > 3.8 and h1_order > 2.8
 
 
-@pytest.mark.parametrize("dimension", [2, pytest.param(3, marks=slow)])
+@slow
+@pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("make", [advection, elasticity, plate])
 def test_any_ranks_give_the_same_steps(run, make, dimension):
     # One cell leaves ranks empty.
@@ -135,11 +136,13 @@ def test_rational_splines_need_matching_weights(run, tmp_path):
     assert "weights of patches 1 and 2 differ" in run(case, ranks=2).error()
 
 
+@slow
 def test_kirsch(run):
     step = run(harness.EXAMPLES / "plate-with-hole.yaml", ranks=2).steps[-1]
     assert step["probes"][0]["stress"][0] == pytest.approx(3, rel=0.005)
 
 
+@slow
 @pytest.mark.parametrize("boundary, deflection", [
     ([], 0.00126532), ([{"dirichlet": 0, "moment": 0}], 0.00406235)])
 def test_square_plates(run, boundary, deflection):
@@ -226,7 +229,7 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize("ranks", [pytest.param(1, marks=slow), 3])
+@pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=slow)])
 @pytest.mark.parametrize("name", REFUSED)
 def test_refusals(run, name, ranks):
     geometry, problem, boundary, cause = REFUSED[name]

@@ -108,7 +108,7 @@ def largest_jump(field):
 
 
 @pytest.mark.parametrize("name", [
-    pytest.param(name, marks=[slow] * (name in ("sector", "cylinder", "halves")))
+    pytest.param(name, marks=[slow] * (name not in ("disc", "ball", "edge")))
     for name in POLES])
 def test_solution_has_one_value_at_a_pole(run, tmp_path, name):
     patches, measure, point = POLES[name]
@@ -159,8 +159,9 @@ def test_a_slit_lets_the_solution_jump(run, tmp_path, dimension):
     assert "nothing to keep apart" in run(case, {"geometry.slit.1.side": 1}).error()
 
 
+@slow
 @pytest.mark.parametrize("name, axes, level", [
-    ("square", "x", 4), ("square", "xy", 4), pytest.param("cube", "xyz", 3, marks=slow)])
+    ("square", "x", 4), ("square", "xy", 4), ("cube", "xyz", 3)])
 def test_orders_with_periodic_sides(run, name, axes, level):
     dimension = cases.DIMENSION[name]
     case = {"geometry": {"file": name, "periodic": [[a + "min", a + "max"] for a in axes]},

@@ -88,8 +88,8 @@ def as_parameter(program):
     return pytest.param(program, id=name, marks=marks)
 
 
-# Three ranks are enough under the sanitizers.
-@pytest.mark.parametrize("ranks", [*(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2)), 3])
+# Two ranks, one for each core, are enough under the sanitizers.
+@pytest.mark.parametrize("ranks", [*(pytest.param(n, marks=pytest.mark.slow) for n in (1, 3)), 2])
 @pytest.mark.parametrize("program", [as_parameter(program) for program in PROGRAMS])
 def test_program(program, ranks, tmp_path, locales, inner_results):
     """Besides its tests, the program must itself end cleanly: no hang, crash or leak."""

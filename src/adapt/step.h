@@ -46,7 +46,8 @@ typedef struct octiga_step {
   double estimate, l2_error, h1_error;
   octiga_global nonzeros; /* of the matrix without the Dirichlet dofs; 0 when not measured */
   double density, condition_number;
-  double seconds[OCTIGA_NUM_PHASES]; /* the slowest rank's */
+  double seconds[OCTIGA_NUM_PHASES];         /* the slowest rank's */
+  double handover_seconds, pipeline_seconds; /* Catalyst's parts of the output's; 0 without it */
   octiga_per_rank per_rank;
 } octiga_step;
 

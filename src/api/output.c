@@ -97,8 +97,9 @@ octiga_status octiga_output_write(octiga_output *output) {
   OCTIGA_TRY(OCTIGA_GIVEN(output));
   const octiga_mesh *mesh = output->mesh;
   OCTIGA_TRY(octiga_agree(mesh->comm, list_quantities(output)));
-  OCTIGA_TRY(octiga_picture_write(output->vtk, output->num_steps, mesh->space,
-                                  (int)output->written.count, output->written.data, mesh->squares));
+  const octiga_scene scene = {mesh->space, (int)output->written.count, output->written.data,
+                              mesh->squares};
+  OCTIGA_TRY(octiga_picture_write(output->vtk, output->num_steps, &scene));
   output->num_steps++;
   return OCTIGA_OK;
 }

@@ -5,6 +5,7 @@
 #include "adapt/spread.h"
 #include "api/options.h"
 #include "output/basis.h"
+#include "output/catalyst.h"
 #include "output/file.h"
 #include "output/measurements.h"
 #include "output/picture.h"
@@ -19,6 +20,7 @@ typedef struct run {
   octiga_table table;
   octiga_report *report;
   octiga_vtk *vtk;
+  octiga_catalyst catalyst;
 } run;
 
 static int read_error(octiga_batch *batch, int component, double *values, void *context) {
@@ -31,7 +33,16 @@ static int read_error(octiga_batch *batch, int component, double *values, void *
   return 0;
 }
 
-static octiga_status write_fields(run *run, int index) {
+/* A pipeline's failure ends the pipeline, and not the run. */
+static void note_catalyst(run *run, octiga_status status) {
+  if (status == OCTIGA_OK)
+    return;
+  octiga_warn(run->loop.warnings, "%s: step %d: %s; the run goes on without Catalyst",
+              run->output->catalyst_origin, run->loop.num_steps - 1, octiga_error_message());
+  octiga_report_note_catalyst(run->report, octiga_error_message());
+}
+
+static octiga_status write_fields(run *run, octiga_step *step) {
   octiga_loop *loop = &run->loop;
   const bool is_last = loop->stopped_by;
   octiga_quantity quantities[OCTIGA_MAX_QUANTITIES + 1];
@@ -40,11 +51,15 @@ static octiga_status write_fields(run *run, int index) {
   if (loop->problem->exact)
     quantities[count++] =
         (octiga_quantity){"error", loop->solution.field.components, read_error, &loop->solution};
+  const octiga_scene scene = {loop->space, count, quantities, loop->squares};
   if (run->output->vtk == OCTIGA_VTK_ALL || (run->output->vtk == OCTIGA_VTK_LAST && is_last))
-    OCTIGA_TRY(
-        octiga_picture_write(run->vtk, index, loop->space, count, quantities, loop->squares));
+    OCTIGA_TRY(octiga_picture_write(run->vtk, step->index, &scene));
   if (run->output->basis && is_last)
     OCTIGA_TRY(octiga_basis_write(run->loop.space, run->output->directory));
+  octiga_showing showing;
+  note_catalyst(run, octiga_catalyst_show(&run->catalyst, step->index, &scene, &showing));
+  step->handover_seconds = showing.handover_seconds;
+  step->pipeline_seconds = showing.pipeline_seconds;
   return OCTIGA_OK;
 }
 
@@ -69,7 +84,7 @@ static octiga_status take_step(run *run) {
   octiga_step step;
   OCTIGA_TRY(octiga_loop_step(&run->loop, &step));
   const double solved = MPI_Wtime();
-  const octiga_status written = write_fields(run, step.index);
+  const octiga_status written = write_fields(run, &step);
   step.seconds[OCTIGA_PHASE_OUTPUT] = MPI_Wtime() - solved;
   step.seconds[OCTIGA_PHASE_TOTAL] = MPI_Wtime() - start;
   octiga_spread_measure(run->loop.space, sent, &step);
@@ -83,6 +98,7 @@ static octiga_status take_steps(run *run) {
   OCTIGA_TRY(octiga_directory_prepare(comm, run->output));
   OCTIGA_TRY(octiga_report_create(comm, run->output->directory, &run->report));
   OCTIGA_TRY(octiga_vtk_create(comm, run->output->directory, &run->vtk));
+  OCTIGA_TRY(octiga_catalyst_start(&run->catalyst, comm, run->output));
   for (int index = 0; !run->loop.stopped_by; index++)
     OCTIGA_TRY(place_failure(run, index, take_step(run)));
   return OCTIGA_OK;
@@ -105,6 +121,11 @@ static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case
   for (int i = 0; i < loaded->geometry->num_warnings; i++)
     octiga_warn(run.loop.warnings, "%s", loaded->geometry->warnings[i]);
   octiga_status status = take_steps(&run);
+  octiga_phrase cause = {""};
+  octiga_phrase_add(&cause, "%s", octiga_error_message());
+  note_catalyst(&run, octiga_catalyst_stop(&run.catalyst));
+  if (status != OCTIGA_OK && run.output->catalyst)
+    octiga_error_set("%s", cause.text);
   status = octiga_report_finish(run.report, status, run.loop.stopped_by);
   octiga_vtk_destroy(run.vtk);
   octiga_report_destroy(run.report);

@@ -38,10 +38,10 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
                                                "sweeps", "aggressive_levels", "max_interp_entries",
                                                "strong_threshold"),
                                   NULL},
-    [OCTIGA_SECTION_OUTPUT] = {
-        "output",
-        OCTIGA_WORDS("directory", "vtk", "basis", "matrix_statistics", "probes", "integrals"),
-        OCTIGA_WORDS("catalyst", "checkpoint")}};
+    [OCTIGA_SECTION_OUTPUT] = {"output",
+                               OCTIGA_WORDS("directory", "vtk", "basis", "matrix_statistics",
+                                            "probes", "integrals", "catalyst"),
+                               OCTIGA_WORDS("checkpoint")}};
 
 octiga_status octiga_section_check(const octiga_node *map, octiga_section section) {
   return octiga_check_keys(map, schema, OCTIGA_NUM_SECTIONS, (int)section);

@@ -231,6 +231,25 @@ static octiga_status read_integrals(octiga_case *loaded, const octiga_node *list
   return OCTIGA_OK;
 }
 
+static octiga_status read_catalyst(octiga_case *loaded, const octiga_node *root,
+                                   const octiga_node *node) {
+  octiga_output_settings *settings = &loaded->output;
+  const char *name = "";
+  if (!octiga_node_is_given(node) || octiga_same_word(node->text, "none"))
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_read_text(node->parent, "catalyst", &name));
+  OCTIGA_TRY(octiga_case_origin(loaded, node, &settings->catalyst_origin));
+  static const char *const ready[] = {"image",     "slice",    "isosurface",
+                                      "partition", "extracts", "live"};
+  for (size_t k = 0; k < sizeof ready / sizeof *ready; k++)
+    if (octiga_same_word(name, ready[k])) {
+      settings->catalyst = ready[k];
+      settings->is_ready_pipeline = true;
+      return OCTIGA_OK;
+    }
+  return octiga_case_path(loaded, root, name, &settings->catalyst);
+}
+
 octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
   const octiga_node output = octiga_node_child(root, "output");
   const octiga_node directory = octiga_node_child(&output, "directory");
@@ -248,6 +267,8 @@ octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *ro
   settings->vtk = (octiga_vtk_steps)vtk;
   const octiga_node probes = octiga_node_child(&output, "probes"),
                     integrals = octiga_node_child(&output, "integrals");
+  const octiga_node catalyst = octiga_node_child(&output, "catalyst");
+  OCTIGA_TRY(read_catalyst(loaded, root, &catalyst));
   OCTIGA_TRY(read_probes(loaded, &probes));
   OCTIGA_TRY(read_integrals(loaded, &integrals));
   OCTIGA_TRY(octiga_read_flag(&output, "basis", &settings->basis));

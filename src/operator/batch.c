@@ -127,6 +127,7 @@ const double *octiga_batch_metric(octiga_batch *batch, int j, int k) {
                   j, k);
   if (!batch->sample)
     return REFUSE(batch, "octiga_batch_metric: Dirichlet data cannot read the mesh");
+  octiga_batch_demand(batch, 1);
   double *metric = octiga_batch_scratch(batch);
   for (int a = 0; a < batch->geometry->dimension; a++)
     for (int i = 0; i < batch->places->count; i++)
@@ -164,7 +165,7 @@ static double *read_field(octiga_batch *batch, const octiga_field *field, int co
     const size_t size = batch->places->count * sizeof(double);
     for (int k = 0; k < known; k++)
       memcpy(kept[k], reading->jet[k], size);
-    reading->derivatives = OCTIGA_MAX(order, 1);
+    reading->derivatives = OCTIGA_MAX(order, OCTIGA_MIN(batch->derivatives, 1));
     octiga_batch_demand(batch, order);
     octiga_sample_extract(batch->sample, batch->spot.cell, &batch->element,
                           octiga_field_component(field, component));

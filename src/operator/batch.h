@@ -64,7 +64,7 @@ struct octiga_batch {
   const octiga_field *unknown; /* NULL outside a form */
   octiga_spot spot;
   octiga_element element;
-  int derivatives; /* of the geometry: 2 from the first time that any are needed */
+  int derivatives; /* of the geometry: the most that have been needed so far */
   octiga_status status;
   const void *label; /* for the form's own use */
 

@@ -1,8 +1,12 @@
 libinternal_la_SOURCES += \
+  src/output/backend.h \
   src/output/basis.c \
   src/output/basis.h \
+  src/output/catalyst.c \
+  src/output/catalyst.h \
   src/output/file.c \
   src/output/file.h \
+  src/output/grid.c \
   src/output/grid.h \
   src/output/market.c \
   src/output/market.h \

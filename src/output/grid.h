@@ -23,4 +23,12 @@ typedef struct octiga_grid {
   int32_t *level;    /* on the cells */
 } octiga_grid;
 
+size_t octiga_grid_points_per_cell(const octiga_grid *grid);
+
+/* Fills order[n] with the grid's index, within a cell, of VTK's point n. */
+void octiga_grid_order_points(const octiga_grid *grid, int64_t *order);
+
+/* In VTK's numbering. */
+uint8_t octiga_grid_cell_type(const octiga_grid *grid);
+
 #endif

@@ -61,34 +61,32 @@ static octiga_status copy_points(octiga_batch *batch, const octiga_quantity *qua
   return OCTIGA_OK;
 }
 
-octiga_status octiga_picture_take(const octiga_space *space, int count,
-                                  const octiga_quantity *quantities, const double *squares,
-                                  octiga_grid *grid) {
+octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid) {
+  const octiga_space *space = scene->space;
   const octiga_forest *forest = space->forest;
   *grid = (octiga_grid){.dimension = forest->dimension, .degree = space->degree};
   const octiga_rule even = octiga_rule_even(space->degree + 1);
   octiga_points points;
   octiga_points_init(&points, space, (const octiga_rule[3]){even, even, even}, -1);
-  OCTIGA_TRY(allocate_grid(space, points.count, count, quantities, grid));
+  OCTIGA_TRY(allocate_grid(space, points.count, scene->count, scene->quantities, grid));
   octiga_batch batch;
   octiga_status status = octiga_batch_init(&batch, space, NULL);
+  batch.derivatives = 0; /* nothing is integrated */
   size_t next = 0;
   for (octiga_spot spot = {.face = -1}; status == OCTIGA_OK && spot.cell < forest->num_local;
        octiga_spot_advance(space, &spot), next++) {
     octiga_batch_move(&batch, spot, &points);
-    status = copy_points(&batch, quantities, next * points.count, grid);
-    grid->indicator[next] = sqrt(squares[spot.cell]);
+    status = copy_points(&batch, scene->quantities, next * points.count, grid);
+    grid->indicator[next] = sqrt(scene->squares[spot.cell]);
     grid->level[next] = forest->leaves[spot.cell].level;
   }
   octiga_batch_release(&batch);
   return status;
 }
 
-octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_space *space, int count,
-                                   const octiga_quantity *quantities, const double *squares) {
+octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_scene *scene) {
   octiga_grid grid;
-  octiga_status status = octiga_agree(
-      space->layout.comm, octiga_picture_take(space, count, quantities, squares, &grid));
+  octiga_status status = octiga_agree(scene->space->layout.comm, octiga_picture_take(scene, &grid));
   if (status == OCTIGA_OK)
     status = octiga_vtk_write(vtk, index, &grid);
   octiga_picture_release(&grid);

@@ -4,16 +4,21 @@
 #include "operator/batch.h"
 #include "output/vtk.h"
 
-/* Samples quantities on the local cells, with a third component of 0 for those that have two.
- * `squares` holds the cells' squared indicators. The grid is to be released even if this fails. */
-octiga_status octiga_picture_take(const octiga_space *space, int count,
-                                  const octiga_quantity *quantities, const double *squares,
-                                  octiga_grid *grid);
+/* What a picture shows. */
+typedef struct octiga_scene {
+  const octiga_space *space;
+  int count;
+  const octiga_quantity *quantities;
+  const double *squares; /* of the cells' indicators */
+} octiga_scene;
+
+/* Samples the quantities on the local cells, with a third component of 0 for those that have two.
+ * The grid is to be released even if this fails. */
+octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid);
 
 void octiga_picture_release(octiga_grid *grid);
 
 /* Collective. Takes a picture, and writes it as step `index`. */
-octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_space *space, int count,
-                                   const octiga_quantity *quantities, const double *squares);
+octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_scene *scene);
 
 #endif

@@ -31,6 +31,7 @@ struct octiga_report {
   int rank, ranks;
   bool oversubscribed;
   const char *directory;
+  char catalyst_error[1024];
   OCTIGA_ARRAY(octiga_step) steps;
   json_t
       *measured; /* a list with an object for each step up to the last that has values, or NULL */
@@ -149,6 +150,9 @@ static json_t *step_to_json(const octiga_step *step) {
       put_measured(object, "density", step->density) &&
       put_measured(object, "condition_number", step->condition_number) &&
       put(object, "seconds", seconds_to_json(step->seconds)) &&
+      (!(step->handover_seconds > 0) || put(object, "catalyst_seconds",
+                                            json_pack("{sfsf}", "handover", step->handover_seconds,
+                                                      "pipeline", step->pipeline_seconds))) &&
       put(object, "per_rank", per_rank_to_json(&step->per_rank));
   return keep_if(whole, object);
 }
@@ -172,6 +176,8 @@ static json_t *report_to_json(const octiga_report *report, const summary *run) {
                      put_text(object, "status", run->status) &&
                      put_text(object, "stopped_by", run->stopped_by) &&
                      put_text(object, "message", run->message) &&
+                     put_text(object, "catalyst_error",
+                              report->catalyst_error[0] ? report->catalyst_error : NULL) &&
                      put(object, "ranks", json_integer(report->ranks)) &&
                      put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
                      put(object, "peak_memory_bytes", json_integer(run->peak_memory)) &&
@@ -257,6 +263,10 @@ octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_
   made->oversubscribed = octiga_cores_are_oversubscribed(comm);
   *report = made;
   return OCTIGA_OK;
+}
+
+void octiga_report_note_catalyst(octiga_report *report, const char *cause) {
+  (void)snprintf(report->catalyst_error, sizeof report->catalyst_error, "%s", cause);
 }
 
 octiga_status octiga_report_add(octiga_report *report, const octiga_step *step) {

@@ -10,6 +10,8 @@ typedef struct octiga_output_settings {
   const char *directory_origin; /* for messages, such as "case.yaml:16:14: output.directory" */
   octiga_vtk_steps vtk;
   bool basis;
+  const char *catalyst, *catalyst_origin; /* a script's path, a ready pipeline's name, or NULL */
+  bool is_ready_pipeline;
   int num_probes, num_integrals;
   const double *probes; /* each with the geometry's number of coordinates */
   const octiga_region *integrals;

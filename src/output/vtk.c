@@ -13,7 +13,7 @@
 #define STEP_NAME "solution_%04d.pvtu"
 #define PIECE_NAME "solution_%04d_%04d.vtu"
 
-enum { NAME_SIZE = 64, LAGRANGE_QUADRILATERAL = 70, LAGRANGE_HEXAHEDRON = 72 };
+enum { NAME_SIZE = 64 };
 
 struct octiga_vtk {
   MPI_Comm comm;
@@ -21,38 +21,6 @@ struct octiga_vtk {
   const char *directory;
   OCTIGA_ARRAY(int) steps; /* the indices of those written */
 };
-
-/* The corners, edges, faces and inside of a cell, in the order in which VTK lists their points.
- * In each direction a part lies at the lower end (0), at the upper end (1) or between them (*). */
-static const char *const quadrilateral_parts[] = {"000", "100", "110", "010", "*00",
-                                                  "1*0", "*10", "0*0", "**0", NULL};
-static const char *const hexahedron_parts[] = {"000", "100", "110", "010", "001", "101", "111",
-                                               "011", "*00", "1*0", "*10", "0*0", "*01", "1*1",
-                                               "*11", "0*1", "00*", "10*", "11*", "01*", "0**",
-                                               "1**", "*0*", "*1*", "**0", "**1", "***", NULL};
-
-static size_t points_per_cell(const octiga_grid *grid) {
-  const size_t side = (size_t)grid->degree + 1;
-  return side * side * (grid->dimension == 3 ? side : 1);
-}
-
-/* Fills order[n] with the grid's index, within a cell, of VTK's point n. */
-static void order_points(const octiga_grid *grid, int64_t *order) {
-  const char *const *parts = grid->dimension == 3 ? hexahedron_parts : quadrilateral_parts;
-  const int64_t side = grid->degree + 1;
-  for (; *parts; parts++) {
-    int first[3], last[3];
-    for (int j = 0; j < 3; j++) {
-      const char place = (*parts)[j];
-      first[j] = place == '0' ? 0 : place == '1' ? grid->degree : 1;
-      last[j] = place == '*' ? grid->degree - 1 : first[j];
-    }
-    for (int k = first[2]; k <= last[2]; k++)
-      for (int j = first[1]; j <= last[1]; j++)
-        for (int i = first[0]; i <= last[0]; i++)
-          *order++ = i + side * (j + side * k);
-  }
-}
 
 /* The arrays of a piece, in the order of the file. Those of the grid's points follow on NUM_ARRAYS.
  */
@@ -99,7 +67,7 @@ enum { NUM_SECTIONS = sizeof sections / sizeof *sections };
 typedef struct piece {
   const octiga_grid *grid;
   int32_t rank;
-  int64_t *order; /* from order_points */
+  int64_t *order; /* from octiga_grid_order_points */
   int64_t *cell;  /* room for one cell's connectivity */
 } piece;
 
@@ -116,8 +84,8 @@ static array describe(const octiga_grid *grid, int id) {
 
 static uint64_t count_bytes(const octiga_grid *grid, int id) {
   const array kind = describe(grid, id);
-  return grid->num_cells * (kind.on_points ? points_per_cell(grid) : 1) * kind.components *
-         kind.size;
+  return grid->num_cells * (kind.on_points ? octiga_grid_points_per_cell(grid) : 1) *
+         kind.components * kind.size;
 }
 
 /* Readers take a version below 2.1 to mean an older order of a hexahedron's edges. */
@@ -156,7 +124,7 @@ static void print_sections(octiga_file *file, const piece *share, bool parallel)
 
 /* Writes a cell's part of an array that the grid does not hold. */
 static void write_derived(octiga_file *file, const piece *share, int id, size_t cell) {
-  const size_t count = points_per_cell(share->grid);
+  const size_t count = octiga_grid_points_per_cell(share->grid);
   if (id == RANK) {
     octiga_file_write(file, &share->rank, sizeof share->rank);
   } else if (id == CONNECTIVITY) {
@@ -167,7 +135,7 @@ static void write_derived(octiga_file *file, const piece *share, int id, size_t 
     const int64_t end = (int64_t)((cell + 1) * count);
     octiga_file_write(file, &end, sizeof end);
   } else {
-    const uint8_t type = share->grid->dimension == 3 ? LAGRANGE_HEXAHEDRON : LAGRANGE_QUADRILATERAL;
+    const uint8_t type = octiga_grid_cell_type(share->grid);
     octiga_file_write(file, &type, sizeof type);
   }
 }
@@ -191,9 +159,9 @@ static void write_array(octiga_file *file, const piece *share, int id) {
 static octiga_status write_piece(const octiga_vtk *vtk, int index, piece *share,
                                  octiga_file *file) {
   const octiga_grid *grid = share->grid;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(share->order, points_per_cell(grid)));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(share->cell, points_per_cell(grid)));
-  order_points(grid, share->order);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(share->order, octiga_grid_points_per_cell(grid)));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(share->cell, octiga_grid_points_per_cell(grid)));
+  octiga_grid_order_points(grid, share->order);
 
   char name[NAME_SIZE];
   (void)snprintf(name, sizeof name, PIECE_NAME, index, vtk->rank);
@@ -201,7 +169,7 @@ static octiga_status write_piece(const octiga_vtk *vtk, int index, piece *share,
   print_prologue(file, "UnstructuredGrid");
   octiga_file_print(file,
                     "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n",
-                    grid->num_cells * points_per_cell(grid), grid->num_cells);
+                    grid->num_cells * octiga_grid_points_per_cell(grid), grid->num_cells);
   print_sections(file, share, false);
   octiga_file_print(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
   for (int s = 0; s < NUM_SECTIONS; s++)

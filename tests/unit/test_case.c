@@ -322,7 +322,6 @@ static void bad_values_are_explained(void **state) {
       {"this release does not have 'thb'", "space.type=thb"},
       {"this release does not have 'smooth'", "space.interfaces=smooth"},
       {"this release does not have 'heat'", "problem={initial: 0, type: heat}"},
-      {"this release does not have output.catalyst", "output.catalyst=a.py"},
       {"this release does not have output.checkpoint", "output.checkpoint=1"},
       {"octree splines are cubic", "space.degree=2"},
       {"did you mean 'poisson'?", "problem.type=Poison"},

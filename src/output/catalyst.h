@@ -1,0 +1,30 @@
+/* Shows a run through ParaView Catalyst, whose plugin is loaded only if a case asks for it. */
+#ifndef OCTIGA_OUTPUT_CATALYST_H
+#define OCTIGA_OUTPUT_CATALYST_H
+
+#include "output/backend.h"
+#include "output/picture.h"
+#include "output/settings.h"
+
+/* All zero shows nothing, and so does one that has failed. */
+typedef struct octiga_catalyst {
+  MPI_Comm comm;
+  const octiga_backend *backend;
+} octiga_catalyst;
+
+/* Collective. Refuses a pipeline that cannot run. */
+octiga_status octiga_catalyst_start(octiga_catalyst *self, MPI_Comm comm,
+                                    const octiga_output_settings *settings);
+
+typedef struct octiga_showing {
+  double handover_seconds, pipeline_seconds; /* the slowest rank's */
+} octiga_showing;
+
+/* Collective. Offers a step to the pipeline, and takes a picture only if it asks for one. */
+octiga_status octiga_catalyst_show(octiga_catalyst *self, int index, const octiga_scene *scene,
+                                   octiga_showing *showing);
+
+/* Collective. */
+octiga_status octiga_catalyst_stop(octiga_catalyst *self);
+
+#endif
