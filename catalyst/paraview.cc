@@ -186,10 +186,10 @@ template <typename Array> bool connect(const octiga_frame &frame, vtkCellArray *
   if (!offsets->SetNumberOfValues(count + 1) || !points->SetNumberOfValues(count * size))
     return false;
   Index *next = points->GetPointer(0);
-  for (size_t cell = 0; cell <= count; cell++) {
-    offsets->SetValue(cell, static_cast<Index>(cell * size));
+  for (size_t cell = 0, first = 0; cell <= count; cell++, first += size) {
+    offsets->SetValue(cell, static_cast<Index>(first));
     for (size_t n = 0; cell < count && n < size; n++)
-      *next++ = static_cast<Index>(cell * size + frame.order[n]);
+      *next++ = static_cast<Index>(first) + static_cast<Index>(frame.order[n]);
   }
   cells->SetData(offsets, points);
   return true;

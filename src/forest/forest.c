@@ -126,7 +126,7 @@ octiga_status octiga_forest_create(MPI_Comm comm, const octiga_geometry *geometr
   if (status == OCTIGA_OK)
     status =
         adopt(comm, ground, ground->backend->create(comm, ground->connectivity, level), forest);
-  leave_ground(ground);
+  leave_ground(ground); /* NOLINT(clang-analyzer-unix.Malloc): this call's own use is counted */
   return status;
 }
 

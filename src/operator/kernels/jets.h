@@ -62,8 +62,10 @@ SPECIALISED void to_physical_sized(int dimension, const octiga_sample *sample, i
                                    octiga_values *jet) {
   for (int i = 0; i < sample->points->count; i += LANES) {
     AT(jet[0] + i) = READ(sample->field[0] + i);
+    if (derivatives == 0)
+      continue;
     vector gradient[3] = {{0}}, hessian[6] = {{0}}, share;
-    UNROLLED for (int c = 0; derivatives > 0 && c < 3; c++) {
+    UNROLLED for (int c = 0; c < 3; c++) {
       UNROLLED for (int a = 0; a < dimension; a++) gradient[c] +=
           READ(sample->field[OCTIGA_FIRST + a] + i) * READ(sample->dual[a][c] + i);
       AT(jet[OCTIGA_FIRST + c] + i) = gradient[c];
