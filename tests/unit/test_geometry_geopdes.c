@@ -62,7 +62,7 @@ static void test_utf16(void **state) {
 
 static void test_locale_with_a_decimal_comma(void **state) {
   (void)state;
-  if (!setlocale(LC_NUMERIC, "de_DE.UTF-8"))
+  if (!setlocale(LC_NUMERIC, "de_DE"))
     skip();
   assert_is_rectangle(RECTANGLE, strlen(RECTANGLE));
   assert_non_null(setlocale(LC_NUMERIC, "C"));
