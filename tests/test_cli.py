@@ -46,7 +46,7 @@ def test_output_that_cannot_be_written_is_a_failure():
     (["run"], "needs a case file"),
     (["run", "a.yaml", "b.yaml"], "one case file"),
     (["run", "a.yaml", "--set"], "KEY=VALUE"),
-    (["run", "a.yaml", "--restart"], "unknown option '--restart'"),
+    (["run", "a.yaml", "--resume"], "unknown option '--resume'"),
     (["run", "--", "--absent.yaml"], "--absent.yaml: cannot open"),
 ])
 def test_bad_usage(arguments, complaint):

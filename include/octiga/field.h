@@ -59,6 +59,11 @@ OCTIGA_PUBLIC const double *octiga_batch_metric(octiga_batch *batch, int j, int 
 OCTIGA_PUBLIC const double *octiga_batch_field(octiga_batch *batch, const octiga_field *field,
                                                int component, int derivative);
 
+/** The same of the field's du/dt in its last time step, or zeros if it has taken none. This counts
+ * as reading the field. */
+OCTIGA_PUBLIC const double *octiga_batch_rate(octiga_batch *batch, const octiga_field *field,
+                                              int component, int derivative);
+
 /** A new array of zeros, for the callback's own use. */
 OCTIGA_PUBLIC double *octiga_batch_scratch(octiga_batch *batch);
 
@@ -72,11 +77,16 @@ OCTIGA_PUBLIC octiga_status octiga_field_create(octiga_space *space, const char 
                                                 int components, octiga_field **field);
 OCTIGA_PUBLIC void octiga_field_destroy(octiga_field *field);
 
+/** The time of the field: 0, plus the steps of octiga_solver_advance. During one, it is that step's
+ * end. */
+OCTIGA_PUBLIC double octiga_field_time(const octiga_field *field);
+
 /** Sets a field to the L2 projection of a function, which may read the field. */
 OCTIGA_PUBLIC octiga_status octiga_field_project(octiga_field *field, octiga_pointwise *function,
                                                  void *context);
 
-/** Copies a field of the same space with as many components. */
+/** Copies the values of a field of the same space with as many components, but not its time or its
+ * past. */
 OCTIGA_PUBLIC octiga_status octiga_field_copy(octiga_field *field, const octiga_field *source);
 
 /** The coefficients of the owned functions, with the components of each next to each other. */

@@ -31,6 +31,12 @@ OCTIGA_PUBLIC double *octiga_batch_matrix(octiga_batch *batch, int test_componen
                                           int test_derivative, int trial_component,
                                           int trial_derivative);
 
+/** The same for a derivative of du/dt in place of u. These terms count once u has taken a time
+ * step. */
+OCTIGA_PUBLIC double *octiga_batch_mass(octiga_batch *batch, int test_component,
+                                        int test_derivative, int trial_component,
+                                        int trial_derivative);
+
 /** The Jacobian less the matrix: how the terms change with the values of u that the callback has
  * read. A callback that reads u and asks for no entry of this gets finite differences. */
 OCTIGA_PUBLIC double *octiga_batch_jacobian(octiga_batch *batch, int test_component,
@@ -69,6 +75,11 @@ OCTIGA_PUBLIC void octiga_solver_destroy(octiga_solver *solver);
 /** Solves for the form's unknown on the mesh as it is now, starting from the unknown's values. They
  * stay as they were if this fails. */
 OCTIGA_PUBLIC octiga_status octiga_solver_solve(octiga_solver *solver);
+
+/** Takes the unknown a step on in time, by the backward differentiation formula of order 2. Steps
+ * may differ. The field keeps the past that this needs, so that octiga_solver_solve repeats the
+ * step, as on a finer mesh. If this fails, the field and its time stay as they were. */
+OCTIGA_PUBLIC octiga_status octiga_solver_advance(octiga_solver *solver, double step);
 
 /** Of the last solve: all linear iterations, the linear systems solved, and the relative residual.
  */

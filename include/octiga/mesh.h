@@ -45,6 +45,11 @@ OCTIGA_PUBLIC double *octiga_mesh_indicators(octiga_mesh *mesh);
  * `tolerance` and `max_level` of `adapt`. If no cell is marked, nothing changes. */
 OCTIGA_PUBLIC octiga_status octiga_mesh_refine(octiga_mesh *mesh, const char *options);
 
+/** The same, but it also merges the families of cells whose indicators together are below `coarsen`
+ * times the least that is marked, down to the mesh's first `level`. If any is merged, the fields
+ * become their L2 projections, and keep their integrals. */
+OCTIGA_PUBLIC octiga_status octiga_mesh_adapt(octiga_mesh *mesh, const char *options);
+
 /** The splines on a mesh, which can have one space. Making it may refine and repartition the mesh.
  * The options are those of `space`. */
 OCTIGA_PUBLIC octiga_status octiga_space_create(octiga_mesh *mesh, const char *options,

@@ -22,6 +22,10 @@ OCTIGA_PUBLIC octiga_status octiga_run(MPI_Comm comm, const char *path, int num_
                                        const char *const *overrides, FILE *progress,
                                        FILE *warnings);
 
+/** Makes octiga_run write a checkpoint and return, once the solve that it is in has ended. It is
+ * enough to call this on one rank, and safe in a signal handler. */
+OCTIGA_PUBLIC void octiga_run_interrupt(void);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,6 +1,8 @@
-/* Files for ParaView. */
+/* Files for ParaView, Catalyst, and checkpoints. */
 #ifndef OCTIGA_OUTPUT_H
 #define OCTIGA_OUTPUT_H
+
+#include <stdio.h>
 
 #include <octiga/field.h>
 
@@ -23,6 +25,28 @@ OCTIGA_PUBLIC octiga_status octiga_output_add(octiga_output *output, const char 
 /** Writes the next step of solution.pvd: every named field of the space, the added functions, and
  * the cells' indicators, levels and ranks. */
 OCTIGA_PUBLIC octiga_status octiga_output_write(octiga_output *output);
+
+/** The same, with a time in place of the step's index. It must be later than that of the step
+ * before. */
+OCTIGA_PUBLIC octiga_status octiga_output_write_at(octiga_output *output, double time);
+
+/** Starts ParaView Catalyst with a script, or with a ready pipeline's name. An output takes one. */
+OCTIGA_PUBLIC octiga_status octiga_output_connect(octiga_output *output, const char *pipeline);
+
+/** Offers the pipeline what a write would hold. If that fails, the pipeline has ended and nothing
+ * else is harmed. Without a pipeline this does nothing. */
+OCTIGA_PUBLIC octiga_status octiga_output_show(octiga_output *output, double time);
+
+/** Writes a checkpoint of the mesh, its indicators, all fields of the space with their pasts, and
+ * `count` of the program's own numbers, as rank 0 has them. The newest two checkpoints are kept. */
+OCTIGA_PUBLIC octiga_status octiga_output_checkpoint(octiga_output *output, int count,
+                                                     const double *numbers);
+
+/** Takes up the newest whole checkpoint, on any number of ranks, and sets `found` to whether there
+ * was one. The same fields must have been made, in the same order. Rank 0 names damaged ones on
+ * `warnings`, which may be NULL. */
+OCTIGA_PUBLIC octiga_status octiga_output_restart(octiga_output *output, int count, double *numbers,
+                                                  FILE *warnings, int *found);
 
 #ifdef __cplusplus
 }

@@ -5,6 +5,7 @@
 #include "adapt/errors.h"
 #include "adapt/first_mesh.h"
 #include "adapt/mark.h"
+#include "adapt/remesh.h"
 #include "operator/measure.h"
 #include "physics/solve.h"
 
@@ -32,19 +33,33 @@ static octiga_status allocate_fields(octiga_loop *loop) {
   return OCTIGA_ALLOCATE(loop->marks, loop->space->forest->num_local);
 }
 
-/* Moves on to the space on `forest`, with the last solution as the guess. */
+/* The first time step starts afresh on each of its meshes, so that these resolve the initial
+ * values. */
+static bool starts_afresh(const octiga_loop *loop) {
+  return loop->progress.solves == 0 || (loop->progress.time_step == 1 && !loop->is_settled);
+}
+
+/* Moves on to the space on `forest`, with the last solution. */
 static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
   octiga_loop old = *loop;
-  loop->solution.field.values = loop->squares = NULL;
+  octiga_field *field = &loop->solution.field;
+  field->values = loop->squares = NULL;
   loop->marks = NULL;
   octiga_status status = octiga_space_build(forest, loop->mesh->max_overlap, &loop->space);
   if (status == OCTIGA_OK)
     status = octiga_agree(loop->comm, allocate_fields(loop));
-  if (status == OCTIGA_OK)
+  if (status == OCTIGA_OK && starts_afresh(loop))
+    status = octiga_field_init(field, loop->space, 1 + loop->problem->num_others);
+  else if (status == OCTIGA_OK && !loop->is_settled)
+    status = octiga_field_transfer(&old.solution.field, loop->space, field);
+  else if (status == OCTIGA_OK && octiga_forest_equals(loop->space->forest, old.space->forest)) {
+    /* The bound on overlaps has undone the coarsening. */
+    const octiga_loop unchanged = old;
+    old = *loop;
+    *loop = unchanged;
+  } else if (status == OCTIGA_OK)
     status =
-        old.space
-            ? octiga_field_transfer(&old.solution.field, loop->space, &loop->solution.field)
-            : octiga_field_init(&loop->solution.field, loop->space, 1 + loop->problem->num_others);
+        octiga_field_move(&old.solution.field, OCTIGA_LAG * field->components, loop->space, field);
   octiga_loop_release(&old);
   return status;
 }
@@ -52,12 +67,15 @@ static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
 static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *clock) {
   octiga_forest *forest = NULL;
   octiga_status status = OCTIGA_OK;
-  if (loop->space)
-    status = octiga_forest_refine(loop->space->forest, loop->marks, &forest);
-  else
+  if (!loop->space)
     OCTIGA_TRY(octiga_first_mesh(loop->comm, loop->geometry, loop->mesh, loop->warnings, &forest));
+  else if (!loop->is_settled)
+    status = octiga_forest_refine(loop->space->forest, loop->marks, &forest);
+  else if (loop->adapt->steps > 0)
+    status =
+        octiga_coarsen(loop->space->forest, loop->adapt, loop->mesh->level, loop->squares, &forest);
   lap(clock, step, OCTIGA_PHASE_MESH);
-  if (status == OCTIGA_OK)
+  if (forest)
     status = change_space(loop, forest);
   lap(clock, step, OCTIGA_PHASE_SPACE);
   if (status != OCTIGA_OK)
@@ -67,9 +85,33 @@ static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *cl
   return status;
 }
 
+/* Steps end at multiples of time.step, so that round-off does not add up, and the last at time.end.
+ */
+static double next_time(const octiga_time_settings *time, double now) {
+  const double next = (floor(now / time->step + 1e-6) + 1) * time->step;
+  return next > time->end - 1e-6 * time->step ? time->end : next;
+}
+
+static octiga_status move_on_in_time(octiga_loop *loop) {
+  octiga_field *field = &loop->solution.field, advanced;
+  if (starts_afresh(loop)) {
+    *loop->time->now = 0;
+    OCTIGA_TRY(octiga_problem_start(&loop->solution, loop->solver));
+  } else if (!loop->is_settled) {
+    return OCTIGA_OK;
+  }
+  *loop->time->now = next_time(loop->time, field->clock.time);
+  const octiga_status status = octiga_field_advance(field, *loop->time->now, &advanced);
+  free(field->values);
+  *field = advanced;
+  return status;
+}
+
 static octiga_status solve(octiga_loop *loop, octiga_step *step, double *clock) {
-  octiga_outcome outcome;
-  const octiga_status status = octiga_problem_solve(&loop->solution, loop->solver, &outcome);
+  octiga_outcome outcome = {0};
+  octiga_status status = loop->time->now ? move_on_in_time(loop) : OCTIGA_OK;
+  if (status == OCTIGA_OK)
+    status = octiga_problem_solve(&loop->solution, loop->solver, &outcome);
   if (status == OCTIGA_FAILURE)
     octiga_error_set("%s: step %d: %s", loop->solver->origin, step->index, octiga_error_message());
   step->iterations = outcome.convergence.iterations;
@@ -86,6 +128,7 @@ static octiga_status solve(octiga_loop *loop, octiga_step *step, double *clock) 
 static octiga_status measure_errors(octiga_loop *loop, octiga_step *step) {
   const octiga_forest *forest = loop->space->forest;
   double *other = NULL;
+  memset(loop->squares, 0, forest->num_local * sizeof *loop->squares);
   octiga_status status = OCTIGA_ALLOCATE(other, forest->num_local);
   const bool by_l2 = loop->adapt->indicator == OCTIGA_INDICATOR_L2_ERROR;
   double *l2_squares = by_l2 ? loop->squares : other, *h1_squares = by_l2 ? other : loop->squares;
@@ -119,36 +162,66 @@ static octiga_status estimate(octiga_loop *loop, octiga_step *step) {
   return OCTIGA_OK;
 }
 
-static const char *mark_or_stop(octiga_loop *loop, const octiga_step *step) {
+static octiga_global count_dofs(const octiga_loop *loop) {
+  return loop->solution.field.components * loop->space->layout.num_global;
+}
+
+static const char *mark_or_stop(octiga_loop *loop) {
   const octiga_adapt_settings *adapt = loop->adapt;
-  if (adapt->tolerance > 0 && step->estimate <= adapt->tolerance)
-    return "tolerance";
-  if (adapt->max_dofs > 0 && step->dofs >= adapt->max_dofs)
-    return "max_dofs";
-  if (step->index >= adapt->steps)
-    return "steps";
   const octiga_forest *forest = loop->space->forest;
+  const bool is_bounded = adapt->tolerance > 0 || adapt->max_dofs > 0 || adapt->max_level > 0;
+  const octiga_global max_dofs = is_bounded ? adapt->max_dofs : loop->progress.max_dofs;
+  if (adapt->tolerance > 0 && octiga_root_of_sum(forest, loop->squares) <= adapt->tolerance)
+    return "tolerance";
+  if (max_dofs > 0 && count_dofs(loop) >= max_dofs)
+    return "max_dofs";
+  if (loop->progress.refinements >= adapt->steps) {
+    if (loop->time->now && adapt->steps > 0 && loop->progress.max_dofs == 0)
+      loop->progress.max_dofs = count_dofs(loop);
+    return "steps";
+  }
   const octiga_marked marked = octiga_mark(forest, adapt, loop->squares, loop->marks);
   if (marked.held_back && !loop->warned_of_depth)
     octiga_warn(loop->warnings,
                 "step %d: some cells have reached p4est's depth limit, level %d; "
                 "only the others are refined from here on",
-                step->index, forest->depth_limit);
+                loop->progress.solves - 1, forest->depth_limit);
   loop->warned_of_depth = loop->warned_of_depth || marked.held_back;
   return marked.count == 0 ? "nothing_to_refine" : NULL;
 }
 
+static void decide(octiga_loop *loop) {
+  loop->stopped_by = mark_or_stop(loop);
+  loop->is_settled = loop->stopped_by != NULL;
+  if (loop->time->now && loop->is_settled)
+    loop->stopped_by = loop->solution.field.clock.time >= loop->time->end ? "time" : NULL;
+}
+
+octiga_status octiga_loop_resume(octiga_loop *loop) {
+  loop->solution.problem = loop->problem;
+  if (loop->time->now)
+    *loop->time->now = loop->solution.field.clock.time;
+  OCTIGA_TRY(
+      octiga_agree(loop->comm, OCTIGA_ALLOCATE(loop->marks, loop->space->forest->num_local)));
+  decide(loop);
+  return OCTIGA_OK;
+}
+
 octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
-  *step = (octiga_step){.index = loop->num_steps, .l2_error = NAN, .h1_error = NAN};
+  octiga_progress *progress = &loop->progress;
+  *step = (octiga_step){.index = progress->solves, .l2_error = NAN, .h1_error = NAN};
   double clock = MPI_Wtime();
   OCTIGA_TRY(next_space(loop, step, &clock));
   step->cells = loop->space->forest->num_global;
   step->max_level = loop->space->forest->max_level;
-  step->dofs = loop->solution.field.components * loop->space->layout.num_global;
+  step->dofs = count_dofs(loop);
   OCTIGA_TRY(solve(loop, step, &clock));
   OCTIGA_TRY(estimate(loop, step));
-  loop->stopped_by = mark_or_stop(loop, step);
+  const bool is_first = progress->solves++ == 0 || loop->is_settled;
+  progress->refinements = is_first ? 0 : progress->refinements + 1;
+  step->time_step = progress->time_step += is_first && loop->time->now;
+  step->time = loop->solution.field.clock.time;
+  decide(loop);
   lap(&clock, step, OCTIGA_PHASE_ESTIMATE);
-  loop->num_steps++;
   return OCTIGA_OK;
 }

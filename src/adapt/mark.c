@@ -50,19 +50,25 @@ static double find_doerfler_threshold(const octiga_forest *forest, const double 
   return threshold;
 }
 
+double octiga_mark_threshold(const octiga_forest *forest, const octiga_adapt_settings *settings,
+                             const double *squares) {
+  if (settings->marking == OCTIGA_MARKING_MAXIMUM)
+    return settings->fraction * settings->fraction * find_largest(forest, squares) / tie_break;
+  if (settings->marking == OCTIGA_MARKING_DOERFLER)
+    return find_doerfler_threshold(forest, squares, settings->fraction) / tie_break;
+  return settings->marking == OCTIGA_MARKING_UNIFORM ? 0
+                                                     : settings->tolerance * settings->tolerance;
+}
+
 octiga_marked octiga_mark(const octiga_forest *forest, const octiga_adapt_settings *settings,
                           const double *squares, bool *marks) {
   const int limit = settings->max_level > 0 ? settings->max_level : OCTIGA_NUM_LEVELS;
-  double threshold = settings->tolerance * settings->tolerance * tie_break;
-  if (settings->marking == OCTIGA_MARKING_MAXIMUM)
-    threshold = settings->fraction * settings->fraction * find_largest(forest, squares);
-  else if (settings->marking == OCTIGA_MARKING_DOERFLER)
-    threshold = find_doerfler_threshold(forest, squares, settings->fraction);
+  const double threshold = octiga_mark_threshold(forest, settings, squares);
   octiga_global counts[2] = {0};
   for (octiga_local cell = 0; cell < forest->num_local; cell++) {
-    const bool wanted = forest->leaves[cell].level < limit &&
-                        (settings->marking == OCTIGA_MARKING_UNIFORM ||
-                         (squares[cell] > 0 && squares[cell] * tie_break >= threshold));
+    const bool wanted =
+        forest->leaves[cell].level < limit && (settings->marking == OCTIGA_MARKING_UNIFORM ||
+                                               (squares[cell] > 0 && squares[cell] >= threshold));
     marks[cell] = wanted && can_split(forest, cell);
     counts[!marks[cell]] += wanted;
   }

@@ -9,6 +9,10 @@ typedef struct octiga_marked {
   bool held_back; /* a cell at the depth limit would have been marked */
 } octiga_marked;
 
+/* Collective. The least squared indicator that is marked. */
+double octiga_mark_threshold(const octiga_forest *forest, const octiga_adapt_settings *settings,
+                             const double *squares);
+
 /* Collective. Marks local cells by their squared indicators. Cells at the depth limit take no part,
  * so the others go on being refined. Cells whose indicators differ by round-off are marked alike.
  */

@@ -43,7 +43,14 @@ typedef struct octiga_adapt_settings {
   octiga_indicator indicator;
   octiga_marking marking;
   double fraction;
+  double coarsen; /* a family is merged below this share of the least indicator that is marked */
   const char *origin; /* for messages, such as "case.yaml:12:1: adapt" */
 } octiga_adapt_settings;
+
+/* All zero is a stationary problem. */
+typedef struct octiga_time_settings {
+  double end, step;
+  double *now; /* the time that the problem's functions read */
+} octiga_time_settings;
 
 #endif

@@ -38,7 +38,9 @@ typedef struct octiga_per_rank {
 
 /* A real number that was not measured is NaN. */
 typedef struct octiga_step {
-  int index; /* from 0 */
+  int index;     /* from 0 */
+  int time_step; /* from 1; 0 in a stationary problem, which has no `time` */
+  double time;
   octiga_global cells, dofs;
   int max_level;
   int iterations;

@@ -1,5 +1,6 @@
 libinternal_la_SOURCES += \
   src/api/bezier.c \
+  src/api/checkpoint.c \
   src/api/field.c \
   src/api/form.c \
   src/api/geometry.c \
@@ -8,5 +9,8 @@ libinternal_la_SOURCES += \
   src/api/options.c \
   src/api/options.h \
   src/api/output.c \
+  src/api/output.h \
+  src/api/restart.c \
   src/api/run.c \
+  src/api/run.h \
   src/api/solver.c

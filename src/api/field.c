@@ -66,6 +66,10 @@ void octiga_field_destroy(octiga_field *field) {
   octiga_mesh_destroy(mesh);
 }
 
+double octiga_field_time(const octiga_field *field) {
+  return field ? field->clock.time : 0;
+}
+
 octiga_status octiga_field_project(octiga_field *field, octiga_pointwise *function, void *context) {
   OCTIGA_TRY(OCTIGA_GIVEN(field));
   OCTIGA_NEED(octiga_field_comm(field), function);

@@ -14,7 +14,7 @@ typedef struct octiga_field_handle {
   char name[OCTIGA_NAME_SIZE]; /* empty for one that is not written */
   int references;
   struct octiga_field_handle *next;
-  octiga_field refined; /* during a refinement */
+  octiga_field next_values; /* while the mesh changes */
 } octiga_field_handle;
 
 /* The space lives as long as its mesh, and stays at one address as it is refined. */
@@ -22,12 +22,16 @@ struct octiga_mesh {
   MPI_Comm comm;
   int references;
   octiga_geometry *geometry;
-  int max_overlap;
+  int max_overlap, first_level;
   octiga_forest *forest; /* until the space takes its place */
   octiga_space *space;
   double *squares;
   octiga_field_handle *fields; /* in the order in which they were made */
 };
+
+/* Puts a space and its indicators, and each field's `next_values`, in place of the mesh's own. It
+ * takes them over. */
+void octiga_mesh_replace(octiga_mesh *mesh, octiga_space *space, double *squares);
 
 /* Refuses a name for output that is malformed, or that the mesh has already. */
 octiga_status octiga_check_name(const char *caller, const octiga_mesh *mesh, const char *name);

@@ -1,8 +1,9 @@
-/* A mesh, its space, and their refinement. */
+/* A mesh, its space, and their adaptation. */
 #include <math.h>
 
 #include "adapt/first_mesh.h"
 #include "adapt/mark.h"
+#include "adapt/remesh.h"
 #include "api/handles.h"
 
 static const octiga_forest *forest_of(const octiga_mesh *mesh) {
@@ -28,6 +29,7 @@ static octiga_status fill(octiga_mesh *mesh, const octiga_geometry *geometry, co
   OCTIGA_TRY(octiga_agree(mesh->comm, octiga_options_read(read, "octiga_mesh_create", "mesh", text,
                                                           octiga_case_read_mesh)));
   mesh->max_overlap = read->values.mesh.max_overlap;
+  mesh->first_level = read->values.mesh.level;
   OCTIGA_TRY(
       octiga_first_mesh(mesh->comm, mesh->geometry, &read->values.mesh, NULL, &mesh->forest));
   return octiga_agree(mesh->comm, OCTIGA_ALLOCATE(mesh->squares, mesh->forest->num_local));
@@ -75,93 +77,143 @@ void octiga_mesh_sum_indicators(const octiga_mesh *mesh, double *estimate) {
     *estimate = root;
 }
 
-/* What takes the place of a mesh's parts once all of it is made. Then it holds the old ones. */
-typedef struct successor {
-  bool *marks;
-  octiga_forest *forest;
-  octiga_space *space;
-  double *squares;
-} successor;
-
-/* Collective. */
-static octiga_status prepare(octiga_mesh *mesh, bool has_space, bool is_rational, successor *next) {
-  OCTIGA_TRY(octiga_forest_refine(forest_of(mesh), next->marks, &next->forest));
-  const octiga_forest *forest = next->forest;
-  if (has_space) {
-    octiga_forest *taken = next->forest;
-    next->forest = NULL;
-    OCTIGA_TRY(octiga_space_build(taken, mesh->max_overlap, &next->space));
-    next->space->is_rational = is_rational;
-    next->space->mesh = mesh;
-    forest = next->space->forest;
-  }
-  for (octiga_field_handle *handle = mesh->fields; handle; handle = handle->next)
-    OCTIGA_TRY(octiga_field_transfer(&handle->field, next->space, &handle->refined));
-  return octiga_agree(mesh->comm, OCTIGA_ALLOCATE(next->squares, forest->num_local));
-}
-
-static void exchange(octiga_mesh *mesh, successor *next) {
-  const successor old = {next->marks, mesh->forest, mesh->space ? next->space : NULL,
-                         mesh->squares};
-  if (old.space) {
-    const octiga_space coarse = *mesh->space;
-    *mesh->space = *next->space;
-    *old.space = coarse;
+void octiga_mesh_replace(octiga_mesh *mesh, octiga_space *space, double *squares) {
+  space->mesh = mesh;
+  if (mesh->space) {
+    const octiga_space old = *mesh->space;
+    *mesh->space = *space;
+    *space = old;
+    octiga_space_free(space);
   } else {
-    mesh->space = next->space;
+    mesh->space = space;
+    octiga_forest_destroy(mesh->forest);
+    mesh->forest = NULL;
   }
-  mesh->forest = next->forest;
-  mesh->squares = next->squares;
-  *next = old;
+  free(mesh->squares);
+  mesh->squares = squares;
   for (octiga_field_handle *handle = mesh->fields; handle; handle = handle->next) {
-    double *coarse = handle->field.values;
-    handle->field.values = handle->refined.values;
-    handle->refined.values = coarse;
+    free(handle->field.values);
+    handle->field = handle->next_values;
+    handle->field.space = mesh->space;
+    handle->next_values.values = NULL;
   }
 }
 
-/* Collective. Splits the marked cells, or leaves the mesh as it is if that fails. */
-static octiga_status succeed(octiga_mesh *mesh, bool has_space, bool is_rational, bool *marks) {
-  successor next = {.marks = marks};
-  const octiga_status status = prepare(mesh, has_space, is_rational, &next);
-  if (status == OCTIGA_OK)
-    exchange(mesh, &next);
-  for (octiga_field_handle *handle = mesh->fields; handle; handle = handle->next) {
-    free(handle->refined.values);
-    handle->refined.values = NULL;
+/* Collective. Moves to the space on `forest`, which it takes over, or leaves the mesh as it is if
+ * that fails. */
+static octiga_status change_space(octiga_mesh *mesh, octiga_forest *forest, bool is_rational,
+                                  bool is_finer) {
+  octiga_space *space = NULL;
+  OCTIGA_TRY(octiga_space_build(forest, mesh->max_overlap, &space));
+  space->is_rational = is_rational;
+  is_finer = is_finer || octiga_forest_equals(space->forest, mesh->space->forest);
+  double *squares = NULL;
+  octiga_status status =
+      octiga_agree(mesh->comm, OCTIGA_ALLOCATE(squares, space->forest->num_local));
+  for (octiga_field_handle *handle = mesh->fields; status == OCTIGA_OK && handle;
+       handle = handle->next)
+    status = is_finer ? octiga_field_transfer(&handle->field, space, &handle->next_values)
+                      : octiga_field_move(&handle->field, octiga_field_rows(&handle->field), space,
+                                          &handle->next_values);
+  if (status == OCTIGA_OK) {
+    octiga_mesh_replace(mesh, space, squares);
+    return OCTIGA_OK;
   }
-  octiga_space_free(next.space);
-  octiga_forest_destroy(next.forest);
-  free(next.squares);
+  for (octiga_field_handle *handle = mesh->fields; handle; handle = handle->next) {
+    free(handle->next_values.values);
+    handle->next_values.values = NULL;
+  }
+  octiga_space_free(space);
+  free(squares);
   return status;
 }
 
-static octiga_status read_marking(const octiga_mesh *mesh, const char *text, octiga_options *read) {
-  OCTIGA_TRY(octiga_options_read(read, "octiga_mesh_refine", "adapt", text, NULL));
-  OCTIGA_TRY(octiga_options_forbid(read, OCTIGA_WORDS("steps", "max_dofs", "indicator")));
-  OCTIGA_TRY(octiga_case_read_adapt(&read->values, &read->root));
+/* Collective. The same, with or without a space. */
+static octiga_status change_forest(octiga_mesh *mesh, octiga_forest *forest, bool is_finer) {
+  if (mesh->space)
+    return change_space(mesh, forest, mesh->space->is_rational, is_finer);
+  double *squares = NULL;
+  const octiga_status status =
+      octiga_agree(mesh->comm, OCTIGA_ALLOCATE(squares, forest->num_local));
+  octiga_forest_destroy(status == OCTIGA_OK ? mesh->forest : forest);
+  free(status == OCTIGA_OK ? mesh->squares : squares);
+  if (status == OCTIGA_OK) {
+    mesh->forest = forest;
+    mesh->squares = squares;
+  }
+  return status;
+}
+
+typedef struct adaptation {
+  const char *caller;
+  bool coarsens;
+  octiga_options read;
+  bool *marks;
+  OCTIGA_ARRAY(octiga_cell) marked;
+  octiga_forest *coarsened;
+} adaptation;
+
+static octiga_status read_marking(adaptation *self, const octiga_mesh *mesh, const char *text) {
+  OCTIGA_TRY(octiga_options_read(&self->read, self->caller, "adapt", text, NULL));
+  OCTIGA_TRY(octiga_options_forbid(&self->read, OCTIGA_WORDS("steps", "max_dofs", "indicator")));
+  const octiga_node *coarsen = octiga_node_find(self->read.root.first, "coarsen");
+  if (coarsen && !self->coarsens)
+    return OCTIGA_REFUSE_NODE(coarsen, "is only for octiga_mesh_adapt");
+  OCTIGA_TRY(octiga_case_read_adapt(&self->read.values, &self->read.root));
   for (octiga_local cell = 0; cell < forest_of(mesh)->num_local; cell++)
     if (!(mesh->squares[cell] >= 0 && isfinite(mesh->squares[cell])))
-      return OCTIGA_REFUSE(
-          "octiga_mesh_refine: a squared indicator is %g, but must be finite and not negative",
-          mesh->squares[cell]);
-  return OCTIGA_OK;
+      return OCTIGA_REFUSE("%s: a squared indicator is %g, but must be finite and not negative",
+                           self->caller, mesh->squares[cell]);
+  OCTIGA_TRY(OCTIGA_RESERVE(self->marked, self->coarsens * forest_of(mesh)->num_local));
+  return OCTIGA_ALLOCATE(self->marks, forest_of(mesh)->num_local);
+}
+
+/* Collective. `next` stays NULL if no cell changes. */
+static octiga_status find_next_forest(adaptation *self, const octiga_mesh *mesh,
+                                      octiga_forest **next) {
+  const octiga_forest *forest = forest_of(mesh);
+  const octiga_adapt_settings *settings = &self->read.values.adapt;
+  const octiga_global count = octiga_mark(forest, settings, mesh->squares, self->marks).count;
+  if (self->coarsens)
+    OCTIGA_TRY(
+        octiga_coarsen(forest, settings, mesh->first_level, mesh->squares, &self->coarsened));
+  if (!self->coarsened)
+    return count > 0 ? octiga_forest_refine(forest, self->marks, next) : OCTIGA_OK;
+  for (octiga_local cell = 0; cell < forest->num_local; cell++)
+    if (self->marks[cell])
+      self->marked.data[self->marked.count++] = forest->leaves[cell];
+  return octiga_forest_refine_cells(self->coarsened, self->marked.data, self->marked.count, NULL,
+                                    next);
+}
+
+static octiga_status adapt(octiga_mesh *mesh, const char *caller, bool coarsens,
+                           const char *options) {
+  adaptation self = {.caller = caller, .coarsens = coarsens};
+  octiga_forest *next = NULL;
+  octiga_status status = octiga_agree(mesh->comm, read_marking(&self, mesh, options));
+  if (status == OCTIGA_OK)
+    status = find_next_forest(&self, mesh, &next);
+  const bool is_finer = !self.coarsened;
+  if (status == OCTIGA_OK && !next)
+    next = self.coarsened;
+  else
+    octiga_forest_destroy(self.coarsened);
+  if (next)
+    status = change_forest(mesh, next, is_finer);
+  octiga_options_release(&self.read);
+  free(self.marks);
+  free(self.marked.data);
+  return status;
 }
 
 octiga_status octiga_mesh_refine(octiga_mesh *mesh, const char *options) {
   OCTIGA_TRY(OCTIGA_GIVEN(mesh));
-  const octiga_forest *forest = forest_of(mesh);
-  octiga_options read = {0};
-  bool *marks = NULL;
-  octiga_status status = read_marking(mesh, options, &read);
-  status = octiga_agree(mesh->comm,
-                        status == OCTIGA_OK ? OCTIGA_ALLOCATE(marks, forest->num_local) : status);
-  if (status == OCTIGA_OK &&
-      octiga_mark(forest, &read.values.adapt, mesh->squares, marks).count > 0)
-    status = succeed(mesh, mesh->space, mesh->space && mesh->space->is_rational, marks);
-  octiga_options_release(&read);
-  free(marks);
-  return status;
+  return adapt(mesh, __func__, false, options);
+}
+
+octiga_status octiga_mesh_adapt(octiga_mesh *mesh, const char *options) {
+  OCTIGA_TRY(OCTIGA_GIVEN(mesh));
+  return adapt(mesh, __func__, true, options);
 }
 
 octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga_space **space) {
@@ -171,15 +223,14 @@ octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga
   if (mesh->space)
     return OCTIGA_REFUSE("%s: the mesh has a space already", __func__);
   octiga_options read = {.values = {.geometry = mesh->geometry}};
-  bool *marks = NULL;
-  octiga_status status =
-      octiga_options_read(&read, __func__, "space", options, octiga_case_read_space);
-  status = octiga_agree(
-      mesh->comm, status == OCTIGA_OK ? OCTIGA_ALLOCATE(marks, mesh->forest->num_local) : status);
+  octiga_forest *copy = NULL;
+  octiga_status status = octiga_agree(
+      mesh->comm, octiga_options_read(&read, __func__, "space", options, octiga_case_read_space));
   if (status == OCTIGA_OK)
-    status = succeed(mesh, true, read.values.mesh.is_rational, marks);
+    status = octiga_forest_partition(mesh->forest, NULL, &copy);
+  if (status == OCTIGA_OK)
+    status = change_space(mesh, copy, read.values.mesh.is_rational, true);
   octiga_options_release(&read);
-  free(marks);
   mesh->references += status == OCTIGA_OK;
   *space = mesh->space;
   return status;

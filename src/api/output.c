@@ -1,20 +1,12 @@
 #include <string.h>
 
-#include "api/handles.h"
+#include "api/output.h"
 #include "output/file.h"
-#include "output/picture.h"
-
-struct octiga_output {
-  octiga_mesh *mesh;
-  octiga_pool names;
-  octiga_vtk *vtk;
-  int num_steps;
-  OCTIGA_ARRAY(octiga_quantity) added, written;
-};
 
 void octiga_output_destroy(octiga_output *output) {
   if (!output)
     return;
+  (void)octiga_catalyst_stop(&output->catalyst);
   octiga_vtk_destroy(output->vtk);
   octiga_pool_release(&output->names);
   free(output->added.data);
@@ -30,6 +22,7 @@ static octiga_status open_directory(octiga_output *output, const char *directory
   OCTIGA_TRY(
       octiga_agree(comm, octiga_pool_print(&output->names, &settings.directory, "%s", directory)));
   OCTIGA_TRY(octiga_directory_prepare(comm, &settings));
+  output->checkpoints.directory = settings.directory;
   return octiga_vtk_create(comm, settings.directory, &output->vtk);
 }
 
@@ -80,10 +73,12 @@ octiga_status octiga_output_add(octiga_output *output, const char *name, int com
   return OCTIGA_OK;
 }
 
-static octiga_status list_quantities(octiga_output *output) {
+static octiga_status list_quantities(octiga_output *output, const char *caller, double time) {
+  if (!isfinite(time))
+    return OCTIGA_REFUSE("%s: the time is not finite", caller);
   output->written.count = 0;
   for (const octiga_field_handle *handle = output->mesh->fields; handle; handle = handle->next) {
-    OCTIGA_TRY(check_new(output, "octiga_output_write", handle->name));
+    OCTIGA_TRY(check_new(output, caller, handle->name));
     if (handle->name[0])
       OCTIGA_TRY(
           OCTIGA_APPEND(output->written, octiga_field_quantity(handle->name, &handle->field)));
@@ -93,13 +88,62 @@ static octiga_status list_quantities(octiga_output *output) {
   return OCTIGA_OK;
 }
 
+/* Collective. */
+static octiga_status compose(octiga_output *output, const char *caller, double time,
+                             octiga_scene *scene) {
+  const octiga_mesh *mesh = output->mesh;
+  OCTIGA_TRY(octiga_agree(mesh->comm, list_quantities(output, caller, time)));
+  *scene =
+      (octiga_scene){mesh->space, (int)output->written.count, output->written.data, mesh->squares};
+  return OCTIGA_OK;
+}
+
+/* Collective. */
+static octiga_status write_step(octiga_output *output, const char *caller, double time) {
+  octiga_scene scene;
+  OCTIGA_TRY(compose(output, caller, time, &scene));
+  const octiga_series series = octiga_vtk_series(output->vtk);
+  const double last = series.count > 0 ? series.moments[series.count - 1].time : -INFINITY;
+  OCTIGA_TRY(octiga_agree(
+      output->mesh->comm,
+      time > last ? OCTIGA_OK
+                  : OCTIGA_REFUSE("%s: the time is %g, but that of the step before is %g", caller,
+                                  time, last)));
+  const octiga_status status =
+      octiga_picture_write(output->vtk, (octiga_moment){output->num_written, time}, &scene);
+  output->num_written += octiga_vtk_series(output->vtk).count > series.count;
+  return status;
+}
+
 octiga_status octiga_output_write(octiga_output *output) {
   OCTIGA_TRY(OCTIGA_GIVEN(output));
-  const octiga_mesh *mesh = output->mesh;
-  OCTIGA_TRY(octiga_agree(mesh->comm, list_quantities(output)));
-  const octiga_scene scene = {mesh->space, (int)output->written.count, output->written.data,
-                              mesh->squares};
-  OCTIGA_TRY(octiga_picture_write(output->vtk, output->num_steps, &scene));
-  output->num_steps++;
+  return write_step(output, __func__, output->num_written);
+}
+
+octiga_status octiga_output_write_at(octiga_output *output, double time) {
+  OCTIGA_TRY(OCTIGA_GIVEN(output));
+  return write_step(output, __func__, time);
+}
+
+octiga_status octiga_output_connect(octiga_output *output, const char *pipeline) {
+  OCTIGA_TRY(OCTIGA_GIVEN(output));
+  OCTIGA_NEED(output->mesh->comm, pipeline);
+  if (output->was_connected)
+    return OCTIGA_REFUSE("%s: the output has had a pipeline already", __func__);
+  const char *ready = octiga_ready_pipeline(pipeline);
+  const octiga_output_settings settings = {.directory = output->checkpoints.directory,
+                                           .catalyst = ready ? ready : pipeline,
+                                           .catalyst_origin = __func__,
+                                           .is_ready_pipeline = ready != NULL};
+  OCTIGA_TRY(octiga_catalyst_start(&output->catalyst, output->mesh->comm, &settings));
+  output->was_connected = true;
   return OCTIGA_OK;
+}
+
+octiga_status octiga_output_show(octiga_output *output, double time) {
+  OCTIGA_TRY(OCTIGA_GIVEN(output));
+  octiga_scene scene;
+  OCTIGA_TRY(compose(output, __func__, time, &scene));
+  return octiga_catalyst_show(&output->catalyst, (octiga_moment){output->num_shown++, time}, &scene,
+                              &(octiga_showing){0});
 }

@@ -41,6 +41,30 @@ octiga_status octiga_solver_solve(octiga_solver *solver) {
                               octiga_weak_solve(solver->form, &solver->settings, &solver->outcome));
 }
 
+static octiga_status check_step(double time, double step) {
+  if (!(step >= 1e-100 && step <= 1e100))
+    return OCTIGA_REFUSE("octiga_solver_advance: the step is %g, but must be from 1e-100 to 1e100",
+                         step);
+  return time + step > time
+             ? OCTIGA_OK
+             : OCTIGA_REFUSE("octiga_solver_advance: a step of %g is lost in the time %g", step,
+                             time);
+}
+
+octiga_status octiga_solver_advance(octiga_solver *solver, double step) {
+  OCTIGA_TRY(OCTIGA_GIVEN(solver));
+  octiga_field *unknown = solver->form->unknown;
+  const octiga_field before = *unknown;
+  OCTIGA_TRY(octiga_agree(octiga_field_comm(unknown), check_step(before.clock.time, step)));
+  octiga_status status = octiga_field_advance(&before, before.clock.time + step, unknown);
+  if (status == OCTIGA_OK)
+    status = octiga_solver_solve(solver);
+  free(status == OCTIGA_OK ? before.values : unknown->values);
+  if (status != OCTIGA_OK)
+    *unknown = before;
+  return status;
+}
+
 int octiga_solver_iterations(const octiga_solver *solver) {
   return solver ? solver->outcome.convergence.iterations : 0;
 }

@@ -6,6 +6,7 @@ libinternal_la_SOURCES += \
   src/case/domain.h \
   src/case/expression.c \
   src/case/expression.h \
+  src/case/identity.c \
   src/case/indentation.c \
   src/case/indentation.h \
   src/case/keys.c \

@@ -22,13 +22,15 @@ static octiga_status read_tree(octiga_pool *pool, const char *path, const octiga
 
 static octiga_status read_sections(octiga_case *loaded, const octiga_node *root) {
   OCTIGA_TRY(octiga_case_read_space(loaded, root));
+  OCTIGA_TRY(octiga_case_read_time(loaded, root));
   OCTIGA_TRY(octiga_case_read_define(loaded, root));
   OCTIGA_TRY(octiga_case_read_problem(loaded, root));
   OCTIGA_TRY(octiga_case_read_boundary(loaded, root));
   OCTIGA_TRY(octiga_case_read_adapt(loaded, root));
   OCTIGA_TRY(octiga_case_read_solver(loaded, root));
   OCTIGA_TRY(octiga_case_read_output(loaded, root));
-  return octiga_case_read_mesh(loaded, root);
+  OCTIGA_TRY(octiga_case_read_mesh(loaded, root));
+  return octiga_case_identify(loaded, root);
 }
 
 static octiga_status create(octiga_case **loaded) {

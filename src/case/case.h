@@ -15,8 +15,10 @@ typedef struct octiga_case {
   octiga_mesh_settings mesh;
   octiga_problem problem, others[2];
   octiga_adapt_settings adapt;
+  octiga_time_settings time;
   octiga_solver_settings solver;
   octiga_output_settings output;
+  const char *identity; /* a line "key=value" for each key that a restart must not change */
   struct octiga_case_storage *storage; /* owns what the settings point to */
 } octiga_case;
 

@@ -73,6 +73,8 @@ static octiga_status resolve_name(void *context, const char *name, octiga_symbol
     return OCTIGA_REFUSE("'%s' is defined later; a definition can use only those before it", name);
   if (definition >= 0)
     *value = scope->values[definition];
+  else if (scope->graph.time && strcmp(name, "t") == 0)
+    *value = octiga_graph_input(&scope->graph, OCTIGA_TIME_INPUT);
   else if (constant >= 0)
     *value = constant_values[constant];
   else if (coordinate >= 0)
@@ -130,8 +132,9 @@ static octiga_status define_all(octiga_scope *scope, int count,
 }
 
 octiga_status octiga_scope_create(int count, const octiga_definition *definitions,
-                                  octiga_scope **scope) {
+                                  const double *time, octiga_scope **scope) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*scope, 1));
+  (*scope)->graph.time = time;
   const octiga_status status = define_all(*scope, count, definitions);
   if (status != OCTIGA_OK) {
     octiga_scope_destroy(*scope);

@@ -1,4 +1,4 @@
-/* Expressions in x, y, z and defined names. */
+/* Expressions in x, y, z, t and defined names. */
 #ifndef OCTIGA_CASE_EXPRESSION_H
 #define OCTIGA_CASE_EXPRESSION_H
 
@@ -13,9 +13,10 @@ typedef struct octiga_definition {
   const char *name, *text, *origin;
 } octiga_definition;
 
-/* Each definition may use those before it. The names are distinct, and the scope borrows them. */
+/* Each definition may use those before it. The names are distinct, and the scope borrows them.
+ * The functions read t from `time` as they are evaluated; with NULL, t is the constant 0. */
 octiga_status octiga_scope_create(int count, const octiga_definition *definitions,
-                                  octiga_scope **scope);
+                                  const double *time, octiga_scope **scope);
 
 /* NULL is allowed. */
 void octiga_scope_destroy(octiga_scope *scope);

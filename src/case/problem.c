@@ -1,4 +1,4 @@
-/* The sections that say what to solve: define and problem. */
+/* The sections that say what to solve: time, define and problem. */
 #include <string.h>
 
 #include "case/materials.h"
@@ -50,6 +50,23 @@ octiga_status octiga_case_pick(const octiga_case *loaded, int component, const o
   return OCTIGA_OK;
 }
 
+octiga_status octiga_case_read_time(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node time = octiga_node_child(root, "time");
+  const octiga_interval range = {1e-100, 1e100, true, true};
+  octiga_time_settings *settings = &loaded->time;
+  OCTIGA_TRY(octiga_section_check(&time, OCTIGA_SECTION_TIME));
+  if (!octiga_node_is_given(&time))
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_require_key(&time, "end", "the run goes from 0 to it"));
+  OCTIGA_TRY(octiga_require_key(&time, "step", ""));
+  OCTIGA_TRY(octiga_read_real(&time, "end", range, &settings->end));
+  OCTIGA_TRY(octiga_read_real(&time, "step", range, &settings->step));
+  if (settings->end / settings->step > 1e8)
+    return OCTIGA_REFUSE_NODE(&time, "makes %.3g steps, and the limit is 1e8",
+                              settings->end / settings->step);
+  return OCTIGA_POOL_ALLOCATE(&loaded->storage->pool, settings->now, 1);
+}
+
 octiga_status octiga_case_read_define(octiga_case *loaded, const octiga_node *root) {
   const octiga_node define = octiga_node_child(root, "define");
   if (octiga_node_is_given(&define) && define.kind != OCTIGA_NODE_MAP)
@@ -62,7 +79,7 @@ octiga_status octiga_case_read_define(octiga_case *loaded, const octiga_node *ro
     OCTIGA_TRY(check_expression(node));
     OCTIGA_TRY(octiga_case_origin(loaded, node, &definition->origin));
   }
-  return octiga_scope_create(define.count, definitions, &loaded->storage->scope);
+  return octiga_scope_create(define.count, definitions, loaded->time.now, &loaded->storage->scope);
 }
 
 static octiga_status read_vector(octiga_case *loaded, const octiga_node *list,
@@ -101,25 +118,24 @@ static const char *const types[] = {[OCTIGA_POISSON] = "poisson",
                                     [OCTIGA_ADVECTION] = "advection_diffusion",
                                     [OCTIGA_ELASTICITY] = "elasticity",
                                     [OCTIGA_BIHARMONIC] = "biharmonic",
+                                    [OCTIGA_HEAT] = "heat",
                                     NULL};
 
 /* Refuses the keys that would have no effect on a type of problem. */
 static octiga_status check_keys(const octiga_node *map, octiga_problem_type type) {
   enum {
-    DIFFUSIVE = 1 << OCTIGA_POISSON | 1 << OCTIGA_ADVECTION,
+    EVOLVING = 1 << OCTIGA_ADVECTION | 1 << OCTIGA_HEAT,
+    DIFFUSIVE = 1 << OCTIGA_POISSON | EVOLVING,
     SOLID = 1 << OCTIGA_ELASTICITY,
     PLATE = 1 << OCTIGA_BIHARMONIC
   };
   static const struct {
     const char *key;
     int types;
-  } uses[] = {{"source", DIFFUSIVE | SOLID | PLATE},
-              {"diffusion", DIFFUSIVE},
-              {"reaction", DIFFUSIVE},
-              {"velocity", 1 << OCTIGA_ADVECTION},
-              {"young", SOLID},
-              {"poisson_ratio", SOLID | PLATE},
-              {"plane", SOLID}};
+  } uses[] = {
+      {"source", DIFFUSIVE | SOLID | PLATE}, {"diffusion", DIFFUSIVE}, {"reaction", DIFFUSIVE},
+      {"velocity", 1 << OCTIGA_ADVECTION},   {"initial", EVOLVING},    {"young", SOLID},
+      {"poisson_ratio", SOLID | PLATE},      {"plane", SOLID}};
   for (size_t k = 0; k < sizeof uses / sizeof *uses; k++) {
     const octiga_node node = octiga_node_child(map, uses[k].key);
     if (!octiga_node_is_given(&node) || uses[k].types >> type & 1)
@@ -151,6 +167,24 @@ static octiga_status read_solid(octiga_case *loaded, const octiga_node *map) {
   return read_function(loaded, map, "poisson_ratio", "0.3", &problem->poisson_ratio);
 }
 
+static octiga_status read_initial(octiga_case *loaded, const octiga_node *root,
+                                  const octiga_node *map) {
+  octiga_problem *problem = &loaded->problem;
+  const octiga_node *initial = octiga_node_find(map, "initial");
+  if (!loaded->time.now && (problem->type == OCTIGA_HEAT || initial))
+    return OCTIGA_REFUSE_NODE(initial ? initial : map,
+                              "needs the section time, such as {end: 1, step: 0.01}");
+  if (!loaded->time.now)
+    return OCTIGA_OK;
+  if (problem->type != OCTIGA_HEAT && problem->type != OCTIGA_ADVECTION)
+    return OCTIGA_REFUSE_NODE(
+        octiga_node_find(root, "time"),
+        "is only for advection_diffusion and heat problems, and this one is %s",
+        types[problem->type]);
+  problem->initial = problem->exact;
+  return read_function(loaded, map, "initial", problem->exact ? NULL : "0", &problem->initial);
+}
+
 octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *root) {
   const octiga_node node = octiga_node_child(root, "problem");
   octiga_problem *problem = &loaded->problem;
@@ -158,7 +192,7 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
   if (!octiga_node_is_given(&node))
     return OCTIGA_DEMAND(&node, "a map, such as {source: 1}");
   /* The type goes first, since a wrong one explains the keys that come with it. */
-  OCTIGA_TRY(octiga_read_choice(&node, "type", types, OCTIGA_WORDS("heat"), &type));
+  OCTIGA_TRY(octiga_read_choice(&node, "type", types, NULL, &type));
   OCTIGA_TRY(octiga_section_check(&node, OCTIGA_SECTION_PROBLEM));
   problem->type = (octiga_problem_type)type;
   if (!octiga_problem_has_boundary(problem))
@@ -176,5 +210,6 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
     OCTIGA_TRY(read_function(loaded, &node, "poisson_ratio", NULL, &problem->poisson_ratio));
   for (int c = 0; c <= problem->num_others; c++)
     OCTIGA_TRY(read_component(loaded, &node, c));
+  OCTIGA_TRY(read_initial(loaded, root, &node));
   return octiga_case_origin(loaded, &node, &problem->origin);
 }

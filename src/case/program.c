@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { NUM_INPUTS = 6, CONSTANT = OCTIGA_NUM_OPERATIONS, INPUT };
+enum { NUM_INPUTS = OCTIGA_TIME_INPUT + 1, CONSTANT = OCTIGA_NUM_OPERATIONS, INPUT };
 enum { RUN_LENGTH = 128 }; /* the points that go through a program together */
 
 /* Arithmetic makes no NaN with these bits after its sign. */
@@ -78,8 +78,10 @@ octiga_symbol octiga_graph_apply(octiga_graph *graph, octiga_operation operation
 
 typedef struct program {
   octiga_interpreter *interpret;
-  int count;
-  octiga_instruction *instructions;
+  int count, num_uniform;
+  octiga_instruction *instructions,
+      *uniform; /* the latter read no place, and run once for each time */
+  const double *time;
   double *inputs[NUM_INPUTS]; /* NULL for those that are not read */
   const double *result;
 } program;
@@ -96,9 +98,15 @@ static void load_input(const double *source, int count, double *input) {
 
 static void evaluate(void *context, const octiga_places *places, double *values) {
   const program *self = context;
+  double *time = self->inputs[OCTIGA_TIME_INPUT];
+  if (time && *time != *self->time) {
+    for (int i = 0; i < RUN_LENGTH; i++)
+      time[i] = *self->time;
+    self->interpret(self->uniform, self->num_uniform, RUN_LENGTH / OCTIGA_GROUP);
+  }
   for (int first = 0; first < places->count; first += RUN_LENGTH) {
     const int count = OCTIGA_MIN(places->count - first, RUN_LENGTH);
-    for (int k = 0; k < NUM_INPUTS; k++) {
+    for (int k = 0; k < OCTIGA_TIME_INPUT; k++) {
       const double *source = k < 3 ? places->x[k] : places->normal[k - 3];
       if (self->inputs[k])
         load_input(source ? source + first : NULL, count, self->inputs[k]);
@@ -113,6 +121,7 @@ typedef struct use {
   octiga_local last;  /* 1 + the last term that reads it; 0 if it is not needed */
   octiga_local spare; /* once nothing reads it any more: 1 + the next such term */
   double *values;
+  bool varies; /* from place to place */
 } use;
 
 /* Results take the room of those that are no longer read, so that a program stays in the cache. */
@@ -123,26 +132,29 @@ static octiga_status lay_out(const octiga_graph *graph, octiga_local end, use *u
     const term *entry = octiga_catalogue_key(&graph->terms, t);
     if (!uses[t].last)
       continue;
-    if (spare && entry->kind < CONSTANT) {
+    uses[t].varies = entry->kind == INPUT && entry->operands[0] != OCTIGA_TIME_INPUT;
+    for (int k = 0; entry->kind < CONSTANT && k < 3; k++)
+      uses[t].varies |= uses[entry->operands[k]].varies;
+    if (spare && entry->kind < CONSTANT && uses[t].varies) {
       uses[t].values = uses[spare - 1].values;
       spare = uses[spare - 1].spare;
     } else {
       OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, uses[t].values, RUN_LENGTH));
     }
-    for (int i = 0; entry->kind == CONSTANT && i < RUN_LENGTH; i++)
-      uses[t].values[i] = entry->constant;
+    for (int i = 0; entry->kind >= CONSTANT && i < RUN_LENGTH; i++)
+      uses[t].values[i] = entry->kind == CONSTANT ? entry->constant : NAN;
     if (entry->kind == INPUT)
       self->inputs[entry->operands[0]] = uses[t].values;
     if (entry->kind >= CONSTANT)
       continue;
-    octiga_instruction *instruction = &self->instructions[self->count++];
+    octiga_instruction *instruction =
+        uses[t].varies ? &self->instructions[self->count++] : &self->uniform[self->num_uniform++];
     *instruction = (octiga_instruction){(octiga_operation)entry->kind, {0}, uses[t].values};
     for (int k = 0; k < 3; k++) {
       use *operand = &uses[entry->operands[k]];
       instruction->operands[k] = operand->values;
-      const term *read = octiga_catalogue_key(&graph->terms, entry->operands[k]);
-      if (operand->last == t + 1 && read->kind != CONSTANT) {
-        *operand = (use){0, spare, operand->values};
+      if (operand->last == t + 1 && operand->varies) {
+        *operand = (use){0, spare, operand->values, true};
         spare = entry->operands[k] + 1;
       }
     }
@@ -161,6 +173,7 @@ octiga_status octiga_graph_compile(octiga_graph *graph, octiga_symbol symbol, oc
   program *self = NULL;
   OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, self, 1));
   self->interpret = octiga_interpreter_select();
+  self->time = graph->time;
   *function = (octiga_function){.evaluate = evaluate, .context = self};
   use *uses = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(uses, end));
@@ -174,7 +187,10 @@ octiga_status octiga_graph_compile(octiga_graph *graph, octiga_symbol symbol, oc
   }
   octiga_status status = OCTIGA_POOL_ALLOCATE(pool, self->instructions, count);
   if (status == OCTIGA_OK)
+    status = OCTIGA_POOL_ALLOCATE(pool, self->uniform, count);
+  if (status == OCTIGA_OK)
     status = lay_out(graph, end, uses, pool, self);
+  function->is_piecewise_constant = !uses[end - 1].varies;
   free(uses);
   return status;
 }

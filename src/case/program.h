@@ -16,11 +16,14 @@ typedef double octiga_symbol;
 typedef struct octiga_graph {
   octiga_catalogue terms;
   octiga_status status; /* of all that has been added */
+  const double *time;   /* the last input, if it is used */
 } octiga_graph;
 
 bool octiga_symbol_varies(octiga_symbol symbol);
 
-/* Inputs 0 to 2 are the coordinates, and 3 to 5 the normal. */
+enum { OCTIGA_TIME_INPUT = 6 };
+
+/* Inputs 0 to 2 are the coordinates, 3 to 5 the normal, and the next the time. */
 octiga_symbol octiga_graph_input(octiga_graph *graph, int input);
 
 /* Operands that the operation does not take are 0. Constants are folded. */

@@ -6,8 +6,8 @@
 static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
     [OCTIGA_SECTION_TOP] = {"the top level",
                             OCTIGA_WORDS("geometry", "space", "mesh", "define", "problem",
-                                         "boundary", "adapt", "solver", "output"),
-                            OCTIGA_WORDS("time")},
+                                         "boundary", "adapt", "time", "solver", "output"),
+                            NULL},
     [OCTIGA_SECTION_GEOMETRY] = {"geometry", OCTIGA_WORDS("file", "slit", "periodic"), NULL},
     [OCTIGA_SECTION_SIDE] = {"a side in geometry", OCTIGA_WORDS("patch", "side"), NULL},
     [OCTIGA_SECTION_SPACE] = {"space", OCTIGA_WORDS("type", "degree", "interfaces", "rational"),
@@ -18,8 +18,8 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
     [OCTIGA_SECTION_PROBLEM] = {"problem",
                                 OCTIGA_WORDS("type", "source", "diffusion", "reaction", "exact",
                                              "exact_gradient", "velocity", "young", "poisson_ratio",
-                                             "plane"),
-                                OCTIGA_WORDS("initial")},
+                                             "plane", "initial"),
+                                NULL},
     [OCTIGA_SECTION_CONDITION] = {"an entry of boundary",
                                   OCTIGA_WORDS("part", "where", "dirichlet", "neumann", "robin",
                                                "traction", "moment"),
@@ -27,8 +27,9 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
     [OCTIGA_SECTION_ROBIN] = {"a robin condition", OCTIGA_WORDS("alpha", "value"), NULL},
     [OCTIGA_SECTION_ADAPT] = {"adapt",
                               OCTIGA_WORDS("steps", "max_dofs", "tolerance", "indicator", "marking",
-                                           "fraction", "max_level"),
+                                           "fraction", "max_level", "coarsen"),
                               NULL},
+    [OCTIGA_SECTION_TIME] = {"time", OCTIGA_WORDS("end", "step"), NULL},
     [OCTIGA_SECTION_SOLVER] = {"solver",
                                OCTIGA_WORDS("tolerance", "max_iterations", "max_newton_steps",
                                             "preconditioner", "boomeramg"),
@@ -40,8 +41,9 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
                                   NULL},
     [OCTIGA_SECTION_OUTPUT] = {"output",
                                OCTIGA_WORDS("directory", "vtk", "basis", "matrix_statistics",
-                                            "probes", "integrals", "catalyst"),
-                               OCTIGA_WORDS("checkpoint")}};
+                                            "probes", "integrals", "catalyst", "checkpoint",
+                                            "restart"),
+                               NULL}};
 
 octiga_status octiga_section_check(const octiga_node *map, octiga_section section) {
   return octiga_check_keys(map, schema, OCTIGA_NUM_SECTIONS, (int)section);

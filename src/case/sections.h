@@ -23,6 +23,7 @@ typedef enum octiga_section {
   OCTIGA_SECTION_CONDITION,
   OCTIGA_SECTION_ROBIN,
   OCTIGA_SECTION_ADAPT,
+  OCTIGA_SECTION_TIME,
   OCTIGA_SECTION_SOLVER,
   OCTIGA_SECTION_BOOMERAMG,
   OCTIGA_SECTION_OUTPUT,
@@ -54,6 +55,7 @@ octiga_status octiga_case_read_parts(octiga_case *loaded, const octiga_node *nod
 
 /* These need the geometry, and each may need those above it. */
 octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_read_time(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_define(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root);
@@ -61,5 +63,11 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
 octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root);
+
+/* Sets the case's `identity`. */
+octiga_status octiga_case_identify(octiga_case *loaded, const octiga_node *root);
+
+/* The ready pipeline of that name, or NULL. */
+const char *octiga_ready_pipeline(const char *name);
 
 #endif

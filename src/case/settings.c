@@ -145,6 +145,11 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
   OCTIGA_TRY(octiga_read_integer(&adapt, "max_level", 1, MAX_LEVEL, &settings->max_level));
   OCTIGA_TRY(read_indicator(&adapt, &loaded->problem, &settings->indicator));
   OCTIGA_TRY(read_marking(&adapt, settings));
+  settings->coarsen = 0.1;
+  OCTIGA_TRY(octiga_read_real(&adapt, "coarsen", (octiga_interval){0, 1, true, false},
+                              &settings->coarsen));
+  if (loaded->problem.origin && !loaded->time.now && octiga_node_find(&adapt, "coarsen"))
+    return OCTIGA_REFUSE_NODE(octiga_node_find(&adapt, "coarsen"), "is only for problems in time");
   return octiga_case_origin(loaded, &adapt, &settings->origin);
 }
 
@@ -231,6 +236,15 @@ static octiga_status read_integrals(octiga_case *loaded, const octiga_node *list
   return OCTIGA_OK;
 }
 
+const char *octiga_ready_pipeline(const char *name) {
+  static const char *const ready[] = {"image",     "slice",    "isosurface",
+                                      "partition", "extracts", "live"};
+  for (size_t k = 0; k < sizeof ready / sizeof *ready; k++)
+    if (octiga_same_word(name, ready[k]))
+      return ready[k];
+  return NULL;
+}
+
 static octiga_status read_catalyst(octiga_case *loaded, const octiga_node *root,
                                    const octiga_node *node) {
   octiga_output_settings *settings = &loaded->output;
@@ -239,14 +253,10 @@ static octiga_status read_catalyst(octiga_case *loaded, const octiga_node *root,
     return OCTIGA_OK;
   OCTIGA_TRY(octiga_read_text(node->parent, "catalyst", &name));
   OCTIGA_TRY(octiga_case_origin(loaded, node, &settings->catalyst_origin));
-  static const char *const ready[] = {"image",     "slice",    "isosurface",
-                                      "partition", "extracts", "live"};
-  for (size_t k = 0; k < sizeof ready / sizeof *ready; k++)
-    if (octiga_same_word(name, ready[k])) {
-      settings->catalyst = ready[k];
-      settings->is_ready_pipeline = true;
-      return OCTIGA_OK;
-    }
+  settings->catalyst = octiga_ready_pipeline(name);
+  settings->is_ready_pipeline = settings->catalyst != NULL;
+  if (settings->is_ready_pipeline)
+    return OCTIGA_OK;
   return octiga_case_path(loaded, root, name, &settings->catalyst);
 }
 
@@ -271,6 +281,8 @@ octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *ro
   OCTIGA_TRY(read_catalyst(loaded, root, &catalyst));
   OCTIGA_TRY(read_probes(loaded, &probes));
   OCTIGA_TRY(read_integrals(loaded, &integrals));
+  OCTIGA_TRY(octiga_read_integer(&output, "checkpoint", 0, 1000000000, &settings->checkpoint));
+  OCTIGA_TRY(octiga_read_flag(&output, "restart", &settings->restart));
   OCTIGA_TRY(octiga_read_flag(&output, "basis", &settings->basis));
   return octiga_read_flag(&output, "matrix_statistics", &loaded->solver.matrix_statistics);
 }

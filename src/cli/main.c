@@ -13,19 +13,21 @@
 #include "cli/scale/scale.h"
 
 static const char help[] =
-    "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]...\n"
+    "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]... [--restart]\n"
     "       octiga info GEOMETRY [--json] [--vtk FILE.vtu]\n"
     "       octiga scale CASE.yaml --weak|--strong --ranks N,N,... [OPTION]...\n"
     "       octiga --help | --version\n"
     "\n"
     "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
+    "SIGTERM or SIGUSR1 makes it write a checkpoint and stop.\n"
     "info describes a geometry: a GeoPDEs, G+Smo or MFEM file, a built-in shape, or that of a\n"
     "case file whose name ends in .yaml or .yml.\n"
     "scale runs a scaling study of a case; see 'octiga scale --help'.\n"
     "\n"
     "  --set KEY=VALUE  replace a key of the case file with a YAML value,\n"
     "                   as in --set adapt.steps=4 or --set output.directory=results\n"
+    "  --restart        go on from the newest whole checkpoint in the output directory\n"
     "  --json           give the description as JSON\n"
     "  --vtk FILE.vtu   write the patches and their sides for ParaView\n"
     "  -h, --help       show this text\n"
@@ -63,7 +65,7 @@ static bool asks_for_help(const char *argument) {
 
 static action parse_run(int count, char **arguments, command *parsed) {
   static const char joined[] = "--set=";
-  bool options = true;
+  bool options = true, restarts = false;
   for (int i = 0; i < count; i++) {
     const char *argument = arguments[i];
     if (!options || argument[0] != '-') {
@@ -77,6 +79,8 @@ static action parse_run(int count, char **arguments, command *parsed) {
       return ACTION_HELP;
     } else if (strncmp(argument, joined, strlen(joined)) == 0) {
       parsed->overrides[parsed->num_overrides++] = argument + strlen(joined);
+    } else if (is(argument, "--restart")) {
+      restarts = true;
     } else if (!is(argument, "--set")) {
       return refuse(parsed, "unknown option '%s'", argument);
     } else if (++i < count) {
@@ -85,6 +89,8 @@ static action parse_run(int count, char **arguments, command *parsed) {
       return refuse(parsed, "--set needs KEY=VALUE after it");
     }
   }
+  if (restarts)
+    parsed->overrides[parsed->num_overrides++] = "output.restart=true";
   return parsed->path ? ACTION_RUN : refuse(parsed, "run needs a case file");
 }
 
@@ -155,12 +161,20 @@ static void limit_threads(void) {
   (void)dlclose(program);
 }
 
+static void interrupt(int number) {
+  (void)number;
+  octiga_run_interrupt();
+}
+
 /* Bad usage starts MPI too, because only MPI can say which rank is to report it. */
 static octiga_status execute(action chosen, const command *parsed) {
   /* Without mpirun, Open MPI would start a daemon that only MPI_Comm_spawn needs. */
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   /* A limit on file size then fails the write, which is reported, instead of ending the process. */
   (void)signal(SIGXFSZ, SIG_IGN);
+  const struct sigaction action = {.sa_handler = interrupt, .sa_flags = SA_RESTART};
+  for (int k = 0; chosen == ACTION_RUN && k < 2; k++)
+    (void)sigaction(k ? SIGUSR1 : SIGTERM, &action, NULL);
   limit_threads();
   if (MPI_Init(NULL, NULL) != MPI_SUCCESS) {
     (void)fputs("octiga: error: MPI did not start\n", stderr);

@@ -1,8 +1,10 @@
 libinternal_la_SOURCES += \
+  src/forest/assemble.c \
   src/forest/backend.h \
   src/forest/backend_2d.c \
   src/forest/backend_3d.c \
   src/forest/backend_body.h \
+  src/forest/coarsen.c \
   src/forest/forest.c \
   src/forest/forest.h \
   src/forest/index.c \

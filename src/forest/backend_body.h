@@ -76,6 +76,23 @@ static void *refine_forest(void *original, const bool *marks, const int *weights
   return forest;
 }
 
+static void *assemble_forest(MPI_Comm comm, void *connectivity, const octiga_global *rank_start,
+                             const octiga_global *tree_start, const octiga_quadrant *quadrants,
+                             size_t count) {
+  sc_array_t *deflated = sc_array_new_count(sizeof(p4est_qcoord_t), (P4EST_DIM + 1) * count);
+  p4est_qcoord_t *next = (p4est_qcoord_t *)(void *)deflated->array;
+  for (size_t i = 0; i < count; i++) {
+    for (int j = 0; j < P4EST_DIM; j++)
+      *next++ = quadrants[i].x[j] >> UNIT_SHIFT;
+    *next++ = quadrants[i].level;
+  }
+  p4est_t *forest = p4est_inflate(comm, connectivity, rank_start, tree_start, deflated, NULL, NULL);
+  sc_array_destroy(deflated);
+  p4est_balance(forest, P4EST_CONNECT_FULL, NULL);
+  p4est_partition(forest, 0, NULL);
+  return forest;
+}
+
 static octiga_cell make_cell(const octiga_trees *trees, p4est_topidx_t tree,
                              const p4est_quadrant_t *leaf) {
   octiga_quadrant quadrant = {tree, leaf->level, {leaf->x << UNIT_SHIFT, leaf->y << UNIT_SHIFT, 0}};
@@ -153,6 +170,7 @@ const octiga_backend BACKEND = {.max_level = P4EST_QMAXLEVEL,
                                 .disconnect = disconnect_trees,
                                 .create = create_forest,
                                 .refine = refine_forest,
+                                .assemble = assemble_forest,
                                 .destroy = destroy_forest,
                                 .levels = find_levels,
                                 .list = list_leaves,

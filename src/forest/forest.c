@@ -69,9 +69,8 @@ static octiga_status describe(octiga_forest *forest, MPI_Comm comm) {
   return octiga_agree(comm, octiga_forest_index_leaves(forest));
 }
 
-/* Collective. Makes a forest of the backend's `handle`, which it takes over even if it fails. */
-static octiga_status adopt(MPI_Comm comm, octiga_ground *ground, void *handle,
-                           octiga_forest **result) {
+octiga_status octiga_forest_adopt(MPI_Comm comm, octiga_ground *ground, void *handle,
+                                  octiga_forest **result) {
   octiga_forest *forest = NULL;
   octiga_status status = OCTIGA_ALLOCATE(forest, 1);
   if (status == OCTIGA_OK)
@@ -124,8 +123,8 @@ octiga_status octiga_forest_create(MPI_Comm comm, const octiga_geometry *geometr
   }
   status = octiga_agree(comm, status);
   if (status == OCTIGA_OK)
-    status =
-        adopt(comm, ground, ground->backend->create(comm, ground->connectivity, level), forest);
+    status = octiga_forest_adopt(
+        comm, ground, ground->backend->create(comm, ground->connectivity, level), forest);
   leave_ground(ground); /* NOLINT(clang-analyzer-unix.Malloc): this call's own use is counted */
   return status;
 }
@@ -145,11 +144,11 @@ static octiga_status refine(const octiga_forest *forest, const bool *marks,
   octiga_ground *ground = forest->state->ground;
   const octiga_global added = count_splits(forest, marks) * ((1 << forest->dimension) - 1);
   OCTIGA_TRY(check_size(ground, forest->comm, (double)(forest->num_global + added)));
-  return adopt(forest->comm, ground,
-               ground->backend->refine(forest->state->handle, marks,
-                                       weights ? weights->of_leaves : NULL,
-                                       weights ? weights->of_new : 1),
-               refined);
+  return octiga_forest_adopt(forest->comm, ground,
+                             ground->backend->refine(forest->state->handle, marks,
+                                                     weights ? weights->of_leaves : NULL,
+                                                     weights ? weights->of_new : 1),
+                             refined);
 }
 
 octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
@@ -200,8 +199,9 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
                                       octiga_forest **partitioned) {
   octiga_ground *ground = forest->state->ground;
-  return adopt(forest->comm, ground,
-               ground->backend->refine(forest->state->handle, NULL, weights, 1), partitioned);
+  return octiga_forest_adopt(forest->comm, ground,
+                             ground->backend->refine(forest->state->handle, NULL, weights, 1),
+                             partitioned);
 }
 
 octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,

@@ -1,8 +1,8 @@
 /* The distributed mesh: a forest of quadtrees or octrees, 2:1 balanced across faces, edges and
  * corners (the paper's 0-balance), and partitioned along the Morton curve.
  *
- * A forest never changes. Refining or partitioning one makes another, so that a space and a
- * solution on the old one stay usable. */
+ * A forest never changes. Refining, coarsening or partitioning one makes another, so that a space
+ * and a solution on the old one stay usable. */
 #ifndef OCTIGA_FOREST_FOREST_H
 #define OCTIGA_FOREST_FOREST_H
 
@@ -49,9 +49,23 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
                                          size_t count, const octiga_weights *weights,
                                          octiga_forest **refined);
 
-/* Collective. Gives each rank the same sum of `weights`, which are positive. */
+/* Collective. Gives each rank the same sum of `weights`, which are positive, or NULL for equal
+ * ones. */
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
                                       octiga_forest **partitioned);
+
+/* Collective. The balanced forest on the trees of `like` that these leaves make. They are refused
+ * unless those of all ranks, in order, cover the curve once. */
+octiga_status octiga_forest_assemble(const octiga_forest *like, const octiga_cell *leaves,
+                                     size_t count, octiga_forest **forest);
+
+/* Collective. Replaces a family of leaves above `min_level` by its parent where the sum of their
+ * `values` is below `limit`, as far as the balance allows. `coarsened` is NULL if none is. */
+octiga_status octiga_forest_coarsen(const octiga_forest *forest, const double *values, double limit,
+                                    int min_level, octiga_forest **coarsened);
+
+/* Collective. Whether two forests on the same trees have the same leaves, by a hash of 64 bits. */
+bool octiga_forest_equals(const octiga_forest *a, const octiga_forest *b);
 
 /* Refuses when `what` does not fit in memory: `bytes` on this rank, beside the cost of its cells.
  */
@@ -66,6 +80,10 @@ octiga_local octiga_forest_find(const octiga_forest *forest, const octiga_cell *
 
 /* The position in `leaves` of the cell or of the ancestor that is a leaf; -1 if there is none. */
 octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga_cell *cell);
+
+/* The local leaves that overlap a cell follow each other: from `first` to before `end`. */
+void octiga_forest_find_overlap(const octiga_forest *forest, const octiga_cell *cell,
+                                octiga_local *first, octiga_local *end);
 
 /* The rank that owns the cell's first leaf, or the leaf that holds the cell. */
 int octiga_forest_owner(const octiga_forest *forest, const octiga_cell *cell);

@@ -84,6 +84,25 @@ octiga_local octiga_forest_find_holder(const octiga_forest *forest, const octiga
   return leaf;
 }
 
+void octiga_forest_find_overlap(const octiga_forest *forest, const octiga_cell *cell,
+                                octiga_local *first, octiga_local *end) {
+  const bool mirrored = forest->geometry->patches[cell->patch].left_handed;
+  for (int is_last = 0; is_last < 2; is_last++) {
+    octiga_coordinate x[3] = {0};
+    for (int j = 0; j < 3 && j < forest->dimension; j++)
+      x[j] = cell->x[j] + (is_last != (j == 0 && mirrored)) * (octiga_level_size(cell->level) - 1);
+    octiga_local low = 0, high = forest->num_local;
+    while (low < high) {
+      const octiga_local middle = low + (high - low) / 2;
+      if (compare_with_leaf(forest, cell->patch, x, &forest->leaves[middle]) + is_last > 0)
+        low = middle + 1;
+      else
+        high = middle;
+    }
+    *(is_last ? end : first) = low;
+  }
+}
+
 /* Whether this rank has all of the curve from one unit to another. That spares asking p4est. */
 static bool is_local(const octiga_forest *forest, octiga_local patch,
                      const octiga_coordinate first[3], const octiga_coordinate last[3]) {

@@ -25,6 +25,10 @@ struct octiga_forest_state {
   OCTIGA_ARRAY(octiga_local) members; /* 2^dimension positions in `leaves` a family, or -1 */
 };
 
+/* Collective. Makes a forest of the backend's `handle`, which it takes over even if it fails. */
+octiga_status octiga_forest_adopt(MPI_Comm comm, octiga_ground *ground, void *handle,
+                                  octiga_forest **result);
+
 /* Files the leaves for octiga_forest_find. A uniform forest is searched too seldom for that to pay.
  */
 octiga_status octiga_forest_index_leaves(octiga_forest *forest);

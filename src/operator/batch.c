@@ -190,20 +190,46 @@ static bool is_slot(octiga_batch *batch, const char *caller, const octiga_field 
   return false;
 }
 
+static bool is_readable(octiga_batch *batch, const char *caller, const octiga_field *field,
+                        int component, int derivative) {
+  if (!batch->sample)
+    REFUSE(batch, "%s: Dirichlet data cannot read fields", caller);
+  else if (!field || field->space != batch->sample->space)
+    REFUSE(batch, "%s: the field is %s", caller, field ? "of another space" : "NULL");
+  else
+    return is_slot(batch, caller, field, component, derivative);
+  return false;
+}
+
 const double *octiga_batch_field(octiga_batch *batch, const octiga_field *field, int component,
                                  int derivative) {
-  if (!batch->sample)
-    return REFUSE(batch, "octiga_batch_field: Dirichlet data cannot read fields");
-  if (!field || field->space != batch->sample->space)
-    return REFUSE(batch, "octiga_batch_field: the field is %s",
-                  field ? "of another space" : "NULL");
-  return is_slot(batch, __func__, field, component, derivative)
+  return is_readable(batch, __func__, field, component, derivative)
              ? read_field(batch, field, component, derivative, true)
              : batch->spare;
 }
 
 double *octiga_batch_unknown(octiga_batch *batch, int slot) {
   return read_field(batch, batch->unknown, slot / OCTIGA_JET, slot % OCTIGA_JET, false);
+}
+
+const double *octiga_batch_lag(octiga_batch *batch, int slot) {
+  return octiga_batch_unknown(batch,
+                              slot + octiga_slot(OCTIGA_LAG * batch->unknown->components, 0));
+}
+
+const double *octiga_batch_rate(octiga_batch *batch, const octiga_field *field, int component,
+                                int derivative) {
+  if (!is_readable(batch, __func__, field, component, derivative))
+    return batch->spare;
+  double *rate = octiga_batch_scratch(batch);
+  if (field->clock.step == 0)
+    return rate;
+  const double *lag = read_field(batch, field, OCTIGA_LAG * field->components + component,
+                                 derivative, false),
+               *values = read_field(batch, field, component, derivative, true);
+  for (int i = 0; i < batch->places->count; i++)
+    rate[i] = field->clock.shift * values[i] - lag[i];
+  return rate;
 }
 
 double *octiga_batch_find(const octiga_batch *batch, octiga_factor_kind kind, int test, int trial) {
@@ -253,6 +279,13 @@ double *octiga_batch_jacobian(octiga_batch *batch, int test_component, int test_
                               int trial_component, int trial_derivative) {
   return ask_factor(
       batch, __func__, OCTIGA_JACOBIAN,
+      (const int[4]){test_component, test_derivative, trial_component, trial_derivative});
+}
+
+double *octiga_batch_mass(octiga_batch *batch, int test_component, int test_derivative,
+                          int trial_component, int trial_derivative) {
+  return ask_factor(
+      batch, __func__, OCTIGA_RATE,
       (const int[4]){test_component, test_derivative, trial_component, trial_derivative});
 }
 

@@ -23,6 +23,7 @@ typedef enum octiga_factor_kind {
   OCTIGA_RESIDUAL,
   OCTIGA_MATRIX,
   OCTIGA_JACOBIAN,
+  OCTIGA_RATE, /* a matrix on du/dt */
   OCTIGA_FACTOR_KINDS
 } octiga_factor_kind;
 
@@ -103,6 +104,9 @@ double *octiga_batch_find(const octiga_batch *batch, octiga_factor_kind kind, in
 
 /* A slot of the unknown, without counting as the callback's reading of it. */
 double *octiga_batch_unknown(octiga_batch *batch, int slot);
+
+/* The same of its lag, which it must have. */
+const double *octiga_batch_lag(octiga_batch *batch, int slot);
 
 /* A function at the points, in a new array. A value that is not finite fails the batch. */
 const double *octiga_batch_evaluate(octiga_batch *batch, const octiga_function *function);

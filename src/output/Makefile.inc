@@ -4,10 +4,23 @@ libinternal_la_SOURCES += \
   src/output/basis.h \
   src/output/catalyst.c \
   src/output/catalyst.h \
+  src/output/checkpoint/archive.c \
+  src/output/checkpoint/archive.h \
+  src/output/checkpoint/checkpoint.c \
+  src/output/checkpoint/checkpoint.h \
+  src/output/checkpoint/identity.c \
+  src/output/checkpoint/identity.h \
+  src/output/checkpoint/read.c \
+  src/output/checkpoint/state.h \
+  src/output/checkpoint/write.c \
+  src/output/directory.c \
+  src/output/directory.h \
   src/output/file.c \
   src/output/file.h \
   src/output/grid.c \
   src/output/grid.h \
+  src/output/json.c \
+  src/output/json.h \
   src/output/market.c \
   src/output/market.h \
   src/output/measurements.c \

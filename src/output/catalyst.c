@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -78,7 +79,13 @@ static octiga_status start(octiga_catalyst *self, const octiga_output_settings *
 octiga_status octiga_catalyst_start(octiga_catalyst *self, MPI_Comm comm,
                                     const octiga_output_settings *settings) {
   *self = (octiga_catalyst){.comm = comm};
-  const octiga_status status = settings->catalyst ? start(self, settings) : OCTIGA_OK;
+  if (!settings->catalyst)
+    return OCTIGA_OK;
+  /* ParaView's logger takes SIGTERM for itself. */
+  struct sigaction before;
+  (void)sigaction(SIGTERM, NULL, &before);
+  const octiga_status status = start(self, settings);
+  (void)sigaction(SIGTERM, &before, NULL);
   if (status != OCTIGA_OK)
     octiga_error_set("%s: %s", settings->catalyst_origin, octiga_error_message());
   return status;
@@ -98,14 +105,15 @@ static const char *hand_over(const octiga_catalyst *self, const octiga_scene *sc
   return cause;
 }
 
-octiga_status octiga_catalyst_show(octiga_catalyst *self, int index, const octiga_scene *scene,
-                                   octiga_showing *showing) {
+octiga_status octiga_catalyst_show(octiga_catalyst *self, octiga_moment moment,
+                                   const octiga_scene *scene, octiga_showing *showing) {
   *showing = (octiga_showing){NAN, NAN};
   if (!self->backend)
     return OCTIGA_OK;
   const double start = MPI_Wtime();
   bool wants_grid = false;
-  OCTIGA_TRY(conclude(self, self->backend->ask(index, index, &wants_grid), OCTIGA_FAILURE));
+  OCTIGA_TRY(conclude(self, self->backend->ask((int)moment.index, moment.time, &wants_grid),
+                      OCTIGA_FAILURE));
   MPI_Allreduce(MPI_IN_PLACE, &wants_grid, 1, MPI_C_BOOL, MPI_LOR, self->comm);
   if (wants_grid)
     OCTIGA_TRY(conclude(self, hand_over(self, scene), OCTIGA_FAILURE));

@@ -21,8 +21,8 @@ typedef struct octiga_showing {
 } octiga_showing;
 
 /* Collective. Offers a step to the pipeline, and takes a picture only if it asks for one. */
-octiga_status octiga_catalyst_show(octiga_catalyst *self, int index, const octiga_scene *scene,
-                                   octiga_showing *showing);
+octiga_status octiga_catalyst_show(octiga_catalyst *self, octiga_moment moment,
+                                   const octiga_scene *scene, octiga_showing *showing);
 
 /* Collective. */
 octiga_status octiga_catalyst_stop(octiga_catalyst *self);

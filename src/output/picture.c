@@ -84,11 +84,12 @@ octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid) 
   return status;
 }
 
-octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_scene *scene) {
+octiga_status octiga_picture_write(octiga_vtk *vtk, octiga_moment moment,
+                                   const octiga_scene *scene) {
   octiga_grid grid;
   octiga_status status = octiga_agree(scene->space->layout.comm, octiga_picture_take(scene, &grid));
   if (status == OCTIGA_OK)
-    status = octiga_vtk_write(vtk, index, &grid);
+    status = octiga_vtk_write(vtk, moment, &grid);
   octiga_picture_release(&grid);
   return status;
 }

@@ -18,7 +18,8 @@ octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid);
 
 void octiga_picture_release(octiga_grid *grid);
 
-/* Collective. Takes a picture, and writes it as step `index`. */
-octiga_status octiga_picture_write(octiga_vtk *vtk, int index, const octiga_scene *scene);
+/* Collective. Takes a picture, and writes it. */
+octiga_status octiga_picture_write(octiga_vtk *vtk, octiga_moment moment,
+                                   const octiga_scene *scene);
 
 #endif

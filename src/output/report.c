@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/utf8.h"
 #include "output/file.h"
+#include "output/json.h"
 
 const char *const octiga_phase_names[OCTIGA_NUM_PHASES] = {
     [OCTIGA_PHASE_MESH] = "mesh",         [OCTIGA_PHASE_SPACE] = "space",
@@ -32,9 +33,10 @@ struct octiga_report {
   bool oversubscribed;
   const char *directory;
   char catalyst_error[1024];
-  OCTIGA_ARRAY(octiga_step) steps;
-  json_t
-      *measured; /* a list with an object for each step up to the last that has values, or NULL */
+  bool has_steps;
+  OCTIGA_ARRAY(char) steps; /* as they stand in the file, on rank 0 */
+  json_t *measured;         /* what the next step gets besides its figures, or NULL */
+  double written;           /* when the file last was */
 };
 
 /* What the file says besides the steps. The last two may be NULL. */
@@ -138,6 +140,8 @@ static json_t *per_rank_to_json(const octiga_per_rank *per_rank) {
 static json_t *step_to_json(const octiga_step *step) {
   json_t *object = json_object();
   const bool whole =
+      (step->time_step == 0 || (put(object, "time_step", json_integer(step->time_step)) &&
+                                put_measured(object, "time", step->time))) &&
       put(object, "cells", json_integer(step->cells)) &&
       put(object, "dofs", json_integer(step->dofs)) &&
       put(object, "max_level", json_integer(step->max_level)) &&
@@ -157,16 +161,30 @@ static json_t *step_to_json(const octiga_step *step) {
   return keep_if(whole, object);
 }
 
-static json_t *steps_to_json(const octiga_report *report) {
-  json_t *array = json_array();
-  bool whole = true;
-  for (size_t i = 0; i < report->steps.count && whole; i++) {
-    json_t *step = step_to_json(&report->steps.data[i]),
-           *measured = json_array_get(report->measured, i);
-    whole = json_array_append_new(array, step) == 0 &&
-            (!measured || json_object_update(step, measured) == 0);
+static octiga_status add_text(octiga_report *report, const char *text, size_t size) {
+  OCTIGA_TRY(OCTIGA_RESERVE(report->steps, report->steps.count + size));
+  memcpy(report->steps.data + report->steps.count, text, size);
+  report->steps.count += size;
+  return OCTIGA_OK;
+}
+
+static octiga_status add_step(octiga_report *report, const octiga_step *step) {
+  json_t *object = step_to_json(step);
+  char *text = octiga_json_print(
+      keep_if(!report->measured || json_object_update(object, report->measured) == 0, object));
+  const size_t before = report->steps.count;
+  octiga_status status =
+      text ? add_text(report, ",", before > 0) : OCTIGA_FAIL("out of memory for the report");
+  for (const char *line = text; status == OCTIGA_OK && *line; line += *line == '\n') {
+    const size_t length = strcspn(line, "\n");
+    status = add_text(report, "\n    ", 5);
+    if (status == OCTIGA_OK)
+      status = add_text(report, line, length);
+    line += length;
   }
-  return keep_if(whole, array);
+  report->steps.count = status == OCTIGA_OK ? report->steps.count : before;
+  free(text);
+  return status;
 }
 
 static json_t *report_to_json(const octiga_report *report, const summary *run) {
@@ -180,25 +198,21 @@ static json_t *report_to_json(const octiga_report *report, const summary *run) {
                               report->catalyst_error[0] ? report->catalyst_error : NULL) &&
                      put(object, "ranks", json_integer(report->ranks)) &&
                      put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
-                     put(object, "peak_memory_bytes", json_integer(run->peak_memory)) &&
-                     put(object, "steps", steps_to_json(report));
+                     put(object, "peak_memory_bytes", json_integer(run->peak_memory));
   return keep_if(whole, object);
 }
 
 static octiga_status write_report(const octiga_report *report, const summary *run) {
   octiga_file file;
   OCTIGA_TRY(octiga_file_open(report->directory, "report.json", &file));
-  json_t *root = report_to_json(report, run);
-  /* jansson mends a decimal comma, but not a decimal sign of several bytes. */
-  const locale_t previous = uselocale(file.locale);
-  char *text = root ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(17)) : NULL;
-  uselocale(previous);
-  json_decref(root);
+  char *text = octiga_json_print(report_to_json(report, run));
   if (!text) {
     octiga_file_discard(&file);
     return OCTIGA_FAIL("%s/report.json: out of memory", report->directory);
   }
-  octiga_file_print(&file, "%s\n", text);
+  octiga_file_print(&file, "%.*s,\n  \"steps\": [", (int)(strlen(text) - strlen("\n}")), text);
+  octiga_file_write(&file, report->steps.data, report->steps.count);
+  octiga_file_print(&file, "\n  ]\n}\n");
   free(text);
   return octiga_file_commit(&file);
 }
@@ -237,8 +251,8 @@ static json_t *number_to_json(double value) {
 octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
                                     const char *name, int count, const double *values) {
   if (!report->measured)
-    report->measured = json_array();
-  json_t *step = find_entry(report->measured, report->steps.count);
+    report->measured = json_object();
+  json_t *step = report->measured;
   bool whole = json_object_get(step, list) || put(step, list, json_array());
   json_t *value = count == 1 ? number_to_json(values[0]) : json_array();
   for (int c = 0; count > 1 && c < count; c++)
@@ -270,17 +284,35 @@ void octiga_report_note_catalyst(octiga_report *report, const char *cause) {
 }
 
 octiga_status octiga_report_add(octiga_report *report, const octiga_step *step) {
-  OCTIGA_TRY(octiga_agree(report->comm, OCTIGA_RESERVE(report->steps, report->steps.count + 1)));
-  report->steps.data[report->steps.count++] = *step;
+  OCTIGA_TRY(octiga_agree(report->comm, report->rank == 0 ? add_step(report, step) : OCTIGA_OK));
+  json_object_clear(report->measured);
+  report->has_steps = true;
+  /* Rewriting a long report would take longer than a short step. */
+  bool is_due = report->steps.count < 1 << 20 || MPI_Wtime() > report->written + 1;
+  MPI_Bcast(&is_due, 1, MPI_C_BOOL, 0, report->comm);
+  if (!is_due)
+    return OCTIGA_OK;
+  const octiga_status status = publish(report, "running", NULL);
+  report->written = MPI_Wtime();
+  return status;
+}
+
+octiga_text octiga_report_steps(const octiga_report *report) {
+  return (octiga_text){report->steps.data, report->steps.count};
+}
+
+octiga_status octiga_report_resume(octiga_report *report, octiga_text steps) {
+  OCTIGA_TRY(octiga_agree(report->comm, add_text(report, steps.data, steps.size)));
+  report->has_steps = true;
   return publish(report, "running", NULL);
 }
 
 octiga_status octiga_report_finish(octiga_report *report, octiga_status status,
                                    const char *stopped_by) {
-  if (!report || report->steps.count == 0)
+  if (!report || !report->has_steps)
     return status;
   if (status == OCTIGA_OK)
-    return publish(report, "ok", stopped_by);
+    return publish(report, stopped_by ? "ok" : "interrupted", stopped_by);
   publish_failure(report);
   return status;
 }

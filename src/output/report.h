@@ -3,7 +3,7 @@
 #define OCTIGA_OUTPUT_REPORT_H
 
 #include "adapt/step.h"
-#include "base/error.h"
+#include "base/text.h"
 
 enum { OCTIGA_REPORT_FORMAT = 1 };
 
@@ -24,12 +24,19 @@ octiga_status octiga_report_measure(octiga_report *report, const char *list, siz
 /* Keeps why the Catalyst pipeline has ended, for the next time that the file is written. */
 void octiga_report_note_catalyst(octiga_report *report, const char *cause);
 
-/* Collective. Adds a step and rewrites the file with the status "running". */
+/* Collective. Adds a step and rewrites the file with the status "running"; past 1 MiB, at most once
+ * a second. */
 octiga_status octiga_report_add(octiga_report *report, const octiga_step *step);
 
+/* The text of the steps so far, on rank 0. It has no NUL, and is the report's. */
+octiga_text octiga_report_steps(const octiga_report *report);
+
+/* Collective. Starts from such a text, and rewrites the file. */
+octiga_status octiga_report_resume(octiga_report *report, octiga_text steps);
+
 /* Collective. Rewrites the file for a run that ended with the agreed `status`: as "ok" with
- * `stopped_by`, or as "failed" with the thread's message. Before the first step it writes nothing,
- * so an earlier report stays. `stopped_by` may be NULL, and so may `report` on all ranks.
+ * `stopped_by`, as "interrupted" if that is NULL, or as "failed" with the thread's message. Before
+ * the first step it writes nothing, so an earlier report stays. `report` may be NULL on all ranks.
  *
  * A failed `status` is returned with its message, whatever happens to the file. */
 octiga_status octiga_report_finish(octiga_report *report, octiga_status status,

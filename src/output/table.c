@@ -35,9 +35,10 @@ static void print_line(const octiga_table *table, const column *columns, int cou
 void octiga_table_add(octiga_table *table, const octiga_step *step) {
   if (!table->stream)
     return;
-  /* With every column, a line has 99 characters. */
+  /* Without the time, a line has at most 99 characters. */
   const column columns[] = {
       {"step", 4, 0, false, step->index},
+      {"time", 11, 5, true, step->time_step > 0 ? step->time : NAN},
       {"cells", 10, 0, false, (double)step->cells},
       {"dofs", 10, 0, false, (double)step->dofs},
       {"level", 5, 0, false, step->max_level},

@@ -1,12 +1,10 @@
 #include "output/vtk.h"
 
-#include <dirent.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/memory.h"
+#include "output/directory.h"
 #include "output/file.h"
 
 #define COLLECTION_NAME "solution.pvd"
@@ -19,7 +17,7 @@ struct octiga_vtk {
   MPI_Comm comm;
   int rank, ranks;
   const char *directory;
-  OCTIGA_ARRAY(int) steps; /* the indices of those written */
+  OCTIGA_ARRAY(octiga_moment) steps; /* those written */
 };
 
 /* The arrays of a piece, in the order of the file. Those of the grid's points follow on NUM_ARRAYS.
@@ -199,71 +197,77 @@ static octiga_status write_collection(const octiga_vtk *vtk) {
   print_prologue(&file, "Collection");
   octiga_file_print(&file, "<Collection>\n");
   for (size_t i = 0; i < vtk->steps.count; i++)
-    octiga_file_print(&file, "  <DataSet timestep=\"%d\" part=\"0\" file=\"" STEP_NAME "\"/>\n",
-                      vtk->steps.data[i], vtk->steps.data[i]);
+    octiga_file_print(&file, "  <DataSet timestep=\"%.15g\" part=\"0\" file=\"" STEP_NAME "\"/>\n",
+                      vtk->steps.data[i].time, (int)vtk->steps.data[i].index);
   octiga_file_print(&file, "</Collection>\n</VTKFile>\n");
   return octiga_file_commit(&file);
 }
 
-/* Whether `format`, in which every conversion is %04d, can print `name`. */
-static bool fits_format(const char *name, const char *format) {
-  while (*format) {
-    if (*format == '%') {
-      const size_t digits = strspn(name, "0123456789");
-      if (digits < 4)
-        return false;
-      name += digits;
-      format += strlen("%04d");
-    } else if (*name++ != *format++) {
-      return false;
-    }
-  }
-  return *name == '\0';
-}
-
-static octiga_status remove_files(const char *directory, const char *format) {
-  DIR *listing = opendir(directory);
-  if (!listing)
-    return OCTIGA_FAIL("%s: cannot list the directory: %s", directory, strerror(errno));
-  octiga_status status = OCTIGA_OK;
-  for (struct dirent *entry; status == OCTIGA_OK && (entry = readdir(listing));)
-    if (fits_format(entry->d_name, format) && unlinkat(dirfd(listing), entry->d_name, 0) != 0 &&
-        errno != ENOENT)
-      status = OCTIGA_FAIL("%s/%s: cannot remove this file of an earlier run: %s", directory,
-                           entry->d_name, strerror(errno));
-  (void)closedir(listing);
-  return status;
+static bool is_from(const void *first, octiga_global number) {
+  return number >= *(const octiga_global *)first;
 }
 
 /* A file goes before those that it names, so that whatever is there at any moment can be read. */
-static octiga_status remove_earlier_run(const char *directory) {
-  OCTIGA_TRY(remove_files(directory, COLLECTION_NAME));
-  OCTIGA_TRY(remove_files(directory, STEP_NAME));
-  return remove_files(directory, PIECE_NAME);
+static octiga_status remove_steps(const char *directory, octiga_global first) {
+  if (first == 0)
+    OCTIGA_TRY(octiga_directory_remove(directory, COLLECTION_NAME, NULL, NULL));
+  OCTIGA_TRY(octiga_directory_remove(directory, STEP_NAME, is_from, &first));
+  return octiga_directory_remove(directory, PIECE_NAME, is_from, &first);
 }
 
 /* Collective. For the same reason, a file appears after those that it names. */
-static octiga_status publish(octiga_vtk *vtk, int index, const piece *share, octiga_file *file) {
+static octiga_status publish(octiga_vtk *vtk, octiga_moment moment, const piece *share,
+                             octiga_file *file) {
   const bool leader = vtk->rank == 0;
   OCTIGA_TRY(octiga_agree(vtk->comm, OCTIGA_RESERVE(vtk->steps, vtk->steps.count + 1)));
   if (vtk->steps.count == 0)
-    OCTIGA_TRY(octiga_agree(vtk->comm, leader ? remove_earlier_run(vtk->directory) : OCTIGA_OK));
+    OCTIGA_TRY(octiga_agree(vtk->comm, leader ? remove_steps(vtk->directory, 0) : OCTIGA_OK));
   OCTIGA_TRY(octiga_agree(vtk->comm, octiga_file_commit(file)));
-  OCTIGA_TRY(octiga_agree(vtk->comm, leader ? write_step(vtk, index, share) : OCTIGA_OK));
-  vtk->steps.data[vtk->steps.count++] = index;
+  OCTIGA_TRY(
+      octiga_agree(vtk->comm, leader ? write_step(vtk, (int)moment.index, share) : OCTIGA_OK));
+  vtk->steps.data[vtk->steps.count++] = moment;
   return octiga_agree(vtk->comm, leader ? write_collection(vtk) : OCTIGA_OK);
 }
 
-octiga_status octiga_vtk_write(octiga_vtk *vtk, int index, const octiga_grid *grid) {
+octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_moment moment, const octiga_grid *grid) {
   piece share = {.grid = grid, .rank = vtk->rank};
   octiga_file file = {0};
-  octiga_status status = octiga_agree(vtk->comm, write_piece(vtk, index, &share, &file));
+  octiga_status status =
+      octiga_agree(vtk->comm, write_piece(vtk, (int)moment.index, &share, &file));
   if (status == OCTIGA_OK)
-    status = publish(vtk, index, &share, &file);
+    status = publish(vtk, moment, &share, &file);
   octiga_file_discard(&file);
   free(share.order);
   free(share.cell);
   return status;
+}
+
+octiga_series octiga_vtk_series(const octiga_vtk *vtk) {
+  return (octiga_series){vtk->steps.data, vtk->steps.count};
+}
+
+static octiga_status keep_steps(octiga_vtk *vtk, octiga_series series) {
+  vtk->steps.count = 0;
+  for (size_t i = 0; i < series.count; i++) {
+    char name[NAME_SIZE];
+    (void)snprintf(name, sizeof name, STEP_NAME, (int)series.moments[i].index);
+    if (octiga_directory_has(vtk->directory, name))
+      OCTIGA_TRY(OCTIGA_APPEND(vtk->steps, series.moments[i]));
+  }
+  if (vtk->steps.count == 0)
+    return OCTIGA_OK;
+  OCTIGA_TRY(write_collection(vtk));
+  return remove_steps(vtk->directory, vtk->steps.data[vtk->steps.count - 1].index + 1);
+}
+
+octiga_status octiga_vtk_resume(octiga_vtk *vtk, octiga_series series) {
+  OCTIGA_TRY(octiga_agree(vtk->comm, vtk->rank == 0 ? keep_steps(vtk, series) : OCTIGA_OK));
+  int count = (int)vtk->steps.count;
+  MPI_Bcast(&count, 1, MPI_INT, 0, vtk->comm);
+  OCTIGA_TRY(octiga_agree(vtk->comm, OCTIGA_RESERVE(vtk->steps, count)));
+  vtk->steps.count = count;
+  MPI_Bcast(vtk->steps.data, count * (int)sizeof(octiga_moment), MPI_BYTE, 0, vtk->comm);
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_vtk_create(MPI_Comm comm, const char *directory, octiga_vtk **vtk) {

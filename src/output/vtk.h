@@ -9,11 +9,29 @@ typedef struct octiga_vtk octiga_vtk;
 /* Collective. Writes nothing yet. `comm` and `directory` must outlive the writer. */
 octiga_status octiga_vtk_create(MPI_Comm comm, const char *directory, octiga_vtk **vtk);
 
-/* Collective. Writes step `index`, which must be above those written before. A rank may have no
+/* A step in a series. Checkpoints hold these as they are. */
+typedef struct octiga_moment {
+  int64_t index;
+  double time;
+} octiga_moment;
+
+typedef struct octiga_series {
+  octiga_moment *moments;
+  size_t count;
+} octiga_series;
+
+/* Collective. Writes a step, whose index must be above those written before. A rank may have no
  * cells, and then its arrays may be NULL.
  *
  * The first call removes the files of an earlier run, but only once every new piece is whole. */
-octiga_status octiga_vtk_write(octiga_vtk *vtk, int index, const octiga_grid *grid);
+octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_moment moment, const octiga_grid *grid);
+
+/* The steps written so far. The array is the writer's. */
+octiga_series octiga_vtk_series(const octiga_vtk *vtk);
+
+/* Collective. Goes on from those steps of rank 0's series that are still there, and removes later
+ * ones. */
+octiga_status octiga_vtk_resume(octiga_vtk *vtk, octiga_series series);
 
 /* NULL is allowed. */
 void octiga_vtk_destroy(octiga_vtk *vtk);

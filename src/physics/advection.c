@@ -1,5 +1,5 @@
-/* velocity . grad u - div(diffusion grad u) + reaction u = source, by SUPG, with the estimator of
- * section 7.2.2 of Evans, Scott, Li and Thomas, "Hierarchical T-splines". */
+/* du/dt + velocity . grad u - div(diffusion grad u) + reaction u = source, by SUPG, with the
+ * estimator of section 7.2.2 of Evans, Scott, Li and Thomas, "Hierarchical T-splines". */
 #include "physics/equations.h"
 
 #include "geometry/vector.h"
@@ -58,6 +58,10 @@ int octiga_advection_terms(octiga_batch *batch, void *context) {
   for (int j = 0; j < at.dimension; j++)
     add(at.count, 1, at.diffusion, NULL,
         octiga_batch_matrix(batch, 0, OCTIGA_DX + j, 0, OCTIGA_DX + j));
+  double *mass =
+      problem->initial ? octiga_batch_mass(batch, 0, OCTIGA_VALUE, 0, OCTIGA_VALUE) : NULL;
+  for (int i = 0; mass && i < at.count; i++)
+    mass[i] = 1;
   if (!problem->velocity[0])
     return 0;
   stabilise(batch, problem, &at);
@@ -66,6 +70,8 @@ int octiga_advection_terms(octiga_batch *batch, void *context) {
     add(at.count, 1, at.velocity[j], NULL, octiga_batch_matrix(batch, 0, OCTIGA_VALUE, 0, test));
     double *upwind = octiga_batch_scratch(batch);
     add(at.count, 1, at.tau, at.velocity[j], upwind);
+    if (mass)
+      add(at.count, 1, upwind, NULL, octiga_batch_mass(batch, 0, test, 0, OCTIGA_VALUE));
     add(at.count, 1, upwind, at.source, octiga_batch_load(batch, 0, test));
     add(at.count, 1, upwind, at.reaction, octiga_batch_matrix(batch, 0, test, 0, OCTIGA_VALUE));
     for (int k = 0; k < at.dimension; k++) {
@@ -83,6 +89,7 @@ int octiga_advection_error(octiga_batch *batch, int component, double *values, v
   data at = read_data(batch, solution->problem);
   stabilise(batch, solution->problem, &at);
   add(at.count, -1, at.source, NULL, values);
+  add(at.count, 1, octiga_batch_rate(batch, u, component, OCTIGA_VALUE), NULL, values);
   add(at.count, 1, at.reaction, octiga_batch_field(batch, u, component, OCTIGA_VALUE), values);
   for (int j = 0; j < at.dimension; j++) {
     add(at.count, -1, at.diffusion, octiga_batch_field(batch, u, component, octiga_second(j, j)),

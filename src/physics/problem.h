@@ -10,7 +10,8 @@ typedef enum octiga_problem_type {
   OCTIGA_PROJECTION,    /* u is nearest to exact in L2 */
   OCTIGA_ADVECTION,     /* Poisson's equation with velocity . grad u on the left */
   OCTIGA_ELASTICITY,    /* -div stress(u) = source */
-  OCTIGA_BIHARMONIC     /* the Laplacian of the Laplacian of u = source */
+  OCTIGA_BIHARMONIC,    /* the Laplacian of the Laplacian of u = source */
+  OCTIGA_HEAT           /* Poisson's equation with du/dt on the left */
 } octiga_problem_type;
 
 typedef enum octiga_condition_type {
@@ -42,6 +43,7 @@ typedef struct octiga_problem {
   const octiga_condition *conditions;
   const char *origin; /* for messages, such as "case.yaml:4:1: problem" */
 
+  const octiga_function *initial; /* NULL for a stationary problem */
   const octiga_function *velocity[3];
   const octiga_function *young, *poisson_ratio; /* the latter may be NULL for a plate */
   bool is_plane_stress;

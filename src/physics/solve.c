@@ -50,17 +50,23 @@ static int read_function(octiga_batch *batch, int component, double *values, voi
   return 0;
 }
 
-static octiga_status project(octiga_solution *solution, const octiga_solver_settings *settings,
-                             octiga_outcome *outcome) {
-  const octiga_function *exact = solution->problem->exact;
+static octiga_status project(octiga_solution *solution, const octiga_function *function,
+                             const octiga_solver_settings *settings, octiga_outcome *outcome) {
   if (solution->field.space->is_rational)
     return octiga_project(&solution->field,
-                          &(octiga_quantity){exact->origin, 1, read_function, (void *)exact},
+                          &(octiga_quantity){function->origin, 1, read_function, (void *)function},
                           settings, outcome);
-  const octiga_scalar_form form = {.diffusion = &zero, .reaction = &one, .source = exact};
+  const octiga_scalar_form form = {.diffusion = &zero, .reaction = &one, .source = function};
   const octiga_equation equation = {.form = &form, .origin = solution->problem->origin};
   return octiga_solve_form(solution->field.space, &equation, settings, solution->field.values,
                            outcome);
+}
+
+octiga_status octiga_problem_start(octiga_solution *solution,
+                                   const octiga_solver_settings *settings) {
+  octiga_solver_settings plain = *settings;
+  plain.matrix_statistics = false;
+  return project(solution, solution->problem->initial, &plain, &(octiga_outcome){0});
 }
 
 /* `edge` is room for the boundary terms. */
@@ -95,7 +101,7 @@ octiga_status octiga_problem_solve(octiga_solution *solution,
     return octiga_solve_interpolation(field->space, problem->exact, settings, field->values,
                                       outcome);
   if (problem->type == OCTIGA_PROJECTION)
-    return project(solution, settings, outcome);
+    return project(solution, problem->exact, settings, outcome);
   if (is_plain_poisson(solution))
     return octiga_poisson_solve(field->space, problem, settings, field->values, outcome);
   if (problem->type == OCTIGA_ELASTICITY)

@@ -6,6 +6,10 @@
 #include "physics/equations.h"
 #include "solver/solve.h"
 
+/* Collective. Sets the field to the L2 projection of the initial values. */
+octiga_status octiga_problem_start(octiga_solution *solution,
+                                   const octiga_solver_settings *settings);
+
 /* Collective. The field comes with a guess. */
 octiga_status octiga_problem_solve(octiga_solution *solution,
                                    const octiga_solver_settings *settings, octiga_outcome *outcome);

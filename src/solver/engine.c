@@ -129,3 +129,19 @@ octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fi
   engine->is_reproducible = octiga_multigrid_is_reproducible(engine->multigrid);
   return OCTIGA_OK;
 }
+
+/* The smoothers' dampings rest on estimates, which can be too low. */
+octiga_status octiga_engine_solve(const octiga_engine *engine, const double *load, double *unknowns,
+                                  octiga_stop stop, octiga_convergence *convergence) {
+  enum { ROUNDS = 4 };
+  for (int round = 1, spent = 0;; round++, spent = convergence->iterations) {
+    const octiga_status status =
+        octiga_conjugate_gradients(&engine->space->layout, engine->product, engine->preconditioner,
+                                   load, unknowns, stop, convergence);
+    convergence->iterations += spent;
+    if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
+        round == ROUNDS)
+      return status;
+    octiga_multigrid_weaken(engine->multigrid);
+  }
+}

@@ -44,6 +44,10 @@ octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed);
 /* Collective. Sets `preconditioner`. */
 octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed);
 
+/* Collective. Conjugate gradients, from the guess in `unknowns`. */
+octiga_status octiga_engine_solve(const octiga_engine *engine, const double *load, double *unknowns,
+                                  octiga_stop stop, octiga_convergence *convergence);
+
 void octiga_engine_release(octiga_engine *engine);
 
 /* Collective. New vectors that the caller frees, even after a failure: the coefficients of the

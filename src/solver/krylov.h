@@ -68,13 +68,6 @@ static inline double octiga_chebyshev_damping(double lower, double upper, int st
   return root > 0 ? 1 / root : 0;
 }
 
-/* Bits that look random. */
-static inline uint64_t octiga_scramble(uint64_t bits) {
-  for (int round = 0; round < 2; round++)
-    bits = ((bits + 1) ^ bits >> 31U) * 0x9e3779b97f4a7c15U;
-  return bits;
-}
-
 /* A number in [-1/2, 1/2) that looks random. */
 static inline double octiga_noise(uint64_t seed) {
   return (double)(int64_t)(octiga_scramble(seed) >> 11U) * 0x1p-53 - 0.5;

@@ -58,22 +58,6 @@ static octiga_status reduce(solve *solve, const octiga_equation *equation, doubl
   return octiga_engine_reduce(engine, solve->fixed);
 }
 
-/* Collective. The smoothers' dampings rest on estimates, which can be too low. */
-static octiga_status iterate(solve *solve, octiga_stop stop, octiga_convergence *convergence) {
-  enum { ROUNDS = 4 };
-  const octiga_engine *engine = &solve->engine;
-  for (int round = 1, spent = 0;; round++, spent = convergence->iterations) {
-    const octiga_status status =
-        octiga_conjugate_gradients(solve->layout, engine->product, engine->preconditioner,
-                                   solve->load, solve->unknowns, stop, convergence);
-    convergence->iterations += spent;
-    if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
-        round == ROUNDS)
-      return status;
-    octiga_multigrid_weaken(engine->multigrid);
-  }
-}
-
 static octiga_status solve_form(solve *solve, const octiga_space *space,
                                 const octiga_equation *equation,
                                 const octiga_solver_settings *settings, double *field,
@@ -95,7 +79,8 @@ static octiga_status solve_form(solve *solve, const octiga_space *space,
     stop.reduction = 0;
   else if (engine->is_reproducible)
     stop.reduction = least_reduction;
-  OCTIGA_TRY(iterate(solve, stop, &outcome->convergence));
+  OCTIGA_TRY(
+      octiga_engine_solve(engine, solve->load, solve->unknowns, stop, &outcome->convergence));
   for (octiga_local dof = 0; dof < layout->num_owned; dof++)
     field[dof] += solve->fixed[dof] != 0 ? 0 : solve->unknowns[dof];
   octiga_layout_update(layout, field);

@@ -18,7 +18,7 @@ static const double normal[3] = {0.6, 0, -0.8};
 
 static octiga_scope *make_scope(int count, const octiga_definition *definitions) {
   octiga_scope *scope = NULL;
-  if (octiga_scope_create(count, definitions, &scope) != OCTIGA_OK)
+  if (octiga_scope_create(count, definitions, NULL, &scope) != OCTIGA_OK)
     fail_msg("%s", octiga_error_message());
   return scope;
 }
@@ -321,7 +321,7 @@ static void bad_definitions_are_explained(void **state) {
     const octiga_definition definitions[] = {{cases[i][0], cases[i][1], "first"},
                                              {"later", "x", "second"}};
     octiga_scope *scope = NULL;
-    expect_message(octiga_scope_create(2, definitions, &scope), cases[i][2]);
+    expect_message(octiga_scope_create(2, definitions, NULL, &scope), cases[i][2]);
     assert_null(scope);
   }
 }

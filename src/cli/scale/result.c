@@ -54,7 +54,7 @@ static octiga_status interpret(json_t *report, const scale_run *run, scale_resul
                   &result->ranks, "message", &message) != 0 ||
       format != OCTIGA_REPORT_FORMAT)
     return OCTIGA_FAIL("report.json is not a report of format %d", OCTIGA_REPORT_FORMAT);
-  if (strcmp(status, "running") == 0)
+  if (strcmp(status, "running") == 0 || strcmp(status, "interrupted") == 0)
     return OCTIGA_FAIL("the run has not ended, or was killed");
   if (strcmp(status, "ok") != 0)
     return OCTIGA_FAIL("the run failed: %s", message);

@@ -36,9 +36,25 @@ void octiga_pass_release(octiga_pass *pass) {
   free(pass->differences.data);
 }
 
+/* The time scheme turns the terms in du/dt into a matrix and a load. */
+static void discretise_rates(octiga_batch *batch) {
+  const octiga_clock *clock = &batch->unknown->clock;
+  const octiga_kernels *kernels = batch->sample->kernels;
+  for (size_t i = 0; clock->step > 0 && i < batch->factors[OCTIGA_RATE].count; i++) {
+    const octiga_factor factor = batch->factors[OCTIGA_RATE].data[i];
+    kernels->add_product(batch->places->count, clock->shift, NULL, factor.values,
+                         octiga_batch_factor(batch, OCTIGA_MATRIX, factor.test, factor.trial));
+    kernels->add_product(batch->places->count, 0, factor.values,
+                         octiga_batch_lag(batch, factor.trial),
+                         octiga_batch_factor(batch, OCTIGA_LOAD, factor.test, 0));
+  }
+  octiga_batch_drop(batch, OCTIGA_RATE);
+}
+
 octiga_status octiga_pass_run(octiga_pass *pass, const octiga_term_source *source) {
-  static const char *const names[OCTIGA_FACTOR_KINDS] = {
-      "the form's load", "the form's residual", "the form's matrix", "the form's Jacobian"};
+  static const char *const names[OCTIGA_FACTOR_KINDS] = {"the form's load", "the form's residual",
+                                                         "the form's matrix", "the form's Jacobian",
+                                                         "the form's mass"};
   octiga_batch *batch = &pass->batch;
   octiga_batch_clear(batch);
   for (size_t r = 0; r < batch->readings.count; r++)
@@ -47,7 +63,8 @@ octiga_status octiga_pass_run(octiga_pass *pass, const octiga_term_source *sourc
   for (int kind = 0; kind < OCTIGA_FACTOR_KINDS; kind++)
     for (size_t i = 0; i < batch->factors[kind].count; i++)
       OCTIGA_TRY(octiga_batch_check(batch, batch->factors[kind].data[i].values, names[kind]));
-  return OCTIGA_OK;
+  discretise_rates(batch);
+  return batch->status;
 }
 
 int octiga_pass_collapse(octiga_pass *pass) {

@@ -1,0 +1,88 @@
+#include "adapt/remesh.h"
+
+#include "adapt/mark.h"
+#include "operator/measure.h"
+#include "operator/overlay.h"
+#include "solver/engine.h"
+
+octiga_status octiga_coarsen(const octiga_forest *forest, const octiga_adapt_settings *settings,
+                             int min_level, const double *squares, octiga_forest **coarsened) {
+  /* A cell's even share of the tolerance lets the mesh follow a solution that dies away. */
+  const double share = settings->tolerance * settings->tolerance / (double)forest->num_global;
+  const double limit = fmax(octiga_mark_threshold(forest, settings, squares), share);
+  return octiga_forest_coarsen(forest, squares, settings->coarsen * settings->coarsen * limit,
+                               min_level, coarsened);
+}
+
+typedef struct projector {
+  octiga_space splines; /* a copy that is not rational */
+  octiga_engine engine;
+  double *load, *zeros, *unity;
+} projector;
+
+/* Collective. The rows come as loads, and leave as solutions. */
+static octiga_status solve_rows(projector *self, int rows, const octiga_field *moved) {
+  static const octiga_function zero = {0}, one = {.constant = 1};
+  static const octiga_scalar_form mass = {.diffusion = &zero, .reaction = &one, .source = &zero};
+  const octiga_solver_settings settings = {.boomeramg = OCTIGA_BOOMERAMG_DEFAULTS};
+  const octiga_layout *layout = &self->splines.layout;
+  const size_t size = layout->num_local * sizeof(double);
+  octiga_engine *engine = &self->engine;
+  OCTIGA_TRY(
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(self->load, 2 * (size_t)layout->num_local)));
+  self->zeros = self->load + layout->num_local;
+  OCTIGA_TRY(octiga_engine_init(engine, &self->splines, &mass, &settings, self->load));
+  OCTIGA_TRY(octiga_ties_init(&engine->ties, &self->splines, 1, self->zeros, self->load));
+  OCTIGA_TRY(octiga_engine_reduce(engine, self->zeros));
+  OCTIGA_TRY(octiga_engine_precondition(engine, self->zeros));
+  for (int row = 0; row < rows; row++) {
+    double *values = octiga_field_component(moved, row);
+    memcpy(self->load, values, size);
+    memset(values, 0, size);
+    octiga_ties_project(&engine->ties, self->load);
+    OCTIGA_TRY(octiga_engine_solve(engine, self->load, values, (octiga_stop){1e-11, 1, 2000},
+                                   &(octiga_convergence){0}));
+    octiga_layout_update(layout, values);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status integrate(const octiga_space *space, int rows, double *values,
+                               double *integrals) {
+  const octiga_field field = {.space = space, .components = rows, .values = values};
+  const octiga_quantity quantity = octiga_field_quantity("a field", &field);
+  return octiga_integrate(space, (octiga_region){0}, &quantity, integrals, NULL);
+}
+
+/* Collective. The projection keeps the integrals but for the solver's tolerance, the quadrature of
+ * a curved map and a rational space's weight. A multiple of the spline 1 makes up for these. */
+static octiga_status restore_integrals(projector *self, const octiga_field *field, int rows,
+                                       const octiga_field *moved) {
+  double before[OCTIGA_NUM_LAYERS * OCTIGA_MAX_COMPONENTS],
+      after[OCTIGA_NUM_LAYERS * OCTIGA_MAX_COMPONENTS], volume = 0;
+  OCTIGA_TRY(octiga_make_unity(moved->space, &self->unity));
+  OCTIGA_TRY(integrate(field->space, rows, field->values, before));
+  OCTIGA_TRY(integrate(moved->space, rows, moved->values, after));
+  OCTIGA_TRY(integrate(moved->space, 1, self->unity, &volume));
+  for (int row = 0; row < rows; row++) {
+    double *values = octiga_field_component(moved, row);
+    for (octiga_local dof = 0; dof < moved->space->layout.num_local; dof++)
+      values[dof] += (before[row] - after[row]) / volume * self->unity[dof];
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_field_move(const octiga_field *field, int rows, const octiga_space *space,
+                                octiga_field *moved) {
+  OCTIGA_TRY(octiga_field_init_like(moved, space, field));
+  OCTIGA_TRY(octiga_overlay(field, rows, moved));
+  projector self = {.splines = *space};
+  self.splines.is_rational = false;
+  octiga_status status = solve_rows(&self, rows, moved);
+  if (status == OCTIGA_OK)
+    status = restore_integrals(&self, field, rows, moved);
+  octiga_engine_release(&self.engine);
+  free(self.load);
+  free(self.unity);
+  return status;
+}

@@ -1,0 +1,23 @@
+/* The checkpoints of a directory, of which the newest two are kept. */
+#ifndef OCTIGA_OUTPUT_CHECKPOINT_CHECKPOINT_H
+#define OCTIGA_OUTPUT_CHECKPOINT_CHECKPOINT_H
+
+#include "output/checkpoint/state.h"
+
+/* It starts with `directory` set, which is borrowed, and the rest zero. */
+typedef struct octiga_checkpoints {
+  const char *directory;
+  int end; /* 1 + the number of the last that was written or read; 0 for none */
+  bool has_written;
+} octiga_checkpoints;
+
+/* Collective. Writes one with a number of at least `end`, and then removes all but the one before.
+ */
+octiga_status octiga_checkpoint_write(octiga_checkpoints *self, int number,
+                                      const octiga_state *state);
+
+/* Collective. Reads the newest whole one, and warns of each damaged one that it passes. If there is
+ * none at all, the state gets no space. It is to be released even if this fails. */
+octiga_status octiga_checkpoint_read(octiga_checkpoints *self, FILE *warnings, octiga_state *state);
+
+#endif

@@ -1,0 +1,40 @@
+/* What a checkpoint holds. */
+#ifndef OCTIGA_OUTPUT_CHECKPOINT_STATE_H
+#define OCTIGA_OUTPUT_CHECKPOINT_STATE_H
+
+#include "base/text.h"
+#include "output/checkpoint/archive.h"
+#include "output/vtk.h"
+#include "space/field.h"
+
+typedef struct octiga_stored_field {
+  const char *name;
+  octiga_field field;
+} octiga_stored_field;
+
+typedef struct octiga_state {
+  /* A reader gives these and the fields' names and components, and the file must agree. */
+  const octiga_forest *forest; /* any on the same trees */
+  bool is_rational;
+  const char *identity; /* lines "key=value" */
+  int num_fields, num_numbers;
+  octiga_stored_field *fields;
+
+  /* A reader gets these and the fields' values, and then owns them. */
+  octiga_space *space;
+  double *squares, *numbers;
+  octiga_text report; /* these two count on rank 0 alone */
+  octiga_series series;
+} octiga_state;
+
+/* Collective. */
+octiga_status octiga_state_write(const octiga_state *state, const char *directory,
+                                 const char *path);
+
+/* Collective. Messages give the cause alone. The state is to be released even if this fails. */
+octiga_status octiga_state_read(octiga_state *state, octiga_archive *archive);
+
+/* Frees what a reader has got, and has not replaced by NULL. */
+void octiga_state_release(octiga_state *state);
+
+#endif

@@ -1,0 +1,15 @@
+/* JSON text, whatever the locale. jansson mends a decimal comma, but not a sign of several bytes.
+ */
+#ifndef OCTIGA_OUTPUT_JSON_H
+#define OCTIGA_OUTPUT_JSON_H
+
+#include <jansson.h>
+
+/* Takes over `value`, which may be NULL. The text is indented, and is released with free. It is
+ * NULL if memory runs out. */
+char *octiga_json_print(json_t *value);
+
+/* NULL if the text is no JSON. */
+json_t *octiga_json_parse(const char *text, size_t size);
+
+#endif
