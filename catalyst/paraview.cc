@@ -33,6 +33,7 @@ struct Session {
   vtkCPProcessor *processor = nullptr;
   vtkSmartPointer<vtkCPPythonPipeline> pipeline;
   vtkSmartPointer<vtkCPDataDescription> description;
+  vtkSmartPointer<vtkUnstructuredGrid> grid; // the last
   bool is_spoilt = false; // a script has failed, and may have left messages under way
 
   std::string cause; // of this rank's first failure in a call
@@ -163,17 +164,22 @@ const char *ask(int step, double time, bool *wants_grid) {
   self.description->AddInput("grid");
   self.description->SetTimeData(time, step);
   *wants_grid = self.processor->RequestDataDescription(self.description) != 0;
+  // The arrays that no filter has kept come back now, in time for the next grid.
+  if (*wants_grid && self.grid)
+    self.grid->Initialize();
   return outcome(true, "");
 }
 
 // The array takes the values over.
 template <typename Array, typename Value>
-vtkSmartPointer<Array> adopt(const char *name, int components, size_t count, Value *&values) {
+vtkSmartPointer<Array> adopt(const octiga_frame &frame, const char *name, int components,
+                             size_t count, Value *&values) {
   auto array = vtkSmartPointer<Array>::New();
   array->SetName(name);
   array->SetNumberOfComponents(components);
   array->SetVoidArray(values, static_cast<vtkIdType>(count) * components, 0,
-                      Array::VTK_DATA_ARRAY_FREE);
+                      Array::VTK_DATA_ARRAY_USER_DEFINED);
+  array->SetArrayFreeFunction(frame.release);
   values = nullptr;
   return array;
 }
@@ -182,16 +188,20 @@ vtkSmartPointer<Array> adopt(const char *name, int components, size_t count, Val
 template <typename Array> bool connect(const octiga_frame &frame, vtkCellArray *cells) {
   using Index = typename Array::ValueType;
   const size_t count = frame.grid->num_cells, size = frame.points_per_cell;
-  vtkNew<Array> offsets, points;
-  if (!offsets->SetNumberOfValues(count + 1) || !points->SetNumberOfValues(count * size))
+  vtkNew<Array> offsets;
+  auto *next = offsets->SetNumberOfValues(count + 1)
+                   ? static_cast<Index *>(frame.allocate(count * size * sizeof(Index)))
+                   : nullptr;
+  if (!next)
     return false;
-  Index *next = points->GetPointer(0);
+  Index *taken = next;
+  const auto points = adopt<Array>(frame, "connectivity", 1, count * size, taken);
   for (size_t cell = 0, first = 0; cell <= count; cell++, first += size) {
     offsets->SetValue(cell, static_cast<Index>(first));
     for (size_t n = 0; cell < count && n < size; n++)
       *next++ = static_cast<Index>(first) + static_cast<Index>(frame.order[n]);
   }
-  cells->SetData(offsets, points);
+  cells->SetData(offsets.Get(), points.Get());
   return true;
 }
 
@@ -209,18 +219,20 @@ const char *take(const octiga_frame *frame) {
   ranks->FillValue(frame->rank);
   ranks->SetName("rank");
   vtkNew<vtkPoints> points;
-  points->SetData(adopt<vtkDoubleArray>("points", 3, num_points, given.points));
+  points->SetData(adopt<vtkDoubleArray>(*frame, "points", 3, num_points, given.points));
   vtkNew<vtkUnstructuredGrid> grid;
   grid->SetPoints(points);
   grid->SetCells(types, cells);
   for (octiga_point_array *array = given.arrays; array < given.arrays + given.num_arrays; array++)
     grid->GetPointData()->AddArray(
-        adopt<vtkDoubleArray>(array->name, array->components, num_points, array->values));
+        adopt<vtkDoubleArray>(*frame, array->name, array->components, num_points, array->values));
   grid->GetCellData()->AddArray(
-      adopt<vtkDoubleArray>("indicator", 1, given.num_cells, given.indicator));
-  grid->GetCellData()->AddArray(adopt<vtkIntArray>("level", 1, given.num_cells, given.level));
+      adopt<vtkDoubleArray>(*frame, "indicator", 1, given.num_cells, given.indicator));
+  grid->GetCellData()->AddArray(
+      adopt<vtkIntArray>(*frame, "level", 1, given.num_cells, given.level));
   grid->GetCellData()->AddArray(ranks);
   session().description->GetInputDescriptionByName("grid")->SetGrid(grid);
+  session().grid = grid;
   return nullptr;
 }
 
@@ -236,9 +248,11 @@ const char *stop() {
   const bool succeeded = self.pipeline->Finalize() != 0;
   self.processor->RemoveAllPipelines();
   self.pipeline = nullptr;
+  if (self.grid)
+    self.grid->Initialize();
   return outcome(succeeded, "the pipeline failed at its end");
 }
 
 } // namespace
 
-extern "C" const octiga_backend octiga_backend_1 = {check, start, ask, take, process, stop, agreed};
+extern "C" const octiga_backend octiga_backend_2 = {check, start, ask, take, process, stop, agreed};

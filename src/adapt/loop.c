@@ -58,8 +58,8 @@ static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
     old = *loop;
     *loop = unchanged;
   } else if (status == OCTIGA_OK)
-    status =
-        octiga_field_move(&old.solution.field, OCTIGA_LAG * field->components, loop->space, field);
+    status = octiga_field_move(&old.solution.field, OCTIGA_LAG * field->components,
+                               loop->solver->tolerance, loop->space, field);
   octiga_loop_release(&old);
   return status;
 }

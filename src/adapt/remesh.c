@@ -21,7 +21,8 @@ typedef struct projector {
 } projector;
 
 /* Collective. The rows come as loads, and leave as solutions. */
-static octiga_status solve_rows(projector *self, int rows, const octiga_field *moved) {
+static octiga_status solve_rows(projector *self, int rows, double tolerance,
+                                const octiga_field *moved) {
   static const octiga_function zero = {0}, one = {.constant = 1};
   static const octiga_scalar_form mass = {.diffusion = &zero, .reaction = &one, .source = &zero};
   const octiga_solver_settings settings = {.boomeramg = OCTIGA_BOOMERAMG_DEFAULTS};
@@ -39,8 +40,10 @@ static octiga_status solve_rows(projector *self, int rows, const octiga_field *m
     double *values = octiga_field_component(moved, row);
     memcpy(self->load, values, size);
     memset(values, 0, size);
+    if (row / moved->components == OCTIGA_BEFORE)
+      memcpy(values, octiga_field_component(moved, row - moved->components), size);
     octiga_ties_project(&engine->ties, self->load);
-    OCTIGA_TRY(octiga_engine_solve(engine, self->load, values, (octiga_stop){1e-11, 1, 2000},
+    OCTIGA_TRY(octiga_engine_solve(engine, self->load, values, (octiga_stop){tolerance, 1, 2000},
                                    &(octiga_convergence){0}));
     octiga_layout_update(layout, values);
   }
@@ -72,13 +75,13 @@ static octiga_status restore_integrals(projector *self, const octiga_field *fiel
   return OCTIGA_OK;
 }
 
-octiga_status octiga_field_move(const octiga_field *field, int rows, const octiga_space *space,
-                                octiga_field *moved) {
+octiga_status octiga_field_move(const octiga_field *field, int rows, double tolerance,
+                                const octiga_space *space, octiga_field *moved) {
   OCTIGA_TRY(octiga_field_init_like(moved, space, field));
   OCTIGA_TRY(octiga_overlay(field, rows, moved));
   projector self = {.splines = *space};
   self.splines.is_rational = false;
-  octiga_status status = solve_rows(&self, rows, moved);
+  octiga_status status = solve_rows(&self, rows, tolerance, moved);
   if (status == OCTIGA_OK)
     status = restore_integrals(&self, field, rows, moved);
   octiga_engine_release(&self.engine);

@@ -11,9 +11,9 @@ octiga_status octiga_coarsen(const octiga_forest *forest, const octiga_adapt_set
                              int min_level, const double *squares, octiga_forest **coarsened);
 
 /* Collective. A new field on a space of any forest: the L2 projection of the first `rows` rows,
- * with the same integrals to round-off. The others are 0. The caller frees `values`, even if this
- * fails. */
-octiga_status octiga_field_move(const octiga_field *field, int rows, const octiga_space *space,
-                                octiga_field *moved);
+ * solved to `tolerance`, with the same integrals to round-off. The others are 0. The caller frees
+ * `values`, even if this fails. */
+octiga_status octiga_field_move(const octiga_field *field, int rows, double tolerance,
+                                const octiga_space *space, octiga_field *moved);
 
 #endif

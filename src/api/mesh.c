@@ -113,8 +113,8 @@ static octiga_status change_space(octiga_mesh *mesh, octiga_forest *forest, bool
   for (octiga_field_handle *handle = mesh->fields; status == OCTIGA_OK && handle;
        handle = handle->next)
     status = is_finer ? octiga_field_transfer(&handle->field, space, &handle->next_values)
-                      : octiga_field_move(&handle->field, octiga_field_rows(&handle->field), space,
-                                          &handle->next_values);
+                      : octiga_field_move(&handle->field, octiga_field_rows(&handle->field), 1e-11,
+                                          space, &handle->next_values);
   if (status == OCTIGA_OK) {
     octiga_mesh_replace(mesh, space, squares);
     return OCTIGA_OK;

@@ -34,6 +34,8 @@ libinternal_la_SOURCES += \
   src/output/report.c \
   src/output/report.h \
   src/output/settings.h \
+  src/output/shelf.c \
+  src/output/shelf.h \
   src/output/summary.c \
   src/output/summary.h \
   src/output/table.c \

@@ -4,15 +4,17 @@
 
 #include "output/grid.h"
 
-#define OCTIGA_BACKEND_SYMBOL "octiga_backend_1"
+#define OCTIGA_BACKEND_SYMBOL "octiga_backend_2"
 
 /* A grid, and how VTK numbers its cells. */
 typedef struct octiga_frame {
-  octiga_grid *grid; /* the back end may take arrays over, to free them, and leave NULL for them */
+  octiga_grid *grid; /* the back end may take arrays over, and leave NULL for them */
   int rank;
   uint8_t cell_type;
   size_t points_per_cell;
   const int64_t *order;
+  void *(*allocate)(size_t bytes); /* NULL if memory runs out */
+  void (*release)(void *data);     /* for that, and for the arrays that it has taken over */
 } octiga_frame;
 
 /* All ranks make each call, and then agree on how it went. A call returns NULL, or why it failed on

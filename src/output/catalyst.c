@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "output/shelf.h"
+
 #define PLUGIN "paraview.so"
 
 typedef struct path {
@@ -97,9 +99,9 @@ static const char *hand_over(const octiga_catalyst *self, const octiga_scene *sc
   const char *cause = octiga_error_message();
   if (octiga_picture_take(scene, &grid) == OCTIGA_OK) {
     octiga_grid_order_points(&grid, order);
-    cause = self->backend->take(&(octiga_frame){&grid, scene->space->forest->rank,
-                                                octiga_grid_cell_type(&grid),
-                                                octiga_grid_points_per_cell(&grid), order});
+    cause = self->backend->take(&(octiga_frame){
+        &grid, scene->space->forest->rank, octiga_grid_cell_type(&grid),
+        octiga_grid_points_per_cell(&grid), order, octiga_shelf_take, octiga_shelf_return});
   }
   octiga_picture_release(&grid);
   return cause;
@@ -129,6 +131,7 @@ octiga_status octiga_catalyst_show(octiga_catalyst *self, octiga_moment moment,
 octiga_status octiga_catalyst_stop(octiga_catalyst *self) {
   const octiga_status status =
       self->backend ? conclude(self, self->backend->stop(), OCTIGA_FAILURE) : OCTIGA_OK;
+  octiga_shelf_clear();
   self->backend = NULL;
   return status;
 }

@@ -1,16 +1,20 @@
 #include "output/picture.h"
 
 #include "base/budget.h"
+#include "output/shelf.h"
 
 void octiga_picture_release(octiga_grid *grid) {
   for (int k = 0; k < grid->num_arrays; k++)
-    free(grid->arrays[k].values);
+    octiga_shelf_return(grid->arrays[k].values);
   free(grid->arrays);
-  free(grid->points);
-  free(grid->indicator);
-  free(grid->level);
+  octiga_shelf_return(grid->points);
+  octiga_shelf_return(grid->indicator);
+  octiga_shelf_return(grid->level);
   *grid = (octiga_grid){0};
 }
+
+#define TAKE(pointer, count)                                                                       \
+  (((pointer) = octiga_shelf_take((count) * sizeof *(pointer))) ? OCTIGA_OK : OCTIGA_FAILURE)
 
 static octiga_status allocate_grid(const octiga_space *space, int points_per_cell, int count,
                                    const octiga_quantity *quantities, octiga_grid *grid) {
@@ -27,11 +31,11 @@ static octiga_status allocate_grid(const octiga_space *space, int points_per_cel
   OCTIGA_TRY(octiga_budget_check(space->forest->budget,
                                  numbers * sizeof(double) * (double)num_points,
                                  "the VTK output, which output.vtk: none leaves out,"));
+  OCTIGA_TRY(TAKE(grid->points, num_points));
   for (int k = 0; k < count; k++)
-    OCTIGA_TRY(OCTIGA_ALLOCATE(grid->arrays[k].values, num_points * grid->arrays[k].components));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(grid->points, num_points));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(grid->indicator, grid->num_cells));
-  return OCTIGA_ALLOCATE(grid->level, grid->num_cells);
+    OCTIGA_TRY(TAKE(grid->arrays[k].values, num_points * grid->arrays[k].components));
+  OCTIGA_TRY(TAKE(grid->indicator, grid->num_cells));
+  return TAKE(grid->level, grid->num_cells);
 }
 
 /* Writes one component of a cell's points. A left-handed cell is mirrored. */
@@ -39,6 +43,10 @@ static void copy_component(const octiga_batch *batch, const double *values, int 
                            double *target) {
   const int degree = batch->sample->space->degree,
             is_mirrored = batch->geometry->patches[batch->element.patch].left_handed;
+  if (components == 1 && !is_mirrored) {
+    memcpy(target, values, batch->places->count * sizeof *values);
+    return;
+  }
   for (int row = 0; row < batch->places->count; row += degree + 1)
     for (int i = 0; i <= degree; i++)
       target[(row + (is_mirrored ? degree - i : i)) * components] = values[row + i];
@@ -47,14 +55,22 @@ static void copy_component(const octiga_batch *batch, const double *values, int 
 /* A quantity may have no value at a singular corner. That shows as NaN, and is no error. */
 static octiga_status copy_points(octiga_batch *batch, const octiga_quantity *quantities,
                                  size_t first, octiga_grid *grid) {
-  for (int c = 0; c < 3; c++)
-    copy_component(batch, batch->places->x[c], 3, (double *)grid->points + 3 * first + c);
+  const double *const *x = batch->places->x;
+  const bool is_mirrored = batch->geometry->patches[batch->element.patch].left_handed;
+  for (int c = 0; is_mirrored && c < 3; c++)
+    copy_component(batch, x[c], 3, (double *)grid->points + 3 * first + c);
+  for (int i = 0; !is_mirrored && i < batch->places->count; i++)
+    memcpy(grid->points[first + i], (const double[3]){x[0][i], x[1][i], x[2][i]},
+           sizeof *grid->points);
   octiga_values values;
   for (int k = 0; k < grid->num_arrays; k++)
-    for (int c = 0; c < quantities[k].components; c++) {
+    for (int c = 0; c < grid->arrays[k].components; c++) {
       const octiga_point_array *array = &grid->arrays[k];
       octiga_batch_clear(batch);
-      OCTIGA_TRY(octiga_quantity_evaluate(&quantities[k], batch, c, values));
+      if (c < quantities[k].components)
+        OCTIGA_TRY(octiga_quantity_evaluate(&quantities[k], batch, c, values));
+      else
+        memset(values, 0, batch->places->count * sizeof *values);
       copy_component(batch, values, array->components,
                      array->values + first * array->components + c);
     }
@@ -91,5 +107,6 @@ octiga_status octiga_picture_write(octiga_vtk *vtk, octiga_moment moment,
   if (status == OCTIGA_OK)
     status = octiga_vtk_write(vtk, moment, &grid);
   octiga_picture_release(&grid);
+  octiga_shelf_clear();
   return status;
 }

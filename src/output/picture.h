@@ -16,6 +16,7 @@ typedef struct octiga_scene {
  * The grid is to be released even if this fails. */
 octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid);
 
+/* The large arrays go to the shelf. */
 void octiga_picture_release(octiga_grid *grid);
 
 /* Collective. Takes a picture, and writes it. */
