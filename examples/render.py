@@ -31,7 +31,8 @@ SCENES = {
     "mixed": Scene(), "surface": Scene((0.7, 0.6, 0.6)),
     "three-peaks-3d": Scene((1, 0.75, 0.6), (0.5, 0.5, 0.5)),
     "fichera": Scene((1, 0.75, 0.6)), "sphere-portion": Scene((-1, -0.75, -0.6)),
-    "ball": Scene((1, 0.5, 0.6), (0, -2, 0)),
+    "ball": Scene((1, 0.5, 0.6), (0, -2, 0)), "cahn-hilliard": Scene(),
+    "moving-source": Scene((1, 0.75, 0.9), (-1, -1, 0.5)),
 }
 # Light throughout, so that the dark edges show.
 PALETTE = ((0, (0.5, 0.72, 0.93)), (0.35, (0.96, 0.96, 0.85)), (0.7, (1, 0.8, 0.42)),

@@ -76,3 +76,26 @@ def rate(steps, norm, least_dofs):
 
 def column(steps, name):
     return [step[name] for step in steps]
+
+
+def evolving(geometry, factor, rate, velocity=None, **sections):
+    """The solution is CUBIC times a factor in time, so only the time scheme has an error."""
+    case = poisson(geometry, CUBIC, **sections)
+    case["problem"] = {"type": "heat", "exact": f"({factor})*u",
+                       "source": f"({rate})*u - ({factor})*laplacian"}
+    if velocity:
+        drift = " + ".join(f"({speed})*u{axis}" for speed, axis in zip(velocity, "xyz"))
+        case["problem"].update(type="advection_diffusion", velocity=velocity, diffusion=0.01,
+                               source=f"({rate})*u + ({factor})*({drift} - 0.01*laplacian)")
+    return case
+
+
+def circling(**sections):
+    """A Gaussian that goes round the square once in a unit of time."""
+    return {"geometry": "square", "mesh": {"level": 2}, "adapt": {"tolerance": 0.3},
+            "define": {"dx": "x - 0.5 - 0.25*cos(2*pi*t)", "dy": "y - 0.5 - 0.25*sin(2*pi*t)",
+                       "r2": "dx^2 + dy^2", "u": "exp(-300*r2)",
+                       "u_t": "300*pi*(dy*cos(2*pi*t) - dx*sin(2*pi*t))*u"},
+            "problem": {"type": "heat", "exact": "u", "source": "u_t - (360000*r2 - 1200)*u",
+                        "exact_gradient": ["-600*dx*u", "-600*dy*u"]},
+            "time": {"end": 1, "step": 0.02}, "output": {"vtk": "none"}, **sections}

@@ -22,6 +22,16 @@ def read_piece(path):
     return arrays
 
 
+def read_series(directory):
+    """The times of solution.pvd, once every file that it leads to has been read."""
+    times = []
+    for step in xml.etree.ElementTree.parse(directory / "solution.pvd").iter("DataSet"):
+        for piece in xml.etree.ElementTree.parse(directory / step.get("file")).iter("Piece"):
+            read_piece(directory / piece.get("Source"))
+        times.append(float(step.get("timestep")))
+    return times
+
+
 def gauss(lower, upper, count, pieces=1):
     """A composite rule on a box. A direction without extent has one point of weight 1."""
     t, w = np.polynomial.legendre.leggauss(count)

@@ -117,7 +117,7 @@ def as_yaml(value):
     return json.dumps(value, default=plain, ensure_ascii=False)
 
 
-def run_case(folder, case, overrides=None, ranks=1, **options):
+def run_case(folder, case, overrides=None, ranks=1, flags=(), **options):
     """Runs `case` in `folder`. It is a dict, the text of a case file, or a pathlib.Path to one.
 
     `overrides` maps dotted keys to values, of which a string is YAML as --set takes it. The output
@@ -129,7 +129,7 @@ def run_case(folder, case, overrides=None, ranks=1, **options):
         text = textwrap.dedent(case) if isinstance(case, str) else as_yaml(case)
         path.write_text(text, encoding="utf-8")
     overrides = {"output.directory": folder / "out", **(overrides or {})}
-    command = [OCTIGA, "run", path]
+    command = [OCTIGA, "run", path, *flags]
     for key, value in overrides.items():
         command += ["--set", f"{key}={value if isinstance(value, str) else as_yaml(value)}"]
     # One rank starts four times as fast without mpirun.

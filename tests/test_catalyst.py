@@ -218,3 +218,34 @@ def test_a_fault_that_leaves_a_rank_waiting_ends_the_job(run, tmp_path):
     result = run(case_of("square", path), ranks=2, env={"OCTIGA_CATALYST_PATIENCE": "0.5"})
     assert "my pipeline.py:8: AssertionError" in result.error(status=1)
     assert (result.report["status"], len(result.report["steps"])) == ("running", 1)
+
+
+TIMES = PROLOGUE + """\
+import os, signal
+def catalyst_execute(info):
+    grid.UpdatePipeline(info.time)
+    if rank == 0:
+        print("seen", info.cycle, info.time, *grid.PointData["solution"].GetRange(), flush=True)
+    if info.cycle == 2 and os.environ.get("STOPS"):
+        os.kill(os.getpid(), signal.SIGTERM)
+"""
+
+
+def seen(result):
+    return np.array([line.split()[1:] for line in result.succeeded().stdout.splitlines()
+                     if line.startswith("seen")], float)
+
+
+def test_pipeline_gets_the_times_and_leaves_the_signals_alone(run, tmp_path):
+    case = {"geometry": "square", "problem": {"type": "heat", "source": 2, "exact": "1 + 2*t"},
+            "time": {"end": 1, "step": 0.25}, "output": {"catalyst": script(tmp_path, TIMES)}}
+    result = run(case, ranks=2, env={"STOPS": "1", **NO_DISPLAY})
+    assert seen(result) == pytest.approx(np.array([[0, 0, 1, 1], [1, 0.25, 1.5, 1.5],
+                                                   [2, 0.5, 2, 2]]), abs=1e-4)
+    assert result.report["status"] == "interrupted"
+
+
+def test_a_program_shows_its_fields(tmp_path):
+    result = harness.execute([harness.BUILD_DIR / "examples/c/cahn-hilliard", "1", "square",
+                              script(tmp_path, TIMES)], 2, tmp_path, NO_DISPLAY)
+    assert seen(result) == pytest.approx(np.array([[0, 0, -1, 1], [1, 2.5e-4, -1, 1]]), rel=0.1)

@@ -19,8 +19,8 @@ def run_example(run, name, max_dofs, ranks=1, **overrides):
                {"adapt.max_dofs": max_dofs, "output.vtk": "none", **overrides}, ranks=ranks)
 
 
-# test_physics.py runs these.
-OTHERS = {"clamped-plate", "plate-with-hole", "skew-advection"}
+# test_physics.py and test_time.py run these.
+OTHERS = {"clamped-plate", "moving-source", "plate-with-hole", "skew-advection"}
 
 
 @pytest.mark.parametrize(

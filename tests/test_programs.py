@@ -62,3 +62,14 @@ def test_clamping_stiffens_the_cube(tmp_path):
     sliding, clamped = (numbers(tmp_path, "hyperelasticity", 2, word)[:, 2]
                         for word in ("sliding", "clamped"))
     assert np.all((sliding < clamped) & (clamped < 1.1 * sliding))
+
+
+@pytest.mark.slow
+def test_cahn_hilliard_keeps_its_mass_through_remeshing_and_a_restart(tmp_path):
+    rows = np.vstack([numbers(tmp_path, "cahn-hilliard", ranks, steps)
+                      for ranks, steps in ((3, "4"), (2, "14"))])
+    time, dofs, mass, energy = rows.T
+    assert time == pytest.approx(2.5e-4 * np.arange(15))
+    assert np.any(np.diff(dofs) < 0) and np.any(np.diff(dofs) > 0)
+    assert np.ptp(mass) < 1e-11 and np.all(np.diff(energy) < 0)
+    assert fields.read_series(tmp_path / "out") == pytest.approx(time[[0, 4, 10, 14]])

@@ -11,7 +11,7 @@
 
 #include <octiga/octiga.h>
 
-static const double epsilon = 0.025, step = 5e-5;
+static const double epsilon = 0.025, step = 2.5e-4;
 
 static int start(octiga_batch *batch, int component, double *values, void *context) {
   (void)component, (void)context;
@@ -23,7 +23,7 @@ static int start(octiga_batch *batch, int component, double *values, void *conte
       drop += pow(x - 0.75, 2);
     }
     values[i] = 1 + tanh((0.2 - sqrt(ellipse)) / (sqrt(2) * epsilon)) +
-                tanh((0.08 - sqrt(drop)) / (sqrt(2) * epsilon));
+                tanh((0.05 - sqrt(drop)) / (sqrt(2) * epsilon));
   }
   return 0;
 }
@@ -84,7 +84,7 @@ static int energy_density(octiga_batch *batch, int component, double *values, vo
   return 0;
 }
 
-/* Over a cell, this gives the mean square of the change in u across it. */
+/* Over a cell, this gives the mean square of the change in u across it. The cells are cubes. */
 static int change_density(octiga_batch *batch, int component, double *values, void *field) {
   const int dimension = octiga_batch_dimension(batch);
   const double *metric = octiga_batch_metric(batch, 0, 0);
@@ -110,8 +110,8 @@ static int adapt(const model *m) {
   return octiga_space_estimate(m->space, change_density, m->u, NULL) ||
          octiga_mesh_adapt(m->mesh,
                            octiga_geometry_dimension(m->geometry) == 2
-                               ? "marking: tolerance, tolerance: 0.2, coarsen: 0.5, max_level: 6"
-                               : "marking: tolerance, tolerance: 0.4, coarsen: 0.5, max_level: 5");
+                               ? "marking: tolerance, tolerance: 0.2, coarsen: 0.8, max_level: 6"
+                               : "marking: tolerance, tolerance: 0.4, coarsen: 0.8, max_level: 5");
 }
 
 static int simulate(const model *m, int steps, int rank) {

@@ -64,6 +64,27 @@ static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
   return status;
 }
 
+static octiga_global count_dofs(const octiga_loop *loop) {
+  return loop->solution.field.components * loop->space->layout.num_global;
+}
+
+/* 0 for no bound. */
+static octiga_global find_max_dofs(const octiga_loop *loop) {
+  const octiga_adapt_settings *adapt = loop->adapt;
+  return adapt->tolerance > 0 || adapt->max_dofs > 0 || adapt->max_level > 0
+             ? adapt->max_dofs
+             : loop->progress.max_dofs;
+}
+
+/* A mesh that is full makes room, or it could not follow the solution. */
+static octiga_status coarsen(const octiga_loop *loop, octiga_forest **coarsened) {
+  const octiga_forest *forest = loop->space->forest;
+  const double room = 0.9 * (double)find_max_dofs(loop) / (double)count_dofs(loop);
+  return octiga_coarsen(forest, loop->adapt, loop->mesh->level,
+                        room > 0 ? room * (double)forest->num_global : INFINITY, loop->squares,
+                        coarsened);
+}
+
 static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *clock) {
   octiga_forest *forest = NULL;
   octiga_status status = OCTIGA_OK;
@@ -72,8 +93,7 @@ static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *cl
   else if (!loop->is_settled)
     status = octiga_forest_refine(loop->space->forest, loop->marks, &forest);
   else if (loop->adapt->steps > 0)
-    status =
-        octiga_coarsen(loop->space->forest, loop->adapt, loop->mesh->level, loop->squares, &forest);
+    status = coarsen(loop, &forest);
   lap(clock, step, OCTIGA_PHASE_MESH);
   if (forest)
     status = change_space(loop, forest);
@@ -162,15 +182,10 @@ static octiga_status estimate(octiga_loop *loop, octiga_step *step) {
   return OCTIGA_OK;
 }
 
-static octiga_global count_dofs(const octiga_loop *loop) {
-  return loop->solution.field.components * loop->space->layout.num_global;
-}
-
 static const char *mark_or_stop(octiga_loop *loop) {
   const octiga_adapt_settings *adapt = loop->adapt;
   const octiga_forest *forest = loop->space->forest;
-  const bool is_bounded = adapt->tolerance > 0 || adapt->max_dofs > 0 || adapt->max_level > 0;
-  const octiga_global max_dofs = is_bounded ? adapt->max_dofs : loop->progress.max_dofs;
+  const octiga_global max_dofs = find_max_dofs(loop);
   if (adapt->tolerance > 0 && octiga_root_of_sum(forest, loop->squares) <= adapt->tolerance)
     return "tolerance";
   if (max_dofs > 0 && count_dofs(loop) >= max_dofs)

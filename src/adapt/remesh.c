@@ -6,12 +6,21 @@
 #include "solver/engine.h"
 
 octiga_status octiga_coarsen(const octiga_forest *forest, const octiga_adapt_settings *settings,
-                             int min_level, const double *squares, octiga_forest **coarsened) {
+                             int min_level, double most_cells, const double *squares,
+                             octiga_forest **coarsened) {
   /* A cell's even share of the tolerance lets the mesh follow a solution that dies away. */
   const double share = settings->tolerance * settings->tolerance / (double)forest->num_global;
-  const double limit = fmax(octiga_mark_threshold(forest, settings, squares), share);
-  return octiga_forest_coarsen(forest, squares, settings->coarsen * settings->coarsen * limit,
-                               min_level, coarsened);
+  const double marked = fmax(octiga_mark_threshold(forest, settings, squares), share);
+  *coarsened = NULL;
+  for (int round = 0; round < 8 && settings->coarsen > 0; round++) {
+    const double factor = fmin(ldexp(settings->coarsen, round), 1);
+    octiga_forest_destroy(*coarsened);
+    OCTIGA_TRY(
+        octiga_forest_coarsen(forest, squares, factor * factor * marked, min_level, coarsened));
+    if (factor == 1 || (double)(*coarsened ? *coarsened : forest)->num_global <= most_cells)
+      break;
+  }
+  return OCTIGA_OK;
 }
 
 typedef struct projector {

@@ -175,8 +175,8 @@ static octiga_status find_next_forest(adaptation *self, const octiga_mesh *mesh,
   const octiga_adapt_settings *settings = &self->read.values.adapt;
   const octiga_global count = octiga_mark(forest, settings, mesh->squares, self->marks).count;
   if (self->coarsens)
-    OCTIGA_TRY(
-        octiga_coarsen(forest, settings, mesh->first_level, mesh->squares, &self->coarsened));
+    OCTIGA_TRY(octiga_coarsen(forest, settings, mesh->first_level, INFINITY, mesh->squares,
+                              &self->coarsened));
   if (!self->coarsened)
     return count > 0 ? octiga_forest_refine(forest, self->marks, next) : OCTIGA_OK;
   for (octiga_local cell = 0; cell < forest->num_local; cell++)

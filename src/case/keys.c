@@ -69,9 +69,6 @@ octiga_status octiga_check_keys(const octiga_node *map, const octiga_vocabulary 
     if (find_word(keys->words, child->key) >= 0)
       continue;
     const octiga_phrase where = octiga_position_describe(child->key_position);
-    if (find_word(keys->unreleased, child->key) >= 0)
-      return OCTIGA_REFUSE("%s: this release does not have %s", where.text,
-                           octiga_node_name(child).text);
     return OCTIGA_REFUSE("%s: unknown key %s in %s%s", where.text, octiga_quote(child->key).text,
                          map->parent ? octiga_node_name(map).text : keys->place,
                          advise_on_key(child, schema, num_sections, section).text);

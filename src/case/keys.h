@@ -11,7 +11,6 @@
 typedef struct octiga_vocabulary {
   const char *place; /* what messages call a map, such as "mesh" */
   const char *const *words;
-  const char *const *unreleased; /* names of the interface that this release lacks; may be NULL */
 } octiga_vocabulary;
 
 /* Whether the key is there and has a value. */
@@ -56,7 +55,7 @@ octiga_status octiga_read_flag(const octiga_node *map, const char *key, bool *va
 /* Text that is not empty. The tree owns it. */
 octiga_status octiga_read_text(const octiga_node *map, const char *key, const char **value);
 
-/* The index of the value in `words`. `unreleased` is as in a vocabulary. */
+/* The index of the value in `words`. `unreleased` has names that this release lacks, or is NULL. */
 octiga_status octiga_read_choice(const octiga_node *map, const char *key, const char *const *words,
                                  const char *const *unreleased, int *value);
 

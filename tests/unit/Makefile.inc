@@ -5,7 +5,9 @@ check_PROGRAMS += \
   tests/unit/test_fuzz \
   tests/unit/test_interface \
   tests/unit/test_interface_errors \
+  tests/unit/test_interface_time \
   tests/unit/test_kernels \
+  tests/unit/test_remesh \
   tests/unit/test_solver \
   tests/unit/test_space
 forest_test_support = $(geometry_test_support) \
@@ -21,6 +23,8 @@ interface_test_support = $(forest_test_support) \
 tests_unit_test_interface_SOURCES = tests/unit/test_interface.c $(interface_test_support)
 tests_unit_test_interface_errors_SOURCES = \
   tests/unit/test_interface_errors.c $(interface_test_support)
+tests_unit_test_interface_time_SOURCES = tests/unit/test_interface_time.c $(interface_test_support)
+tests_unit_test_remesh_SOURCES = tests/unit/test_remesh.c $(forest_test_support)
 tests_unit_test_kernels_SOURCES = tests/unit/test_kernels.c $(forest_test_support)
 tests_unit_test_solver_SOURCES = tests/unit/test_solver.c $(forest_test_support)
 tests_unit_test_space_SOURCES = tests/unit/test_space.c $(forest_test_support)

@@ -286,7 +286,7 @@ static void bad_files_are_explained(void **state) {
       {SMALLEST "mesh: &m [*m]", ":3:11: the alias 'm' names no anchor"},
       {SMALLEST "output: {directory: caf\xE9}", "must be UTF-8"},
       {SMALLEST "boundary: [{neumann: atan2(y, x)}]", "'atan2(y' lacks a ')'; inside [ ] or { }"},
-      {SMALLEST "time: {end: 1}", ":3:1: this release does not have time"}};
+      {SMALLEST "time: {end: 1}", ":3:1: time: the key 'step' is missing"}};
   for (int i = 0; i < COUNT(cases); i++)
     expect_refusal(cases[i][0], strlen(cases[i][0]), NULL, cases[i][1]);
   octiga_case *loaded = NULL;
@@ -321,8 +321,14 @@ static void bad_values_are_explained(void **state) {
       {"outside the domain", "geometry=lshape", "mesh.points=[{at: [0.5, -0.5], level: 1}]"},
       {"this release does not have 'thb'", "space.type=thb"},
       {"this release does not have 'smooth'", "space.interfaces=smooth"},
-      {"this release does not have 'heat'", "problem={initial: 0, type: heat}"},
-      {"this release does not have output.checkpoint", "output.checkpoint=1"},
+      {"problem: needs the section time", "problem={type: heat}"},
+      {"problem.initial: is only for advection_diffusion, heat", "problem.initial=x"},
+      {"time: is only for advection_diffusion and heat", "time={end: 1, step: 1}"},
+      {"the key 'step' is missing", "time={end: 1}"},
+      {"time.step: must be", "time={end: 1, step: 0}"},
+      {"makes 1e+09 steps", "time={end: 1, step: 1e-9}"},
+      {"adapt.coarsen: is only for problems in time", "adapt.coarsen=0.2"},
+      {"output.checkpoint: must be", "output.checkpoint=-1"},
       {"octree splines are cubic", "space.degree=2"},
       {"did you mean 'poisson'?", "problem.type=Poison"},
       {"the key 'exact' is missing", "problem={type: projection}"},

@@ -4,23 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#define ASSERT_FAILS(call, status, cause)                                                          \
-  do {                                                                                             \
-    assert_int_equal(call, status);                                                                \
-    assert_message(cause);                                                                         \
-  } while (0)
-
-#define ASSERT_BAD(call, cause) ASSERT_FAILS(call, OCTIGA_BAD_INPUT, cause)
-
-static void assert_message(const char *cause) {
-  char first[1024];
-  (void)snprintf(first, sizeof first, "%s", octiga_error_message());
-  MPI_Bcast(first, sizeof first, MPI_CHAR, 0, MPI_COMM_WORLD);
-  assert_string_equal(first, octiga_error_message());
-  if (!strstr(first, cause))
-    fail_msg("\"%s\" lacks \"%s\"", first, cause);
-}
-
 static void assert_still_solves(model *self) {
   ASSERT_OK(octiga_form_fix(self->form, "all", OCTIGA_ALL_COMPONENTS, cubic, NULL));
   ASSERT_OK(octiga_solver_solve(self->solver));

@@ -1,6 +1,7 @@
 #include "test_interface_support.h"
 
 #include <math.h>
+#include <string.h>
 
 void model_open(model *self, MPI_Comm comm, const char *shape, const char *mesh, int components,
                 octiga_terms *terms) {
@@ -97,4 +98,13 @@ int world_rank(void) {
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   return rank;
+}
+
+void assert_message(const char *cause) {
+  char first[1024];
+  (void)snprintf(first, sizeof first, "%s", octiga_error_message());
+  MPI_Bcast(first, sizeof first, MPI_CHAR, 0, MPI_COMM_WORLD);
+  assert_string_equal(first, octiga_error_message());
+  if (!strstr(first, cause))
+    fail_msg("\"%s\" lacks \"%s\"", first, cause);
 }

@@ -35,4 +35,15 @@ void add_constant(const octiga_batch *batch, double constant, double *values);
 
 int world_rank(void);
 
+#define ASSERT_FAILS(call, status, cause)                                                          \
+  do {                                                                                             \
+    assert_int_equal(call, status);                                                                \
+    assert_message(cause);                                                                         \
+  } while (0)
+
+#define ASSERT_BAD(call, cause) ASSERT_FAILS(call, OCTIGA_BAD_INPUT, cause)
+
+/* Collective. All ranks have the same message, with `cause` in it. */
+void assert_message(const char *cause);
+
 #endif
