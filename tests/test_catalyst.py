@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import textwrap
 
 import numpy as np
@@ -246,6 +247,8 @@ def test_pipeline_gets_the_times_and_leaves_the_signals_alone(run, tmp_path):
 
 
 def test_a_program_shows_its_fields(tmp_path):
-    result = harness.execute([harness.BUILD_DIR / "examples/c/cahn-hilliard", "1", "square",
-                              script(tmp_path, TIMES)], 2, tmp_path, NO_DISPLAY)
+    program = shutil.copy(harness.BUILD_DIR / "examples/c/cahn-hilliard", tmp_path)
+    (tmp_path / "catalyst").symlink_to(harness.BUILD_DIR / "catalyst")
+    result = harness.execute([program, "1", "square", script(tmp_path, TIMES)], 2, tmp_path,
+                             NO_DISPLAY)
     assert seen(result) == pytest.approx(np.array([[0, 0, -1, 1], [1, 2.5e-4, -1, 1]]), rel=0.1)

@@ -1,4 +1,4 @@
-"""Checkpoints: restarts on other ranks, signals, kills, damage, and the files of earlier releases."""
+"""Checkpoints: restarts on other ranks, signals, kills, damage, and earlier releases' files."""
 
 import contextlib
 import json

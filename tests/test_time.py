@@ -34,7 +34,8 @@ def test_last_step_is_short_and_pictures_have_their_times(run):
     assert fields.read_series(result.directory) == [0, 0.1, 0.2, 0.25]
     for index, time in ((0, 0), (3, 0.25)):
         field = fields.Field(result.directory, index)
-        assert field.solution == pytest.approx((1 + time) * cases.cubic(*field.points.T).T, abs=1e-8)
+        exact = (1 + time) * cases.cubic(*field.points.T).T
+        assert field.solution == pytest.approx(exact, abs=1e-8)
 
 
 def test_mesh_follows_a_source_alike_on_any_ranks(run):

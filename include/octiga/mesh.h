@@ -56,6 +56,9 @@ OCTIGA_PUBLIC octiga_status octiga_space_create(octiga_mesh *mesh, const char *o
                                                 octiga_space **space);
 OCTIGA_PUBLIC void octiga_space_destroy(octiga_space *space);
 
+/** How far `interfaces: smooth` has moved the boundary of the mesh's geometry; else 0. */
+OCTIGA_PUBLIC double octiga_space_boundary_moved(const octiga_space *space);
+
 /** The basis functions on all ranks. Their ids run from 0, and do not depend on the ranks. */
 OCTIGA_PUBLIC int64_t octiga_space_functions(const octiga_space *space);
 

@@ -27,7 +27,6 @@ static void lap(double *clock, octiga_step *step, octiga_phase phase) {
 }
 
 static octiga_status allocate_fields(octiga_loop *loop) {
-  loop->space->is_rational = loop->mesh->is_rational;
   loop->solution.problem = loop->problem;
   OCTIGA_TRY(OCTIGA_ALLOCATE(loop->squares, loop->space->forest->num_local));
   return OCTIGA_ALLOCATE(loop->marks, loop->space->forest->num_local);
@@ -45,7 +44,7 @@ static octiga_status change_space(octiga_loop *loop, octiga_forest *forest) {
   octiga_field *field = &loop->solution.field;
   field->values = loop->squares = NULL;
   loop->marks = NULL;
-  octiga_status status = octiga_space_build(forest, loop->mesh->max_overlap, &loop->space);
+  octiga_status status = octiga_space_build(forest, &loop->mesh->space, &loop->space);
   if (status == OCTIGA_OK)
     status = octiga_agree(loop->comm, allocate_fields(loop));
   if (status == OCTIGA_OK && starts_afresh(loop))
@@ -91,7 +90,7 @@ static octiga_status next_space(octiga_loop *loop, octiga_step *step, double *cl
   if (!loop->space)
     OCTIGA_TRY(octiga_first_mesh(loop->comm, loop->geometry, loop->mesh, loop->warnings, &forest));
   else if (!loop->is_settled)
-    status = octiga_forest_refine(loop->space->forest, loop->marks, &forest);
+    status = octiga_space_refine(loop->space, loop->marks, loop->space->forest, &forest);
   else if (loop->adapt->steps > 0)
     status = coarsen(loop, &forest);
   lap(clock, step, OCTIGA_PHASE_MESH);

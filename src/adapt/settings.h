@@ -2,7 +2,7 @@
 #ifndef OCTIGA_ADAPT_SETTINGS_H
 #define OCTIGA_ADAPT_SETTINGS_H
 
-#include "base/types.h"
+#include "space/settings.h"
 
 /* Refine the cell that holds a point until it has `level`. */
 typedef struct octiga_mesh_point {
@@ -17,8 +17,7 @@ typedef struct octiga_mesh_settings {
   const char *level_origin; /* for messages, such as "case.yaml:4:10: mesh.level" */
   int num_points;
   const octiga_mesh_point *points;
-  int max_overlap; /* at least 1, or 0 for no bound */
-  bool is_rational;
+  octiga_space_settings space;
 } octiga_mesh_settings;
 
 typedef enum octiga_indicator {

@@ -11,24 +11,6 @@ typedef struct visitor {
   double *extraction;
 } visitor;
 
-/* Returns where the row ends. */
-static double *multiply_factors(const visitor *self, const octiga_extraction *extraction,
-                                const int factors[3], double *row) {
-  static const double one = 1;
-  const double *lines[3] = {&one, &one, &one};
-  int counts[3] = {1, 1, 1};
-  for (int j = 0; j < 3 && j < self->space->forest->dimension; j++) {
-    lines[j] = octiga_factor_bernstein(&self->space->table, extraction->factors[j][factors[j]],
-                                       extraction->pieces[j], self->element.piece[j]);
-    counts[j] = self->space->degree + 1;
-  }
-  for (int k = 0; k < counts[2]; k++)
-    for (int j = 0; j < counts[1]; j++)
-      for (int i = 0; i < counts[0]; i++)
-        *row++ = lines[0][i] * lines[1][j] * lines[2][k];
-  return row;
-}
-
 static void describe(visitor *self, octiga_spot spot) {
   const octiga_space *space = self->space;
   const octiga_geometry *geometry = space->forest->geometry;
@@ -38,13 +20,16 @@ static void describe(visitor *self, octiga_spot spot) {
   self->bezier = (octiga_bezier){spot.cell, space->degree,    extraction->num_terms,
                                  self->ids, self->extraction, {0}};
   double *row = self->extraction;
-  for (int f = 0, t = 0; f < extraction->num_fibres; f++)
-    for (const octiga_fibre *fibre = &extraction->fibres[f]; t < fibre->end; t++) {
-      self->ids[t] = octiga_layout_id(&space->layout, octiga_space_dofs(space, spot.cell)[t]);
-      row = multiply_factors(
-          self, extraction,
-          (const int[3]){extraction->term_factor[t], fibre->factor[0], fibre->factor[1]}, row);
-    }
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);) {
+    double *padded = self->sample->bernstein;
+    self->ids[at.term] =
+        octiga_layout_id(&space->layout, octiga_space_dofs(space, spot.cell)[at.term]);
+    octiga_extraction_expand(&space->table, geometry->dimension, extraction, self->element.piece,
+                             &at, padded);
+    for (int i = 0; i < octiga_bernstein_length(&space->table, geometry->dimension);
+         i += space->table.stride, row += space->degree + 1)
+      memcpy(row, padded + i, (space->degree + 1) * sizeof *row);
+  }
   for (int face = 0; face < 2 * geometry->dimension; face++) {
     const int part = geometry->patches[leaf->patch].sides[face].part;
     if (part >= 0 && octiga_cell_on_side(geometry, leaf, face) &&

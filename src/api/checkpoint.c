@@ -7,7 +7,7 @@ enum { WRITTEN, SHOWN, NUM_OWN, MOST_NUMBERS = 1 << 24 };
 static octiga_status describe(const octiga_output *output, const char *caller, int count,
                               const double *numbers, octiga_state *state) {
   const octiga_mesh *mesh = output->mesh;
-  *state = (octiga_state){.forest = mesh->space->forest, .is_rational = mesh->space->is_rational};
+  *state = (octiga_state){.forest = mesh->space->forest, .settings = mesh->space->settings};
   if (count < 0 || count > MOST_NUMBERS)
     return OCTIGA_REFUSE("%s: the count is %d, but must be from 0 to %d", caller, count,
                          MOST_NUMBERS);

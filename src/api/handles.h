@@ -22,7 +22,7 @@ struct octiga_mesh {
   MPI_Comm comm;
   int references;
   octiga_geometry *geometry;
-  int max_overlap, first_level;
+  int subdivisions, max_overlap, first_level;
   octiga_forest *forest; /* until the space takes its place */
   octiga_space *space;
   double *squares;

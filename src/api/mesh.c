@@ -28,7 +28,8 @@ static octiga_status fill(octiga_mesh *mesh, const octiga_geometry *geometry, co
   read->values.geometry = mesh->geometry;
   OCTIGA_TRY(octiga_agree(mesh->comm, octiga_options_read(read, "octiga_mesh_create", "mesh", text,
                                                           octiga_case_read_mesh)));
-  mesh->max_overlap = read->values.mesh.max_overlap;
+  mesh->max_overlap = read->values.mesh.space.max_overlap;
+  mesh->subdivisions = read->values.subdivisions;
   mesh->first_level = read->values.mesh.level;
   OCTIGA_TRY(
       octiga_first_mesh(mesh->comm, mesh->geometry, &read->values.mesh, NULL, &mesh->forest));
@@ -101,11 +102,10 @@ void octiga_mesh_replace(octiga_mesh *mesh, octiga_space *space, double *squares
 
 /* Collective. Moves to the space on `forest`, which it takes over, or leaves the mesh as it is if
  * that fails. */
-static octiga_status change_space(octiga_mesh *mesh, octiga_forest *forest, bool is_rational,
-                                  bool is_finer) {
+static octiga_status change_space(octiga_mesh *mesh, octiga_forest *forest,
+                                  const octiga_space_settings *settings, bool is_finer) {
   octiga_space *space = NULL;
-  OCTIGA_TRY(octiga_space_build(forest, mesh->max_overlap, &space));
-  space->is_rational = is_rational;
+  OCTIGA_TRY(octiga_space_build(forest, settings, &space));
   is_finer = is_finer || octiga_forest_equals(space->forest, mesh->space->forest);
   double *squares = NULL;
   octiga_status status =
@@ -131,7 +131,7 @@ static octiga_status change_space(octiga_mesh *mesh, octiga_forest *forest, bool
 /* Collective. The same, with or without a space. */
 static octiga_status change_forest(octiga_mesh *mesh, octiga_forest *forest, bool is_finer) {
   if (mesh->space)
-    return change_space(mesh, forest, mesh->space->is_rational, is_finer);
+    return change_space(mesh, forest, &mesh->space->settings, is_finer);
   double *squares = NULL;
   const octiga_status status =
       octiga_agree(mesh->comm, OCTIGA_ALLOCATE(squares, forest->num_local));
@@ -177,6 +177,9 @@ static octiga_status find_next_forest(adaptation *self, const octiga_mesh *mesh,
   if (self->coarsens)
     OCTIGA_TRY(octiga_coarsen(forest, settings, mesh->first_level, INFINITY, mesh->squares,
                               &self->coarsened));
+  if (mesh->space && count > 0)
+    return octiga_space_refine(mesh->space, self->marks, self->coarsened ? self->coarsened : forest,
+                               next);
   if (!self->coarsened)
     return count > 0 ? octiga_forest_refine(forest, self->marks, next) : OCTIGA_OK;
   for (octiga_local cell = 0; cell < forest->num_local; cell++)
@@ -222,14 +225,18 @@ octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga
   OCTIGA_NEED(mesh->comm, space);
   if (mesh->space)
     return OCTIGA_REFUSE("%s: the mesh has a space already", __func__);
-  octiga_options read = {.values = {.geometry = mesh->geometry}};
+  octiga_options read = {
+      .values = {.geometry = mesh->geometry, .subdivisions = mesh->subdivisions}};
   octiga_forest *copy = NULL;
   octiga_status status = octiga_agree(
       mesh->comm, octiga_options_read(&read, __func__, "space", options, octiga_case_read_space));
+  read.values.mesh.space.max_overlap = mesh->max_overlap;
+  if (status == OCTIGA_OK)
+    status = octiga_agree(mesh->comm, octiga_case_smooth(&read.values, &read.root));
   if (status == OCTIGA_OK)
     status = octiga_forest_partition(mesh->forest, NULL, &copy);
   if (status == OCTIGA_OK)
-    status = change_space(mesh, copy, read.values.mesh.is_rational, true);
+    status = change_space(mesh, copy, &read.values.mesh.space, true);
   octiga_options_release(&read);
   mesh->references += status == OCTIGA_OK;
   *space = mesh->space;
@@ -243,6 +250,10 @@ void octiga_space_destroy(octiga_space *space) {
 
 int64_t octiga_space_functions(const octiga_space *space) {
   return space ? space->layout.num_global : 0;
+}
+
+double octiga_space_boundary_moved(const octiga_space *space) {
+  return space ? space->forest->geometry->boundary_moved : 0;
 }
 
 int octiga_space_owned_functions(const octiga_space *space, int64_t *first) {

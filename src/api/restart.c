@@ -10,7 +10,7 @@ static octiga_state describe(const octiga_job *run, const octiga_forest *forest,
                              octiga_stored_field *solution) {
   solution->name = "solution";
   return (octiga_state){.forest = forest,
-                        .is_rational = run->loop.mesh->is_rational,
+                        .settings = run->loop.mesh->space,
                         .identity = run->identity,
                         .num_fields = 1,
                         .num_numbers = NUM_NUMBERS,

@@ -141,6 +141,8 @@ static octiga_status take_steps(octiga_job *run) {
   MPI_Comm comm = run->loop.comm;
   OCTIGA_TRY(octiga_directory_prepare(comm, run->output));
   OCTIGA_TRY(octiga_report_create(comm, run->output->directory, &run->report));
+  if (run->loop.geometry->is_smoothed)
+    octiga_report_note_smoothing(run->report, run->loop.geometry->boundary_moved);
   OCTIGA_TRY(octiga_vtk_create(comm, run->output->directory, &run->vtk));
   OCTIGA_TRY(octiga_catalyst_start(&run->catalyst, comm, run->output));
   if (run->output->restart)
@@ -184,6 +186,12 @@ static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case
                     .table = {.stream = rank == 0 ? progress : NULL}};
   for (int i = 0; i < loaded->geometry->num_warnings; i++)
     octiga_warn(run.loop.warnings, "%s", loaded->geometry->warnings[i]);
+  if (loaded->geometry->points_moved > 0)
+    octiga_warn(run.loop.warnings,
+                "%s: making the map smooth has moved control points by up to %.3g, and the "
+                "boundary by %.3g",
+                loaded->geometry->name, loaded->geometry->points_moved,
+                loaded->geometry->boundary_moved);
   octiga_status status = take_steps(&run);
   octiga_phrase cause = {""};
   octiga_phrase_add(&cause, "%s", octiga_error_message());

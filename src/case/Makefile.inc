@@ -26,6 +26,7 @@ libinternal_la_SOURCES += \
   src/case/sections.c \
   src/case/sections.h \
   src/case/settings.c \
+  src/case/space.c \
   src/case/syntax.c \
   src/case/syntax.h \
   src/case/tree.c \

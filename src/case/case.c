@@ -28,8 +28,9 @@ static octiga_status read_sections(octiga_case *loaded, const octiga_node *root)
   OCTIGA_TRY(octiga_case_read_boundary(loaded, root));
   OCTIGA_TRY(octiga_case_read_adapt(loaded, root));
   OCTIGA_TRY(octiga_case_read_solver(loaded, root));
-  OCTIGA_TRY(octiga_case_read_output(loaded, root));
   OCTIGA_TRY(octiga_case_read_mesh(loaded, root));
+  OCTIGA_TRY(octiga_case_smooth(loaded, root));
+  OCTIGA_TRY(octiga_case_read_output(loaded, root));
   return octiga_case_identify(loaded, root);
 }
 

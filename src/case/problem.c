@@ -195,6 +195,10 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
   OCTIGA_TRY(octiga_read_choice(&node, "type", types, NULL, &type));
   OCTIGA_TRY(octiga_section_check(&node, OCTIGA_SECTION_PROBLEM));
   problem->type = (octiga_problem_type)type;
+  if (type == OCTIGA_INTERPOLATION && loaded->mesh.space.type != OCTIGA_OCTREE)
+    return OCTIGA_REFUSE_NODE(
+        octiga_node_find(&node, "type"),
+        "only octree splines have anchors to interpolate at; use 'projection'");
   if (!octiga_problem_has_boundary(problem))
     OCTIGA_TRY(octiga_require_key(&node, "exact", "it is the function to approximate"));
   OCTIGA_TRY(check_keys(&node, problem->type));

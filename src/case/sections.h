@@ -61,8 +61,9 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
 octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *root);
-octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root);
 octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root);
+octiga_status octiga_case_smooth(octiga_case *loaded, const octiga_node *root); /* the geometry */
+octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root);
 
 /* Sets the case's `identity`. */
 octiga_status octiga_case_identify(octiga_case *loaded, const octiga_node *root);

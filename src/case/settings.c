@@ -1,4 +1,4 @@
-/* The sections that say how to solve: space, mesh, adapt, solver and output. */
+/* The sections that say how to solve: mesh, adapt, solver and output. */
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
@@ -7,25 +7,6 @@
 #include "case/sections.h"
 
 enum { MAX_LEVEL = 29 };
-
-octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *root) {
-  const octiga_node space = octiga_node_child(root, "space");
-  int type = 0;
-  int interfaces = 0;
-  OCTIGA_TRY(octiga_section_check(&space, OCTIGA_SECTION_SPACE));
-  OCTIGA_TRY(octiga_read_choice(&space, "type", OCTIGA_WORDS("octree"),
-                                OCTIGA_WORDS("thb", "hb", "tspline", "hasts"), &type));
-  OCTIGA_TRY(octiga_read_choice(&space, "interfaces", OCTIGA_WORDS("c0"), OCTIGA_WORDS("smooth"),
-                                &interfaces));
-  int degree = 3;
-  if (octiga_read_integer(&space, "degree", 3, 3, &degree) != OCTIGA_OK)
-    return OCTIGA_DEMAND(octiga_node_find(&space, "degree"), "3 (octree splines are cubic)");
-  OCTIGA_TRY(octiga_read_flag(&space, "rational", &loaded->mesh.is_rational));
-  if (!loaded->mesh.is_rational)
-    return OCTIGA_OK;
-  return octiga_node_blame(octiga_node_find(&space, "rational"),
-                           octiga_geometry_check_weights(loaded->geometry));
-}
 
 /* Reads a physical point, and finds it in the domain. */
 static octiga_status read_place(const octiga_geometry *geometry, const octiga_node *at, double x[3],
@@ -80,14 +61,14 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   const octiga_node level = octiga_node_child(&mesh, "level");
   const octiga_node subdivisions = octiga_node_child(&mesh, "subdivisions");
   octiga_mesh_settings *settings = &loaded->mesh;
-  *settings =
-      (octiga_mesh_settings){.level = 3, .max_overlap = 3, .is_rational = settings->is_rational};
+  *settings = (octiga_mesh_settings){.level = 3, .space = settings->space};
+  settings->space.max_overlap = 3;
   loaded->subdivisions = 1;
   OCTIGA_TRY(octiga_section_check(&mesh, OCTIGA_SECTION_MESH));
   OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &loaded->subdivisions));
   OCTIGA_TRY(octiga_read_integer(&mesh, "level", 0, MAX_LEVEL, &settings->level));
   OCTIGA_TRY(octiga_case_origin(loaded, &level, &settings->level_origin));
-  OCTIGA_TRY(read_overlap(&mesh, &settings->max_overlap));
+  OCTIGA_TRY(read_overlap(&mesh, &settings->space.max_overlap));
   OCTIGA_TRY(read_points(loaded, &mesh));
   return octiga_node_blame(&subdivisions,
                            octiga_geometry_subdivide(loaded->geometry, loaded->subdivisions));

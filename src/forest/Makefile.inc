@@ -12,6 +12,7 @@ libinternal_la_SOURCES += \
   src/forest/rings.c \
   src/forest/rings.h \
   src/forest/search.c \
+  src/forest/split.c \
   src/forest/state.h \
   src/forest/trees.c \
   src/forest/trees.h

@@ -49,6 +49,11 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
                                          size_t count, const octiga_weights *weights,
                                          octiga_forest **refined);
 
+/* Collective. Splits cells of any rank, leaves or not, and whatever holds them. `refined` is NULL
+ * if all are split already. */
+octiga_status octiga_forest_split(const octiga_forest *forest, const octiga_cell *cells,
+                                  size_t count, octiga_forest **refined);
+
 /* Collective. Gives each rank the same sum of `weights`, which are positive, or NULL for equal
  * ones. */
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,

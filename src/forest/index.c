@@ -114,3 +114,23 @@ octiga_status octiga_index_views(const octiga_geometry *geometry, octiga_local p
   }
   return OCTIGA_OK;
 }
+
+octiga_status octiga_index_touching(const octiga_geometry *geometry, const octiga_cell *corner,
+                                    octiga_views *views, octiga_cells *cells) {
+  OCTIGA_TRY(octiga_index_views(geometry, corner->patch, corner->x, views));
+  for (size_t v = 0; v < views->count; v++) {
+    const octiga_view *view = &views->data[v];
+    for (int k = 0; k < 1 << geometry->dimension; k++) {
+      octiga_cell cell = {.patch = view->patch, .level = corner->level};
+      bool inside = true;
+      for (int j = 0; j < geometry->dimension; j++) {
+        cell.x[j] = view->x[j] - (k >> j & 1) * octiga_level_size(cell.level);
+        inside = inside && cell.x[j] >= 0 &&
+                 cell.x[j] < octiga_axis_extent(&geometry->patches[cell.patch].axes[j]);
+      }
+      if (inside)
+        OCTIGA_TRY(OCTIGA_APPEND(*cells, cell));
+    }
+  }
+  return OCTIGA_OK;
+}

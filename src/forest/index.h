@@ -78,6 +78,17 @@ static inline octiga_cut octiga_curve_cut(const octiga_coordinate a[3],
   return (octiga_cut){direction, far & -((octiga_coordinate)1 << OCTIGA_MAX(highest, 0))};
 }
 
+/* The coarsest level on which a leaf is in another family than the leaf before it. A tree is a
+ * family by itself. */
+static inline int octiga_first_new_family(const octiga_cell *leaf, const octiga_cell *before) {
+  if (leaf->patch != before->patch)
+    return 0;
+  const uint64_t differing = (uint64_t)((leaf->x[0] ^ before->x[0]) | (leaf->x[1] ^ before->x[1]) |
+                                        (leaf->x[2] ^ before->x[2]));
+  const int parting = OCTIGA_TREE_BITS - (63 - __builtin_clzll(differing)); /* their ancestors' */
+  return parting <= 0 ? 0 : parting + 1;
+}
+
 /* The parameter at coordinate x. */
 double octiga_axis_parameter(const octiga_axis *axis, octiga_coordinate x);
 
@@ -113,6 +124,12 @@ typedef OCTIGA_ARRAY(octiga_view) octiga_views;
  * number at an extraordinary vertex or edge. */
 octiga_status octiga_index_views(const octiga_geometry *geometry, octiga_local patch,
                                  const octiga_coordinate x[3], octiga_views *views);
+
+typedef OCTIGA_ARRAY(octiga_cell) octiga_cells;
+
+/* Adds the cells of the corner's level that touch the lower corner of `corner`, in all patches. */
+octiga_status octiga_index_touching(const octiga_geometry *geometry, const octiga_cell *corner,
+                                    octiga_views *views, octiga_cells *cells);
 
 /* The position in `views` of the view at x in `patch`, or -1. */
 int octiga_views_find(const octiga_views *views, octiga_local patch, const octiga_coordinate x[3]);

@@ -8,12 +8,16 @@ libinternal_la_SOURCES += \
   src/geometry/copy.c \
   src/geometry/draft.c \
   src/geometry/draft.h \
+  src/geometry/enrich.c \
+  src/geometry/enrich.h \
   src/geometry/formats/formats.c \
   src/geometry/formats/formats.h \
   src/geometry/formats/geopdes.c \
   src/geometry/formats/geopdes.h \
   src/geometry/formats/gismo.c \
   src/geometry/formats/gismo.h \
+  src/geometry/formats/gismo_hierarchy.c \
+  src/geometry/formats/gismo_hierarchy.h \
   src/geometry/formats/gismo_numbers.c \
   src/geometry/formats/gismo_numbers.h \
   src/geometry/formats/gismo_patch.c \

@@ -11,7 +11,7 @@
 #include "geometry/spans.h"
 #include "geometry/topology.h"
 
-static void bound(octiga_geometry *geometry) {
+void octiga_geometry_bound(octiga_geometry *geometry) {
   for (octiga_local p = 0; p < geometry->num_patches; p++) {
     double lower[3], upper[3];
     octiga_patch_bound(&geometry->patches[p], lower, upper);
@@ -36,7 +36,7 @@ static octiga_status fill(octiga_geometry *geometry, const char *name, const cha
     octiga_error_set("%s%s: %s", name, octiga_line_label(draft.line).text, octiga_error_message());
   octiga_draft_release(&draft);
   OCTIGA_TRY(status);
-  bound(geometry);
+  octiga_geometry_bound(geometry);
   return octiga_geometry_conform_spans(geometry);
 }
 

@@ -48,6 +48,10 @@ typedef struct octiga_patch {
   /* In 3D, bit 4 j + e is set where an edge along direction j is a point. Bits 0 and 1 of e are
    * its ends of the other two directions. */
   unsigned collapsed_edges;
+  /* Where splines that are smooth across interfaces stay C0. Bit t of rough_edges[s] is where sides
+   * s and t meet; a bit of rough_corners has the corner's ends of the directions. See
+   * space/hierarchical/smoothing.h. */
+  uint8_t rough_edges[6], rough_corners;
   int material;     /* an index into `materials` */
   bool left_handed; /* the Jacobian's determinant is negative; false for a surface in space */
   bool rational;    /* false when every weight is exactly 1 */
@@ -74,6 +78,10 @@ typedef struct octiga_geometry {
   double lower[3], upper[3]; /* a box that holds the domain */
   /* The widest gap between glued sides, as a fraction of the smaller patch's diagonal. */
   double largest_gap;
+  /* Once it is made smooth across its interfaces: how far that has moved its boundary, and its
+   * control points. */
+  bool is_smoothed;
+  double boundary_moved, points_moved;
   int num_warnings;
   char **warnings; /* each starts with the name and, where it has one, the line */
 } octiga_geometry;
@@ -134,5 +142,12 @@ bool octiga_geometry_locate(const octiga_geometry *geometry, const double point[
 /* Whether a point lies within `tolerance` of a side. */
 bool octiga_side_holds(const octiga_geometry *geometry, octiga_local patch, int side,
                        const double point[3], double tolerance);
+
+/* The distance from a point to the boundary, or `bound` if that is less. */
+double octiga_boundary_distance(const octiga_geometry *geometry, const double point[3],
+                                double bound);
+
+/* Sets `lower` and `upper`. */
+void octiga_geometry_bound(octiga_geometry *geometry);
 
 #endif

@@ -17,6 +17,7 @@ typedef struct search {
   int side; /* to which the search is confined, or -1 */
   int knot_spans[3];
   double lower[3], upper[3]; /* the piece's parameters */
+  double *least; /* if it is not NULL, the search goes on through all pieces, and lowers this */
 } search;
 
 typedef struct iterate {
@@ -106,7 +107,9 @@ static bool descend(const search *task, const double fractions[3], double parame
   for (int steps = 0; steps < MAX_STEPS; steps++)
     if (at.distance <= task->round_off || !improve(task, &at))
       break;
-  if (at.distance > task->tolerance)
+  if (task->least)
+    *task->least = fmin(*task->least, at.distance);
+  if (task->least || at.distance > task->tolerance)
     return false;
   memcpy(parameters, at.parameters, sizeof at.parameters);
   return true;
@@ -208,4 +211,21 @@ bool octiga_side_holds(const octiga_geometry *geometry, octiga_local patch, int 
                  .round_off = 1e-3 * tolerance};
   double parameters[3];
   return search_pieces(&task, parameters);
+}
+
+double octiga_boundary_distance(const octiga_geometry *geometry, const double point[3],
+                                double bound) {
+  search task = {.target = point,
+                 .dimension = geometry->dimension,
+                 .least = &bound,
+                 .round_off =
+                     4 * DBL_EPSILON * octiga_vector_distance(geometry->lower, geometry->upper)};
+  for (task.patch = geometry->patches; task.patch < geometry->patches + geometry->num_patches;
+       task.patch++)
+    for (task.side = 0; task.side < 2 * geometry->dimension; task.side++) {
+      task.tolerance = bound;
+      if (task.patch->sides[task.side].part >= 0)
+        search_pieces(&task, (double[3]){0});
+    }
+  return bound;
 }

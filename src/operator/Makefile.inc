@@ -49,5 +49,7 @@ libinternal_la_SOURCES += \
   src/operator/tangent_matrix.c \
   src/operator/tasks.c \
   src/operator/tasks.h \
+  src/operator/tier_matrix.c \
+  src/operator/tier_matrix.h \
   src/operator/window.c \
   src/operator/window.h

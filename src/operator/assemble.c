@@ -1,7 +1,7 @@
 #include "operator/assemble.h"
 
 #include "operator/faces.h"
-#include "operator/kernels.h"
+#include "operator/tier_matrix.h"
 
 /* On an affine patch with constant coefficients, equal cells have equal matrices. */
 enum { KEPT_MATRICES = 64 };
@@ -22,6 +22,7 @@ typedef struct assembler {
                      [OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS * OCTIGA_CELL_POINTS +
                       OCTIGA_MAX_POINTS];
   double *scratch;
+  octiga_tier_matrix tiers;
   kept_matrix kept[KEPT_MATRICES];
 } assembler;
 
@@ -84,7 +85,10 @@ static octiga_status find_cell_matrix(assembler *assembler, octiga_local cell,
     form.coefficients[k] = assembler->coefficients[k];
     kept->coefficients[k] = assembler->pulled_back[k][0];
   }
-  assembler->sample->kernels->cell_matrix(&form);
+  if (extraction->num_tiers > 0)
+    OCTIGA_TRY(octiga_tier_matrix_find(&assembler->tiers, assembler->sample->kernels, &form));
+  else
+    assembler->sample->kernels->cell_matrix(&form);
   kept->extraction = repeats ? extraction : NULL;
   *matrix = form.matrix;
   return OCTIGA_OK;
@@ -116,6 +120,7 @@ static octiga_status assemble_cells(const octiga_space *space, const octiga_scal
   const octiga_status status = add_cells(assembler, matrix);
   octiga_sample_destroy(assembler->sample);
   free(assembler->scratch);
+  octiga_tier_matrix_release(&assembler->tiers);
   for (int i = 0; i < KEPT_MATRICES; i++)
     free(assembler->kept[i].entries.data);
   free(assembler);

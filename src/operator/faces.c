@@ -1,6 +1,7 @@
 #include "operator/faces.h"
 
 #include "operator/kernels.h"
+#include "space/tiers.h"
 
 /* Whether a term's factor across the face has a value there, or, with `flux`, a value or a slope.
  */
@@ -13,28 +14,43 @@ static bool reaches_face(const octiga_space *space, const octiga_extraction *ext
   return bernstein[end] != 0 || (flux && bernstein[next] != 0);
 }
 
-/* Steps through the terms of a cell that reach a face. It starts as {.term = -1}. */
+/* Steps through the terms of a cell that reach a face. */
 typedef struct cursor {
-  int term, fibre;
-  int factors[3];
+  octiga_cursor at;
+  double shares[OCTIGA_NUM_LEVELS *
+                OCTIGA_MOST_ON_CELL]; /* with tiers, what each term has near the face */
 } cursor;
 
-static bool next_term(const octiga_space *space, const octiga_face *face, bool flux, cursor *at) {
-  const octiga_extraction *extraction = octiga_space_extraction(space, face->cell);
-  while (++at->term < extraction->num_terms) {
-    at->fibre += at->term == extraction->fibres[at->fibre].end;
-    at->factors[0] = extraction->term_factor[at->term];
-    at->factors[1] = extraction->fibres[at->fibre].factor[0];
-    at->factors[2] = extraction->fibres[at->fibre].factor[1];
-    if (reaches_face(space, extraction, at->factors, face->face, flux))
-      return true;
+/* No coefficient is negative, so nothing cancels. */
+static void find_shares(const octiga_space *space, const octiga_extraction *extraction, int face,
+                        bool flux, double *shares) {
+  const int stride = space->table.stride, order = space->degree + 1,
+            dimension = space->forest->dimension;
+  double layers[OCTIGA_ELEMENT_SIZE];
+  for (int i = 0; i < octiga_bernstein_length(&space->table, dimension); i++) {
+    const int at = face < 2 ? i % stride : face < 4 ? i / stride % order : i / stride / order;
+    layers[i] = (face % 2 ? space->degree - at : at) <= flux;
   }
+  memset(shares, 0, extraction->num_terms * sizeof *shares);
+  octiga_tiers_scatter(&space->table, dimension, extraction, layers, NULL, shares);
+}
+
+static bool next_term(const octiga_space *space, const octiga_face *face, bool flux, cursor *self) {
+  const octiga_extraction *extraction = octiga_space_extraction(space, face->cell);
+  if (self->at.term < 0 && extraction->num_tiers > 0)
+    find_shares(space, extraction, face->face, flux, self->shares);
+  while (octiga_cursor_next(extraction, &self->at))
+    if (extraction->num_tiers > 0
+            ? self->shares[self->at.term] != 0
+            : reaches_face(space, extraction, self->at.factors, face->face, flux))
+      return true;
   return false;
 }
 
 void octiga_face_mark_dofs(const octiga_space *space, const octiga_face *face, double *marks) {
-  for (cursor at = {.term = -1}; next_term(space, face, false, &at);)
-    marks[octiga_space_dofs(space, face->cell)[at.term]] = 1;
+  cursor terms;
+  for (terms.at = (octiga_cursor){.term = -1}; next_term(space, face, false, &terms);)
+    marks[octiga_space_dofs(space, face->cell)[terms.at.term]] = 1;
 }
 
 octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_scalar_form *form,
@@ -45,9 +61,10 @@ octiga_status octiga_faces_init_matrix(const octiga_space *space, const octiga_s
   octiga_status status = OCTIGA_OK;
   for (size_t i = 0; i < form->num_faces; i++) {
     const octiga_face *face = &form->faces[i];
-    for (cursor at = {.term = -1};
-         status == OCTIGA_OK && face->has_mass && next_term(space, face, face->has_flux, &at);)
-      status = OCTIGA_APPEND(dofs, octiga_space_dofs(space, face->cell)[at.term]);
+    cursor terms;
+    for (terms.at = (octiga_cursor){.term = -1};
+         status == OCTIGA_OK && face->has_mass && next_term(space, face, face->has_flux, &terms);)
+      status = OCTIGA_APPEND(dofs, octiga_space_dofs(space, face->cell)[terms.at.term]);
     start[i + 1] = dofs.count;
   }
   const octiga_cliques cliques = {(octiga_local)form->num_faces, start, dofs.data};
@@ -71,9 +88,9 @@ typedef struct integrator {
 
 /* One term at the points: its values, and its normal derivatives unless `derivatives` is NULL. */
 static void tabulate_term(octiga_sample *sample, const octiga_extraction *extraction,
-                          const octiga_element *element, const int factors[3], double *values,
+                          const octiga_element *element, const octiga_cursor *term, double *values,
                           double *derivatives) {
-  octiga_sample_term(sample, extraction, element, factors, derivatives != NULL);
+  octiga_sample_term(sample, extraction, element, term, derivatives != NULL);
   if (derivatives)
     sample->kernels->differentiate(sample, 1);
   for (int i = 0; i < sample->points->count; i++) {
@@ -135,10 +152,12 @@ static octiga_status add_face(integrator *integrator, const octiga_scalar_form *
     OCTIGA_TRY(form->face_terms(form, face, sample, &integrator->terms));
     const bool flux = face->has_flux;
     integrator->count = 0;
-    for (cursor at = {.term = -1}; next_term(space, face, flux, &at); integrator->count++) {
+    cursor terms;
+    for (terms.at = (octiga_cursor){.term = -1}; next_term(space, face, flux, &terms);
+         integrator->count++) {
       const int offset = integrator->count * points->count;
-      integrator->dofs[integrator->count] = octiga_space_dofs(space, face->cell)[at.term];
-      tabulate_term(sample, extraction, &element, at.factors, integrator->values + offset,
+      integrator->dofs[integrator->count] = octiga_space_dofs(space, face->cell)[terms.at.term];
+      tabulate_term(sample, extraction, &element, &terms.at, integrator->values + offset,
                     flux ? integrator->derivatives + offset : NULL);
     }
     integrate_terms(integrator, face, matrix, load);

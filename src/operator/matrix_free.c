@@ -130,12 +130,16 @@ void octiga_matrix_free_apply(octiga_matrix_free *self, const double *in, double
   const int coarsest = hierarchy->space->forest->min_level;
   for (int l = coarsest; l < hierarchy->num_levels; l++) {
     const octiga_level *level = &hierarchy->levels[l];
-    double *field = self->field[l], *own = l > coarsest ? self->result[l] : field;
-    octiga_level_clear(level, own);
+    const bool replaces = l > coarsest && hierarchy->is_truncated, adds = l > coarsest && !replaces;
+    double *field = self->field[l], *own = adds ? self->result[l] : field;
+    if (replaces)
+      octiga_hierarchy_prolong(hierarchy, l, self->field[l - 1], field);
+    else
+      octiga_level_clear(level, own);
     for (size_t i = 0; i < level->active.count; i++)
       own[level->active.data[i].node] = in[level->active.data[i].dof];
     octiga_level_extend(level, own);
-    if (l > coarsest) {
+    if (adds) {
       octiga_hierarchy_prolong(hierarchy, l, self->field[l - 1], field);
       for (octiga_local i = 0; i < level->layout.num_owned; i++)
         field[i] += own[i];
@@ -146,10 +150,14 @@ void octiga_matrix_free_apply(octiga_matrix_free *self, const double *in, double
     const octiga_level *level = &hierarchy->levels[l];
     double *result = self->result[l];
     octiga_tasks_run(&level->layout, self->tasks[l], KINDS, self->field[l], result);
-    if (l > coarsest)
+    if (l > coarsest && !hierarchy->is_truncated)
       octiga_hierarchy_restrict(hierarchy, l, result, self->result[l - 1]);
     octiga_level_extend_transposed(level, result);
-    for (size_t i = 0; i < level->active.count; i++)
+    for (size_t i = 0; i < level->active.count; i++) {
       out[level->active.data[i].dof] = result[level->active.data[i].node];
+      result[level->active.data[i].node] = 0;
+    }
+    if (l > coarsest && hierarchy->is_truncated)
+      octiga_hierarchy_restrict(hierarchy, l, result, self->result[l - 1]);
   }
 }

@@ -254,7 +254,13 @@ void octiga_sample_field(octiga_sample *sample, int derivatives) {
 }
 
 void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extraction,
-                        const octiga_element *element, const int factors[3], int derivatives) {
+                        const octiga_element *element, const octiga_cursor *term, int derivatives) {
+  if (extraction->num_tiers > 0) {
+    octiga_extraction_expand(&sample->space->table, sample->points->dimension, extraction,
+                             element->piece, term, sample->bernstein);
+    evaluate_spline(sample, derivatives);
+    return;
+  }
   static const int orders[OCTIGA_JET][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0},
                                             {1, 1, 0}, {0, 2, 0}, {1, 0, 1}, {0, 1, 1}, {0, 0, 2}};
   const octiga_points *points = sample->points;
@@ -262,7 +268,7 @@ void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extracti
   double along[3][3][OCTIGA_MAX_POINTS] = {[2] = {{points->dimension == 2}}};
   for (int j = 0; j < points->dimension; j++) {
     const double *bernstein =
-        octiga_factor_bernstein(&sample->space->table, extraction->factors[j][factors[j]],
+        octiga_factor_bernstein(&sample->space->table, extraction->factors[j][term->factors[j]],
                                 extraction->pieces[j], element->piece[j]);
     for (int k = 0; k <= derivatives; k++)
       for (int b = 0; b < points->bernstein[j].functions; b++)

@@ -121,10 +121,10 @@ void octiga_sample_field(octiga_sample *sample, int derivatives);
 /* The same, but into a jet of physical derivatives, in the order of OCTIGA_VALUE to OCTIGA_DZZ. */
 void octiga_sample_jet(octiga_sample *sample, int derivatives, octiga_values *jet);
 
-/* Sets sample->field to one term of a cell, given by its factors, and its derivatives along the
+/* Sets sample->field to one term of a cell, and its derivatives along the
  * element. It is not divided by the weight. */
 void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extraction,
-                        const octiga_element *element, const int factors[3], int derivatives);
+                        const octiga_element *element, const octiga_cursor *term, int derivatives);
 
 /* octiga_sample_jet for a spline whose derivatives along the element are in sample->field. */
 void octiga_sample_convert(octiga_sample *sample, int derivatives, octiga_values *jet);

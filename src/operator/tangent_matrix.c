@@ -39,15 +39,13 @@ static void tabulate(assembler *self, const octiga_record *record, const octiga_
   self->padded = octiga_cell_form_stride(self->count);
   self->length = octiga_cell_form_stride(sample->places.count);
   memset(self->jets, 0, (size_t)self->padded * OCTIGA_JET * self->length * sizeof(double));
-  for (int f = 0, t = 0; f < extraction->num_fibres; f++)
-    for (const octiga_fibre *fibre = &extraction->fibres[f]; t < fibre->end; t++) {
-      const int factors[3] = {extraction->term_factor[t], fibre->factor[0], fibre->factor[1]};
-      octiga_sample_term(sample, extraction, element, factors, record->derivatives);
-      octiga_sample_convert(sample, record->derivatives, self->tangent->jets);
-      for (int k = 0; k < entries; k++)
-        memcpy(self->jets + (size_t)(t * OCTIGA_JET + k) * self->length, self->tangent->jets[k],
-               sample->places.count * sizeof(double));
-    }
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);) {
+    octiga_sample_term(sample, extraction, element, &at, record->derivatives);
+    octiga_sample_convert(sample, record->derivatives, self->tangent->jets);
+    for (int k = 0; k < entries; k++)
+      memcpy(self->jets + (size_t)(at.term * OCTIGA_JET + k) * self->length, self->tangent->jets[k],
+             sample->places.count * sizeof(double));
+  }
 }
 
 /* Adds the terms between two components to the block. */

@@ -33,7 +33,8 @@ struct octiga_report {
   bool oversubscribed;
   const char *directory;
   char catalyst_error[1024];
-  bool has_steps;
+  bool has_steps, is_smoothed;
+  double boundary_moved;
   OCTIGA_ARRAY(char) steps; /* as they stand in the file, on rank 0 */
   json_t *measured;         /* what the next step gets besides its figures, or NULL */
   double written;           /* when the file last was */
@@ -189,16 +190,17 @@ static octiga_status add_step(octiga_report *report, const octiga_step *step) {
 
 static json_t *report_to_json(const octiga_report *report, const summary *run) {
   json_t *object = json_object();
-  const bool whole = put(object, "format", json_integer(OCTIGA_REPORT_FORMAT)) &&
-                     put_text(object, "version", octiga_version()) &&
-                     put_text(object, "status", run->status) &&
-                     put_text(object, "stopped_by", run->stopped_by) &&
-                     put_text(object, "message", run->message) &&
-                     put_text(object, "catalyst_error",
-                              report->catalyst_error[0] ? report->catalyst_error : NULL) &&
-                     put(object, "ranks", json_integer(report->ranks)) &&
-                     put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
-                     put(object, "peak_memory_bytes", json_integer(run->peak_memory));
+  const bool whole =
+      put(object, "format", json_integer(OCTIGA_REPORT_FORMAT)) &&
+      put_text(object, "version", octiga_version()) && put_text(object, "status", run->status) &&
+      put_text(object, "stopped_by", run->stopped_by) &&
+      put_text(object, "message", run->message) &&
+      put_text(object, "catalyst_error",
+               report->catalyst_error[0] ? report->catalyst_error : NULL) &&
+      (!report->is_smoothed || put_measured(object, "boundary_moved", report->boundary_moved)) &&
+      put(object, "ranks", json_integer(report->ranks)) &&
+      put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
+      put(object, "peak_memory_bytes", json_integer(run->peak_memory));
   return keep_if(whole, object);
 }
 
@@ -277,6 +279,11 @@ octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_
   made->oversubscribed = octiga_cores_are_oversubscribed(comm);
   *report = made;
   return OCTIGA_OK;
+}
+
+void octiga_report_note_smoothing(octiga_report *report, double boundary_moved) {
+  report->is_smoothed = true;
+  report->boundary_moved = boundary_moved;
 }
 
 void octiga_report_note_catalyst(octiga_report *report, const char *cause) {

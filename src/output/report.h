@@ -21,6 +21,9 @@ octiga_status octiga_report_create(MPI_Comm comm, const char *directory, octiga_
 octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
                                     const char *name, int count, const double *values);
 
+/* Keeps how far smoothing has moved the boundary. */
+void octiga_report_note_smoothing(octiga_report *report, double boundary_moved);
+
 /* Keeps why the Catalyst pipeline has ended, for the next time that the file is written. */
 void octiga_report_note_catalyst(octiga_report *report, const char *cause);
 

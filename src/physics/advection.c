@@ -22,8 +22,10 @@ static data read_data(octiga_batch *batch, const octiga_problem *problem) {
 }
 
 /* Tau is h / (2 |velocity|) where advection rules, and below the bound that the inverse inequality
- * of cubic splines sets where diffusion does. */
+ * of the splines sets where diffusion does. */
 static void stabilise(octiga_batch *batch, const octiga_problem *problem, data *at) {
+  static const double inverse_constants[OCTIGA_MAX_SPACE_DEGREE + 1] = {0, 12, 12, 60, 170, 380};
+  const double inverse = inverse_constants[batch->sample->space->degree];
   octiga_batch_gradient(batch, problem->diffusion, at->drift);
   for (int j = 0; j < at->dimension; j++) {
     at->velocity[j] = problem->velocity[j] ? octiga_batch_evaluate(batch, problem->velocity[j])
@@ -36,7 +38,7 @@ static void stabilise(octiga_batch *batch, const octiga_problem *problem, data *
     for (int k = 0; k <= j; k++) {
       const double *metric = octiga_batch_metric(batch, j, k);
       for (int i = 0; i < at->count; i++) {
-        const double viscous = 60 * at->diffusion[i] * metric[i];
+        const double viscous = inverse * at->diffusion[i] * metric[i];
         tau[i] += (j == k ? 1 : 2) *
                   (4 * at->velocity[j][i] * at->velocity[k][i] * metric[i] + viscous * viscous);
       }

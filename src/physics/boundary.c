@@ -58,6 +58,25 @@ static octiga_status list_faces(octiga_boundary *boundary, octiga_sample *sample
   return OCTIGA_OK;
 }
 
+/* Smooth functions go on across a regular edge of the boundary, so the sides there count as one. */
+static void spread_mixed(const octiga_geometry *geometry, bool *is_mixed) {
+  for (bool has_spread = true; has_spread;) {
+    has_spread = false;
+    for (octiga_local k = 0; k < 36 * geometry->num_patches; k++) {
+      const octiga_patch *patch = &geometry->patches[k / 36];
+      const int face = k / 6 % 6, side = k % 6;
+      const octiga_side *gluing = &patch->sides[side];
+      if (!is_mixed[k / 6] || side / 2 == face / 2 || side / 2 == geometry->dimension ||
+          gluing->neighbour < 0 || patch->rough_edges[side] >> face & 1)
+        continue;
+      bool *next = &is_mixed[6 * gluing->neighbour + 2 * gluing->axis[face / 2] +
+                             (face % 2 != gluing->reversed[face / 2])];
+      has_spread = has_spread || !*next;
+      *next = true;
+    }
+  }
+}
+
 static octiga_status separate_strong(octiga_boundary *boundary, const octiga_forest *forest,
                                      const bool *is_mixed) {
   for (size_t i = 0; i < boundary->all.count; i++) {
@@ -92,6 +111,8 @@ octiga_status octiga_boundary_init(octiga_boundary *boundary, const octiga_space
   if (status == OCTIGA_OK) {
     MPI_Allreduce(MPI_IN_PLACE, is_mixed, num_sides, MPI_C_BOOL, MPI_LOR, forest->comm);
     MPI_Allreduce(MPI_IN_PLACE, &boundary->holds_constant, 1, MPI_C_BOOL, MPI_LOR, forest->comm);
+    if (space->settings.c > 0 && space->degree > 1)
+      spread_mixed(forest->geometry, is_mixed);
     status = octiga_agree(forest->comm, separate_strong(boundary, forest, is_mixed));
   }
   octiga_sample_destroy(sample);

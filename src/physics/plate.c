@@ -32,17 +32,18 @@ int octiga_plate_terms(octiga_batch *batch, void *context) {
 }
 
 /* Nitsche's method for the slope:  - M(u) dv/dn - M(v) (du/dn - slope) + penalty (du/dn - slope)
- * dv/dn, with M the moment about the edge. Second derivatives of cubics have |M|^2 on a face at
- * most 16 / h of that on the element, for each of 3 faces. */
+ * dv/dn, with M the moment about the edge. For degree p, |M|^2 on a face is at
+ * most (p + 1)^2 / h of that on the element, for each of 3 faces. */
 static void clamp(octiga_batch *batch, const octiga_problem *problem,
                   const octiga_function *deflection) {
   const int count = octiga_batch_count(batch), dimension = octiga_batch_dimension(batch);
   const double *ratio = read_ratio(batch, problem), *const *n = batch->places->normal;
+  const int order = batch->sample->space->degree + 1;
   double *gradient[3], *slope = octiga_batch_scratch(batch), *penalty = octiga_batch_scratch(batch);
   octiga_batch_gradient(batch, deflection, gradient);
   for (int i = 0; i < count; i++) {
     slope[i] = gradient[0][i] * n[0][i] + gradient[1][i] * n[1][i] + gradient[2][i] * n[2][i];
-    penalty[i] = 96 * octiga_sample_inverse_width(batch->sample, i);
+    penalty[i] = 6 * order * order * octiga_sample_inverse_width(batch->sample, i);
   }
   for (int j = 0; j < dimension; j++)
     for (int k = 0; k < dimension; k++) {

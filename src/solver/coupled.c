@@ -59,6 +59,7 @@ static void apply_reduced(void *context, double *in, double *out) {
 static bool wants_multigrid(const octiga_coupled *self) {
   const octiga_preconditioner choice = self->settings->preconditioner;
   return choice != OCTIGA_PRECONDITIONER_BOOMERAMG &&
+         octiga_hierarchy_exists(self->tangent->space) &&
          !(self->tangent->traits & OCTIGA_IS_DEGENERATE) &&
          (choice == OCTIGA_PRECONDITIONER_MULTIGRID ||
           !(self->tangent->traits & OCTIGA_HAS_HESSIANS));
@@ -67,6 +68,7 @@ static bool wants_multigrid(const octiga_coupled *self) {
 /* Collective. */
 static octiga_status prepare_operator(octiga_coupled *self) {
   const octiga_tangent *tangent = self->tangent;
+  OCTIGA_TRY(octiga_check_preconditioner(tangent->space, self->settings));
   if (!wants_multigrid(self))
     return OCTIGA_OK;
   OCTIGA_TRY(octiga_hierarchy_create(tangent->space, &self->hierarchy));

@@ -24,15 +24,26 @@ static octiga_status prepare_matrix_free(octiga_engine *engine, double *load) {
              : OCTIGA_OK;
 }
 
+octiga_status octiga_check_preconditioner(const octiga_space *space,
+                                          const octiga_solver_settings *settings) {
+  if (settings->preconditioner != OCTIGA_PRECONDITIONER_MULTIGRID || octiga_hierarchy_exists(space))
+    return OCTIGA_OK;
+  return OCTIGA_REFUSE(
+      "%s: the preconditioner 'multigrid' needs cubic splines with c0 interfaces; use 'auto'",
+      settings->origin);
+}
+
 octiga_status octiga_engine_init(octiga_engine *engine, const octiga_space *space,
                                  const octiga_scalar_form *form,
                                  const octiga_solver_settings *settings, double *load) {
   *engine = (octiga_engine){
       .space = space, .form = form, .settings = settings, .has_faces = form->num_faces > 0};
   MPI_Comm comm = space->layout.comm;
+  OCTIGA_TRY(octiga_check_preconditioner(space, settings));
   if (!form->source) {
     OCTIGA_TRY(octiga_agree(comm, octiga_assemble_faces(space, form, &engine->matrix, load)));
-  } else if (settings->preconditioner == OCTIGA_PRECONDITIONER_BOOMERAMG) {
+  } else if (settings->preconditioner == OCTIGA_PRECONDITIONER_BOOMERAMG ||
+             !octiga_hierarchy_exists(space)) {
     OCTIGA_TRY(octiga_agree(comm, octiga_assemble(space, form, &engine->matrix, load)));
   } else {
     MPI_Allreduce(MPI_IN_PLACE, &engine->has_faces, 1, MPI_C_BOOL, MPI_LOR, comm);

@@ -55,4 +55,8 @@ void octiga_engine_release(octiga_engine *engine);
 octiga_status octiga_make_unity(const octiga_space *space, double **unity);
 octiga_status octiga_make_scale(const octiga_space *space, double **scale);
 
+/* Refuses a preconditioner that the space cannot have. */
+octiga_status octiga_check_preconditioner(const octiga_space *space,
+                                          const octiga_solver_settings *settings);
+
 #endif

@@ -22,31 +22,14 @@ static octiga_status integrate(const octiga_floating *floating, const octiga_spa
   return OCTIGA_OK;
 }
 
-/* Whether a dof interpolates at the first corner of the first patch. */
-static bool is_at_first_corner(const octiga_space *space, octiga_local dof) {
-  double point[3];
-  const octiga_cell *leaf = &space->forest->leaves[octiga_space_site(space, dof, point)];
-  bool is_there = leaf->patch == 0;
-  for (int j = 0; j < 3; j++)
-    is_there = is_there && leaf->x[j] == 0 && point[j] == 0;
-  return is_there;
-}
-
-/* The function at a patch's corner is the only one that is not 0 there, on every level of the mesh.
- */
 static void pin(const octiga_floating *floating, const octiga_space *space, double *fixed,
                 double *field) {
   const octiga_layout *layout = floating->layout;
-  octiga_global id = INT64_MAX;
-  for (octiga_local dof = 0; dof < layout->num_owned && id == INT64_MAX; dof++)
-    if (is_at_first_corner(space, dof))
-      id = layout->first_id + dof;
-  MPI_Allreduce(MPI_IN_PLACE, &id, 1, OCTIGA_MPI_GLOBAL, MPI_MIN, layout->comm);
-  const octiga_local pinned = octiga_layout_find(layout, id);
+  const octiga_local pinned = octiga_layout_find(layout, octiga_space_find_corner(space));
   double offset = 0;
   if (pinned >= 0) {
     fixed[pinned] = 1;
-    offset = pinned < layout->num_owned ? field[pinned] : 0;
+    offset = pinned < layout->num_owned ? field[pinned] / floating->unity[pinned] : 0;
   }
   MPI_Allreduce(MPI_IN_PLACE, &offset, 1, MPI_DOUBLE, MPI_SUM, layout->comm);
   for (octiga_local dof = 0; dof < layout->num_local; dof++)

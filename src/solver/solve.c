@@ -112,8 +112,8 @@ octiga_status octiga_solve_form(const octiga_space *space, const octiga_equation
                                 octiga_outcome *outcome) {
   const int patience = space->forest->dimension == 2 ? 60 : 300;
   const octiga_function *diffusion = equation->form->diffusion;
-  if (settings->preconditioner != OCTIGA_PRECONDITIONER_AUTO || !diffusion ||
-      !diffusion->evaluate || settings->max_iterations <= patience)
+  if (settings->preconditioner != OCTIGA_PRECONDITIONER_AUTO || !octiga_hierarchy_exists(space) ||
+      !diffusion || !diffusion->evaluate || settings->max_iterations <= patience)
     return attempt(space, equation, settings, field, outcome);
   octiga_solver_settings tried = *settings;
   tried.max_iterations = patience;

@@ -1,8 +1,33 @@
 libinternal_la_SOURCES += \
+  src/space/cubic/groups.c \
+  src/space/cubic/groups.h \
+  src/space/cubic/lattice.c \
+  src/space/cubic/lattice.h \
+  src/space/cubic/levels.c \
+  src/space/cubic/levels.h \
+  src/space/cubic/line.c \
+  src/space/cubic/line.h \
+  src/space/cubic/strip.c \
+  src/space/cubic/strip.h \
   src/space/extraction.c \
   src/space/extraction.h \
+  src/space/family.h \
   src/space/field.c \
   src/space/field.h \
+  src/space/hierarchical/admissible.c \
+  src/space/hierarchical/bsplines.c \
+  src/space/hierarchical/bsplines.h \
+  src/space/hierarchical/cells.c \
+  src/space/hierarchical/hierarchical.c \
+  src/space/hierarchical/hierarchical.h \
+  src/space/hierarchical/rough.c \
+  src/space/hierarchical/selection.c \
+  src/space/hierarchical/selection.h \
+  src/space/hierarchical/shapes.c \
+  src/space/hierarchical/shapes.h \
+  src/space/hierarchical/smoothing.c \
+  src/space/hierarchical/smoothing.h \
+  src/space/hierarchical/transfer.c \
   src/space/hierarchy.c \
   src/space/hierarchy.h \
   src/space/octree/basis.c \
@@ -10,22 +35,18 @@ libinternal_la_SOURCES += \
   src/space/octree/cells.c \
   src/space/octree/cells.h \
   src/space/octree/expand.c \
-  src/space/octree/groups.c \
-  src/space/octree/groups.h \
-  src/space/octree/lattice.c \
-  src/space/octree/lattice.h \
   src/space/octree/levels.c \
-  src/space/octree/line.c \
-  src/space/octree/line.h \
   src/space/octree/node.c \
   src/space/octree/node.h \
   src/space/octree/octree.c \
+  src/space/octree/octree.h \
   src/space/octree/sieve.c \
-  src/space/octree/strip.c \
-  src/space/octree/strip.h \
   src/space/octree/survey.c \
   src/space/octree/survey.h \
+  src/space/settings.h \
+  src/space/space.c \
   src/space/space.h \
+  src/space/tiers.h \
   src/space/ties.c \
   src/space/ties.h \
   src/space/truncation.c \

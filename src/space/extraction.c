@@ -2,11 +2,12 @@
 
 #include <string.h>
 
+#include "space/tiers.h"
 #include "spline/bspline.h"
 
-/* In the catalogue an operator is this, then its fibres, its factors and its terms. */
+/* In the catalogue an operator is this, then its tiers, its fibres, its factors and its terms. */
 typedef struct header {
-  int32_t num_terms, num_fibres, num_factors[3], unused;
+  int32_t num_terms, num_fibres, num_factors[3], num_tiers;
 } header;
 
 void octiga_extraction_table_init(octiga_extraction_table *table, int degree) {
@@ -18,6 +19,7 @@ void octiga_extraction_table_release(octiga_extraction_table *table) {
   octiga_catalogue_release(&table->operators);
   free(table->bernstein.data);
   free(table->is_split.data);
+  free(table->maps.data);
   free(table->scratch.data);
   free(table->extractions);
   *table = (octiga_extraction_table){0};
@@ -55,18 +57,22 @@ octiga_status octiga_extraction_table_add(octiga_extraction_table *table,
                                           const octiga_extraction *draft, octiga_local *number) {
   const int *factors = draft->num_factors;
   const header head = {
-      draft->num_terms, draft->num_fibres, {factors[0], factors[1], factors[2]}, 0};
-  const size_t size = sizeof head + draft->num_fibres * sizeof(octiga_fibre) +
+      draft->num_terms, draft->num_fibres, {factors[0], factors[1], factors[2]}, draft->num_tiers};
+  const size_t places =
+      draft->num_terms + (draft->num_tiers > 0 ? draft->tiers[draft->num_tiers - 1].holes_end : 0);
+  const size_t size = sizeof head + draft->num_tiers * sizeof(octiga_tier) +
+                      draft->num_fibres * sizeof(octiga_fibre) +
                       (factors[0] + factors[1] + factors[2]) * sizeof(octiga_local) +
-                      draft->num_terms * sizeof(uint16_t);
+                      places * sizeof(uint16_t);
   const size_t words = (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
   OCTIGA_TRY(OCTIGA_RESERVE(table->scratch, words));
   table->scratch.data[words - 1] = 0;
   char *at = put((char *)table->scratch.data, &head, sizeof head);
+  at = put(at, draft->tiers, draft->num_tiers * sizeof(octiga_tier));
   at = put(at, draft->fibres, draft->num_fibres * sizeof(octiga_fibre));
   for (int j = 0; j < 3; j++)
     at = put(at, draft->factors[j], factors[j] * sizeof(octiga_local));
-  put(at, draft->term_factor, draft->num_terms * sizeof(uint16_t));
+  put(at, draft->term_factor, places * sizeof(uint16_t));
   return octiga_catalogue_enter(&table->operators, table->scratch.data, words * sizeof(uint64_t),
                                 number);
 }
@@ -74,7 +80,9 @@ octiga_status octiga_extraction_table_add(octiga_extraction_table *table,
 static octiga_extraction unpack(const octiga_extraction_table *table, const header *head) {
   octiga_extraction extraction = {.num_terms = head->num_terms,
                                   .num_fibres = head->num_fibres,
-                                  .fibres = (const void *)(head + 1)};
+                                  .num_tiers = head->num_tiers,
+                                  .tiers = (const void *)(head + 1)};
+  extraction.fibres = (const void *)(extraction.tiers + extraction.num_tiers);
   const octiga_local *factor = (const void *)(extraction.fibres + extraction.num_fibres);
   for (int j = 0; j < 3; j++) {
     extraction.num_factors[j] = head->num_factors[j];
@@ -100,4 +108,22 @@ octiga_status octiga_extraction_table_finish(octiga_extraction_table *table) {
       table->max_factors = OCTIGA_MAX(table->max_factors, extraction.num_factors[j]);
   }
   return OCTIGA_OK;
+}
+
+void octiga_extraction_expand(const octiga_extraction_table *table, int dimension,
+                              const octiga_extraction *extraction, const int piece[3],
+                              const octiga_cursor *at, double *bernstein) {
+  if (extraction->num_tiers > 0) {
+    octiga_tiers_expand(table, dimension, extraction, at->term, bernstein);
+    return;
+  }
+  static const double one = 1;
+  const double *lines[3] = {&one, &one, &one};
+  for (int j = 0; j < 3 && j < dimension; j++)
+    lines[j] = octiga_factor_bernstein(table, extraction->factors[j][at->factors[j]],
+                                       extraction->pieces[j], piece[j]);
+  for (int c = 0; c <= (dimension == 3) * table->degree; c++)
+    for (int b = 0; b <= table->degree; b++)
+      for (int a = 0; a < table->stride; a++)
+        *bernstein++ = lines[0][a] * lines[1][b] * lines[2][c];
 }

@@ -1,7 +1,12 @@
 /* Bézier extraction in tensor-product factors. Equal cells share one operator.
  *
  * A cell is a grid of one or two equal pieces a direction, its Bézier elements. A function on the
- * cell is a term: the product of one univariate factor a direction. */
+ * cell is a term: the product of one univariate factor a direction.
+ *
+ * Where functions of several levels of hierarchical splines meet, the operator has tiers in place
+ * of factors. A tier is a grid of the coefficients of one level's B-splines on the cell. Its terms
+ * are put in, and a map in each direction leads to the next tier, or from the last to the Bernstein
+ * coefficients. */
 #ifndef OCTIGA_SPACE_EXTRACTION_H
 #define OCTIGA_SPACE_EXTRACTION_H
 
@@ -17,6 +22,22 @@ typedef struct octiga_fibre {
   int32_t end;
 } octiga_fibre;
 
+enum { OCTIGA_TIER_WIDTH = 12 }; /* the most coefficients in one direction */
+
+typedef struct octiga_tier_map {
+  int from, to;
+  double at[OCTIGA_TIER_WIDTH][OCTIGA_TIER_WIDTH]; /* [from][to], and 0 beyond */
+  double transposed[OCTIGA_TIER_WIDTH][OCTIGA_TIER_WIDTH];
+  uint16_t sources[OCTIGA_TIER_WIDTH]; /* for each result, a bit for each entry that is not 0 */
+} octiga_tier_map;
+
+/* Its terms end before term `end`, and its holes, which are places that stand for no B-spline,
+ * before `holes_end`. */
+typedef struct octiga_tier {
+  octiga_local maps[3];
+  uint16_t end, holes_end;
+} octiga_tier;
+
 /* Fibres and terms name a factor by its place in `factors`. In 2D, direction 2 has one piece and no
  * factors, and the fibres name factor 0 of it. */
 typedef struct octiga_extraction {
@@ -24,7 +45,10 @@ typedef struct octiga_extraction {
   int pieces[3], num_factors[3];
   const octiga_fibre *fibres;
   const octiga_local *factors[3]; /* numbers in the table */
-  const uint16_t *term_factor;    /* each term's factor in direction 0 */
+  const uint16_t *term_factor; /* each term's factor in direction 0; with tiers, its place, and then
+                                  the holes */
+  int num_tiers;
+  const octiga_tier *tiers; /* from the coarsest */
 } octiga_extraction;
 
 typedef struct octiga_extraction_table {
@@ -33,6 +57,8 @@ typedef struct octiga_extraction_table {
   octiga_catalogue factor_knots, operators;
   OCTIGA_ARRAY(double) bernstein; /* for each factor: on the whole cell, then on each half */
   OCTIGA_ARRAY(bool) is_split;    /* whether a factor has a knot in the middle */
+  OCTIGA_ARRAY(octiga_tier_map) maps;
+  bool truncates; /* a term replaces the coefficient at its place, and else adds to it */
   OCTIGA_ARRAY(uint64_t) scratch;
   octiga_extraction *extractions; /* once finished */
   int max_terms, max_fibres, max_factors;
@@ -59,6 +85,33 @@ static inline const double *octiga_factor_bernstein(const octiga_extraction_tabl
                                                     octiga_local factor, int pieces, int piece) {
   return table->bernstein.data + ((size_t)factor * 3 + (pieces - 1) + piece) * table->stride;
 }
+
+/* Steps through the terms of an operator. It starts as {.term = -1}. With tiers, only `term`
+ * counts. */
+typedef struct octiga_cursor {
+  int term, fibre;
+  int factors[3];
+} octiga_cursor;
+
+static inline bool octiga_cursor_next(const octiga_extraction *extraction, octiga_cursor *at) {
+  if (++at->term >= extraction->num_terms || extraction->num_tiers > 0)
+    return at->term < extraction->num_terms;
+  at->fibre += at->term == extraction->fibres[at->fibre].end;
+  at->factors[0] = extraction->term_factor[at->term];
+  at->factors[1] = extraction->fibres[at->fibre].factor[0];
+  at->factors[2] = extraction->fibres[at->fibre].factor[1];
+  return true;
+}
+
+/* How many Bernstein coefficients an element has, with direction 0 padded to the stride. */
+static inline int octiga_bernstein_length(const octiga_extraction_table *table, int dimension) {
+  return table->stride * (table->degree + 1) * (dimension == 3 ? table->degree + 1 : 1);
+}
+
+/* Those of one term. */
+void octiga_extraction_expand(const octiga_extraction_table *table, int dimension,
+                              const octiga_extraction *extraction, const int piece[3],
+                              const octiga_cursor *at, double *bernstein);
 
 /* What the partition evens out. A Bézier element has work at its points, and for each term. */
 static inline int octiga_element_cost(int dimension, int terms) {

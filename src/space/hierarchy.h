@@ -53,7 +53,8 @@ typedef OCTIGA_ARRAY(octiga_extension) octiga_extensions;
 /* A node that carries a function. Both have the same owner. */
 typedef struct octiga_anchor {
   octiga_local node;
-  octiga_local dof; /* the active function at the same place, on this level or a finer one */
+  octiga_local dof; /* the active function at the same place, on this level or a finer one; -1 if
+                       that is not known */
 } octiga_anchor;
 
 /* A vector on a level has layout.num_local + 1 entries. The last stands for every missing node, and
@@ -84,6 +85,8 @@ typedef struct octiga_seat {
 typedef struct octiga_hierarchy {
   const octiga_space *space;
   int num_levels;
+  bool is_plain; /* each function is one node's B-spline, and reaches no leaf coarser than itself */
+  bool is_truncated; /* an active function replaces what the coarser levels have at its node */
   octiga_level levels[OCTIGA_NUM_LEVELS];
   octiga_catalogue windows, refinements;
   octiga_seat *seats; /* of the local leaves */
@@ -93,6 +96,9 @@ static inline const octiga_window *octiga_hierarchy_window(const octiga_hierarch
                                                            octiga_local number) {
   return octiga_catalogue_key(&hierarchy->windows, number);
 }
+
+/* Whether a space has one: it must be cubic, and C0 between patches. */
+bool octiga_hierarchy_exists(const octiga_space *space);
 
 /* Collective. The space must outlive the hierarchy. */
 octiga_status octiga_hierarchy_create(const octiga_space *space, octiga_hierarchy **hierarchy);

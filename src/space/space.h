@@ -9,9 +9,11 @@
 #include "base/layout.h"
 #include "forest/forest.h"
 #include "space/extraction.h"
+#include "space/settings.h"
 
 typedef struct octiga_space {
   octiga_forest *forest;
+  octiga_space_settings settings;
   int degree;
   bool is_rational;     /* its functions are the splines over the geometry's weight function */
   octiga_layout layout; /* global ids do not depend on the number of ranks */
@@ -21,8 +23,9 @@ typedef struct octiga_space {
   size_t *cell_start;            /* where each cell's dofs start in `dofs`, and where they end */
   octiga_local *dofs;
 
-  struct octiga_basis *basis; /* what only the spline family knows */
-  octiga_mesh *mesh;          /* the public handle that holds it, if any */
+  struct octiga_basis *basis;         /* what only octree splines know */
+  struct octiga_selection *selection; /* and only hierarchical ones */
+  octiga_mesh *mesh;                  /* the public handle that holds it, if any */
 } octiga_space;
 
 static inline const octiga_extraction *octiga_space_extraction(const octiga_space *space,
@@ -34,12 +37,19 @@ static inline const octiga_local *octiga_space_dofs(const octiga_space *space, o
   return space->dofs + space->cell_start[cell];
 }
 
-/* Collective. The octree splines on `forest`, which the space takes over, even if this fails.
+/* Collective. The splines on `forest`, which the space takes over, even if this fails. For smooth
+ * interfaces, the geometry must have been smoothed.
  *
- * The space's own forest may be another. It is refined until no function overlaps a cell more than
- * `max_overlap` levels finer than itself, unless that is 0, and it is partitioned by the cost of
- * the cells. */
-octiga_status octiga_space_build(octiga_forest *forest, int max_overlap, octiga_space **space);
+ * The space's own forest may be another. It is refined until the overlaps are within their bound,
+ * and it may be partitioned anew. */
+octiga_status octiga_space_build(octiga_forest *forest, const octiga_space_settings *settings,
+                                 octiga_space **space);
+
+/* Collective. Splits the marked local cells, and as many round each as it takes to enrich the space
+ * there. They are split in `onto`, which is the space's forest or a coarser one. In a coarser one
+ * `refined` is NULL if none can be. */
+octiga_status octiga_space_refine(const octiga_space *space, const bool *marks,
+                                  const octiga_forest *onto, octiga_forest **refined);
 
 /* NULL is allowed. */
 void octiga_space_free(octiga_space *space);
@@ -50,11 +60,15 @@ bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int fac
 /* Whether gradients are continuous everywhere. */
 bool octiga_space_is_smooth(const octiga_space *space);
 
-/* Where an owned dof interpolates: a local cell, and a point of it in [0, 1]^dimension. */
+/* Where an owned dof of octree splines interpolates: a local cell, and a point of it in [0,
+ * 1]^dimension. */
 octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, double point[3]);
 
-/* Collective. The field that is 1 everywhere. The basis is no partition of unity, so its
- * coefficients lie in [0, 1]. */
+/* Collective. The id of the coarsest function at the first corner of the first patch. It has a part
+ * in the constant. */
+octiga_global octiga_space_find_corner(const octiga_space *space);
+
+/* Collective. The field that is 1 everywhere. Its coefficients lie in [0, 1]. */
 octiga_status octiga_space_unity(const octiga_space *space, double *unity);
 
 /* Collective. Writes a field of `coarse` in the space `fine`, exactly. The fine forest is a
@@ -62,7 +76,8 @@ octiga_status octiga_space_unity(const octiga_space *space, double *unity);
 octiga_status octiga_space_transfer(const octiga_space *coarse, const double *field,
                                     const octiga_space *fine, double *transferred);
 
-/* A function on one patch, by its local knot vectors in the patch's parameters. */
+/* A function on one patch, by its local knot vectors in the patch's parameters. It is not
+ * truncated. */
 typedef struct octiga_spline {
   octiga_global id;
   octiga_local patch;

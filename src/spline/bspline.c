@@ -78,3 +78,16 @@ void octiga_bspline_extract(int degree, const double *knots, double lower, doubl
     bernstein[i] = octiga_bspline_blossom(degree, knots, (lower + upper) / 2, arguments);
   }
 }
+
+double octiga_bernstein_blossom(int count, const double *bernstein, int degree,
+                                const double *arguments) {
+  double values[OCTIGA_MAX_ORDER + 1] = {0};
+  memcpy(values, bernstein, count * sizeof *values);
+  for (int n = count; n <= degree; n++)
+    for (int i = n; i > 0; i--)
+      values[i] = (i * values[i - 1] + (n - i) * values[i]) / n;
+  for (int k = 0; k < degree; k++)
+    for (int i = 0; i + k < degree; i++)
+      values[i] += arguments[k] * (values[i + 1] - values[i]);
+  return values[0];
+}

@@ -25,4 +25,9 @@ double octiga_bspline_blossom(int degree, const double *knots, double place,
 void octiga_bspline_extract(int degree, const double *knots, double lower, double upper,
                             double *bernstein);
 
+/* The coefficient, in a B-spline of `degree` with these inner knots, of the polynomial with `count`
+ * Bernstein coefficients on [0, 1]. It may be of a lower degree. */
+double octiga_bernstein_blossom(int count, const double *bernstein, int degree,
+                                const double *arguments);
+
 #endif

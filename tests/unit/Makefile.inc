@@ -3,6 +3,7 @@ check_PROGRAMS += \
   tests/unit/test_base \
   tests/unit/test_forest \
   tests/unit/test_fuzz \
+  tests/unit/test_hierarchical \
   tests/unit/test_interface \
   tests/unit/test_interface_errors \
   tests/unit/test_interface_time \
@@ -17,6 +18,7 @@ forest_test_support = $(geometry_test_support) \
 tests_unit_test_base_SOURCES = tests/unit/test_base.c $(forest_test_support)
 tests_unit_test_forest_SOURCES = tests/unit/test_forest.c $(forest_test_support)
 tests_unit_test_fuzz_SOURCES = tests/unit/test_fuzz.c tests/fuzz/targets.c tests/fuzz/targets.h
+tests_unit_test_hierarchical_SOURCES = tests/unit/test_hierarchical.c $(forest_test_support)
 interface_test_support = $(forest_test_support) \
   tests/unit/test_interface_support.c \
   tests/unit/test_interface_support.h

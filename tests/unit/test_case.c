@@ -79,7 +79,7 @@ static void defaults_fill_what_is_left_out(void **state) {
   (void)state;
   octiga_case *c = load("geometry: cube\nproblem: {}\nadapt:\n", NULL);
   assert_true(c->geometry->dimension == 3 && octiga_geometry_count_trees(c->geometry) == 1);
-  assert_true(c->mesh.level == 3 && c->mesh.max_overlap == 3 && c->mesh.num_points == 0);
+  assert_true(c->mesh.level == 3 && c->mesh.space.max_overlap == 3 && c->mesh.num_points == 0);
   assert_true(c->problem.type == OCTIGA_POISSON && c->problem.num_conditions == 0);
   assert_true(octiga_function_is_zero(c->problem.source));
   assert_true(octiga_function_is_zero(c->problem.reaction));
@@ -125,7 +125,7 @@ static void every_key_arrives(void **state) {
   (void)state;
   octiga_case *c = load(full, NULL);
   assert_true(octiga_geometry_count_trees(c->geometry) == 9);
-  assert_true(c->mesh.level == 2 && c->mesh.max_overlap == 0 && c->mesh.num_points == 1);
+  assert_true(c->mesh.level == 2 && c->mesh.space.max_overlap == 0 && c->mesh.num_points == 1);
   const octiga_mesh_point *point = c->mesh.points;
   assert_true(point->patch == 0 && point->level == 6);
   assert_true(hypot(point->parameters[0] - 0.25, point->parameters[1] - 0.75) < 1e-12);

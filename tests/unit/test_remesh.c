@@ -82,7 +82,7 @@ static void check_projection(const char *name, uint64_t seed) {
   for (int k = 0; k < 3; k++) {
     octiga_forest *forest = k < 2 ? refine_at_random(base, &seed, 3, base->max_level + 1) : base;
     partition_at_random(&forest, &seed);
-    ASSERT_OK(octiga_space_build(forest, 0, &spaces[k]));
+    ASSERT_OK(octiga_space_build(forest, &(octiga_space_settings){0}, &spaces[k]));
   }
   octiga_field fine = random_field(spaces[0]), coarse = random_field(spaces[2]), moved, exact, back;
   double before[2], after[2];

@@ -42,10 +42,13 @@ static void assert_same(const octiga_layout *layout, double *a, const double *b)
   assert_true(norm(layout, b) > 0);
 }
 
+static octiga_space_type type;
+
 static octiga_space *random_space(MPI_Comm comm, const octiga_geometry *geometry, uint64_t seed) {
-  const int max_overlap = random_below(&seed, 3);
+  const octiga_space_settings settings = {
+      .type = type, .degree = 3, .max_overlap = random_below(&seed, 3)};
   octiga_space *space = NULL;
-  ASSERT_OK(octiga_space_build(random_forest(comm, geometry, &seed), max_overlap, &space));
+  ASSERT_OK(octiga_space_build(random_forest(comm, geometry, &seed), &settings, &space));
   return space;
 }
 
@@ -119,11 +122,23 @@ static void test_the_cycle_is_symmetric_and_that_of_one_rank(void **state) {
   for_each_shape(check_cycle);
 }
 
+static void check_hierarchical(const octiga_geometry *geometry, uint64_t seed) {
+  type = seed % 3 ? OCTIGA_THB : OCTIGA_HB;
+  check_operator(geometry, seed);
+  check_cycle(geometry, seed);
+}
+
+static void test_both_for_hierarchical_splines(void **state) {
+  (void)state;
+  for_each_shape(check_hierarchical);
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_matrix_free_equals_assembled),
       cmocka_unit_test(test_the_cycle_is_symmetric_and_that_of_one_rank),
+      cmocka_unit_test(test_both_for_hierarchical_splines),
   };
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

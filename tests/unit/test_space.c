@@ -26,7 +26,8 @@ static spline_list list_splines(const octiga_space *space) {
 
 static octiga_space *make_space(octiga_forest *forest, int max_overlap) {
   octiga_space *space = NULL;
-  ASSERT_OK(octiga_space_build(forest, max_overlap, &space));
+  ASSERT_OK(
+      octiga_space_build(forest, &(octiga_space_settings){.max_overlap = max_overlap}, &space));
   return space;
 }
 

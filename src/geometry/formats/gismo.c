@@ -144,15 +144,11 @@ static octiga_status check_no_trimming(reader *self) {
 static octiga_status read_patch(reader *self, octiga_local index) {
   octiga_geometry *geometry = self->draft->geometry;
   const octiga_xml_element *element = self->chosen.data[index].element;
-  const char *type = octiga_xml_attribute(self->xml, element, "type");
   const int dimension = octiga_gismo_dimension(self->xml, element);
   self->draft->line = element->line;
-  if (dimension == 0 && strstr(type, "HBSpline"))
-    return OCTIGA_REFUSE("it is a hierarchical (THB) spline, which this release does not take as "
-                         "a geometry");
   if (dimension == 0)
-    return OCTIGA_REFUSE("its type must be TensorBSpline2, TensorNurbs2, TensorBSpline3 or "
-                         "TensorNurbs3");
+    return OCTIGA_REFUSE("its type must be TensorBSpline2, TensorNurbs2, THBSpline2 or HBSpline2, "
+                         "or one of these with 3");
   if (index == 0)
     geometry->dimension = geometry->space_dimension = dimension;
   if (dimension != geometry->dimension)

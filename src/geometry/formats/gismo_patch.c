@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
-#include "geometry/formats/gismo_numbers.h"
+#include "geometry/formats/gismo_hierarchy.h"
 #include "geometry/patch.h"
 #include "geometry/vector.h"
 
@@ -18,11 +18,12 @@ typedef struct reader {
 } reader;
 
 int octiga_gismo_dimension(const octiga_xml *xml, const octiga_xml_element *element) {
-  static const char *const types[] = {"BSpline",      "Nurbs",          "TensorBSpline2",
-                                      "TensorNurbs2", "TensorBSpline3", "TensorNurbs3"};
-  for (int t = 0; t < 6; t++)
+  static const char *const types[] = {
+      "BSpline",      "Nurbs",      "TensorBSpline2", "TensorNurbs2", "TensorBSpline3",
+      "TensorNurbs3", "THBSpline2", "HBSpline2",      "THBSpline3",   "HBSpline3"};
+  for (int t = 0; t < 10; t++)
     if (octiga_same_word(octiga_xml_attribute(xml, element, "type"), types[t]))
-      return t / 2 + 1;
+      return t / 2 + (t < 6 ? 1 : -1);
   return 0;
 }
 
@@ -87,7 +88,8 @@ static octiga_status read_exactly(reader *self, const octiga_xml_element *elemen
 }
 
 /* Allocates the patch only once the file has shown that it holds so many points. */
-static octiga_status read_points(reader *self, const octiga_xml_element *element) {
+static octiga_status read_points(reader *self, const octiga_xml_element *element,
+                                 const octiga_xml_element *hierarchy) {
   const int dimension = self->draft->geometry->dimension;
   double total = 1;
   for (int j = 0; j < dimension; j++)
@@ -99,10 +101,25 @@ static octiga_status read_points(reader *self, const octiga_xml_element *element
   OCTIGA_TRY(
       octiga_gismo_integer(self->xml, coefs, "geoDim", dimension, 3, &given, &self->draft->line));
   const size_t count = (size_t)total, width = (size_t)given;
-  OCTIGA_TRY(read_exactly(self, coefs, "the control points", count * width));
+  if (!hierarchy)
+    OCTIGA_TRY(read_exactly(self, coefs, "the control points", count * width));
+  else
+    OCTIGA_TRY(octiga_gismo_numbers(self->xml, coefs, "the control points", &self->numbers,
+                                    &self->draft->line));
+  if (self->numbers.count < count * width)
+    return OCTIGA_REFUSE("expected at least %zu numbers for the control points, but found %zu",
+                         count * width, self->numbers.count);
   OCTIGA_TRY(octiga_patch_allocate(self->patch, dimension, self->degrees, self->num_points));
+  for (int j = 0; j < dimension; j++)
+    OCTIGA_TRY(set_knots(self, j));
   const bool by_coordinate =
       octiga_same_word(octiga_xml_attribute(self->xml, coefs, "order"), "coordinates");
+  if (hierarchy)
+    return octiga_gismo_unfold(
+        self->xml, hierarchy,
+        octiga_lower_case(octiga_xml_attribute(self->xml, element, "type")[0]) == 't',
+        &(octiga_gismo_points){&self->numbers, width, by_coordinate, coefs->line}, self->patch,
+        &self->draft->line);
   for (size_t i = 0; i < self->numbers.count; i++) {
     const size_t n = by_coordinate ? i % count : i / width;
     self->patch->points[n][by_coordinate ? i / count : i % width] = self->numbers.data[i];
@@ -159,13 +176,14 @@ static octiga_status read_patch(reader *self, const octiga_xml_element *element)
   const octiga_xml_element *outer = NULL, *tensor = NULL, *weights = NULL;
   OCTIGA_TRY(require_child(self, element, "Basis", &outer));
   OCTIGA_TRY(require_child(self, outer, "Basis", &tensor));
-  /* A NURBS basis wraps the tensor basis, whose own children hold the knots. */
-  if (octiga_xml_child(self->xml, tensor, "Basis"))
+  const char *type = octiga_xml_attribute(self->xml, element, "type");
+  const bool is_hierarchical =
+      octiga_lower_case(type[0]) == 'h' || octiga_lower_case(type[1]) == 'h';
+  /* A NURBS or hierarchical basis wraps the tensor basis, whose own children hold the knots. */
+  if (!is_hierarchical && octiga_xml_child(self->xml, tensor, "Basis"))
     OCTIGA_TRY(require_child(self, outer, "weights", &weights));
-  OCTIGA_TRY(read_directions(self, weights ? tensor : outer));
-  OCTIGA_TRY(read_points(self, element));
-  for (int j = 0; j < self->draft->geometry->dimension; j++)
-    OCTIGA_TRY(set_knots(self, j));
+  OCTIGA_TRY(read_directions(self, weights || is_hierarchical ? tensor : outer));
+  OCTIGA_TRY(read_points(self, element, is_hierarchical ? outer : NULL));
   const octiga_xml_element *steps = octiga_xml_child(self->xml, element, "transform");
   if (steps)
     OCTIGA_TRY(transform(self, steps));

@@ -1,5 +1,6 @@
 /* Bézier extraction, summed along the fibres, then over the fibres of a layer, then over layers. */
 #include "operator/kernels/vector.h"
+#include "space/tiers.h"
 
 SPECIALISED const double *factor_on_piece(const octiga_space *space,
                                           const octiga_extraction *extraction, const int piece[3],
@@ -45,6 +46,15 @@ SPECIALISED void extract_sized(int order, int stride, int offset, const octiga_s
 
 KERNEL void extract(const octiga_space *space, octiga_local cell, const int piece[3],
                     const double *field, double *bernstein) {
+  const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+  if (extraction->num_tiers > 0) {
+    octiga_tier_grid grid;
+    octiga_tiers_gather(&space->table, space->forest->dimension, extraction,
+                        octiga_space_dofs(space, cell), field, grid);
+    octiga_tier_apply(&space->table, space->forest->dimension,
+                      extraction->tiers[extraction->num_tiers - 1].maps, false, grid, bernstein);
+    return;
+  }
   if (space->degree == 3) {
     extract_sized(4, 4, 0, space, cell, piece, field, bernstein);
     return;
@@ -86,6 +96,12 @@ SPECIALISED void distribute_sized(int order, int stride, int offset, const octig
 
 KERNEL void distribute(const octiga_space *space, octiga_local cell, const int piece[3],
                        const double *moments, double *result) {
+  const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+  if (extraction->num_tiers > 0) {
+    octiga_tiers_scatter(&space->table, space->forest->dimension, extraction, moments,
+                         octiga_space_dofs(space, cell), result);
+    return;
+  }
   if (space->degree == 3) {
     distribute_sized(4, 4, 0, space, cell, piece, moments, result);
     return;

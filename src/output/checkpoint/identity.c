@@ -51,7 +51,10 @@ json_t *octiga_describe_geometry(const octiga_geometry *geometry) {
 }
 
 json_t *octiga_describe_space(const octiga_state *state) {
-  return json_pack("{sssisb}", "type", "octree", "degree", 3, "rational", state->is_rational);
+  const octiga_space_settings *space = &state->settings;
+  return json_pack("{sssisbso*}", "type", octiga_space_names[space->type], "degree", space->degree,
+                   "rational", space->is_rational, "c",
+                   space->c > 0 ? json_integer(space->c) : NULL);
 }
 
 static bool has_geometry(const json_t *stored, const octiga_geometry *geometry) {

@@ -70,8 +70,10 @@ static octiga_status read_space(octiga_state *state, octiga_archive *archive) {
     status = octiga_forest_assemble(like, leaves, count, &forest);
   free(leaves);
   OCTIGA_TRY(status);
-  OCTIGA_TRY(octiga_space_build(forest, 0, &state->space));
-  state->space->is_rational = state->is_rational;
+  octiga_space_settings unbounded = state->settings;
+  unbounded.max_overlap = 0;
+  OCTIGA_TRY(octiga_space_build(forest, &unbounded, &state->space));
+  state->space->settings = state->settings;
   const octiga_local cells = state->space->forest->num_local;
   OCTIGA_TRY(octiga_agree(like->comm, OCTIGA_ALLOCATE(state->squares, cells)));
   return octiga_archive_read(archive, "indicators", state->squares, cells * sizeof(double));

@@ -15,7 +15,7 @@ typedef struct octiga_stored_field {
 typedef struct octiga_state {
   /* A reader gives these and the fields' names and components, and the file must agree. */
   const octiga_forest *forest; /* any on the same trees */
-  bool is_rational;
+  octiga_space_settings settings;
   const char *identity; /* lines "key=value" */
   int num_fields, num_numbers;
   octiga_stored_field *fields;

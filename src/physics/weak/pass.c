@@ -230,8 +230,9 @@ octiga_status octiga_pass_assemble(octiga_pass *pass, octiga_tangent *tangent, d
     octiga_layout_accumulate(layout, load + (size_t)c * layout->num_local);
   if (tangent->traits & OCTIGA_TESTS_HESSIANS && !octiga_space_is_smooth(unknown->space))
     return OCTIGA_REFUSE("%s is of fourth order, and needs a space with continuous gradients; but "
-                         "that on %s is only C0 across an interface, a seam, a pole or a C0 knot",
-                         pass->form->problem->origin, unknown->space->forest->geometry->name);
+                         "that on %s is only C0 across an interface, a seam, a pole or a C0 knot%s",
+                         pass->form->problem->origin, unknown->space->forest->geometry->name,
+                         unknown->space->degree == 1 ? ", as all knots are for degree 1" : "");
   return OCTIGA_OK;
 }
 

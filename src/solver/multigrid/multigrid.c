@@ -85,7 +85,40 @@ static void spread_load(const octiga_multigrid *self, const double *functional) 
   }
 }
 
-/* The transpose: from every level's `correction` and seam to the coefficients of the dofs. */
+/* A truncated function's coefficient is its node's, in the sum of its level and the coarser ones.
+ * So all nodes pass their load on. The seam gets the rest of its own in solve_seam. */
+static void spread_truncated(const octiga_multigrid *self, const double *functional) {
+  for (int l = self->hierarchy->num_levels - 1; l >= 0; l--) {
+    const octiga_stage *stage = &self->stages[l];
+    const octiga_level *level = stage->level;
+    const octiga_seam *seam = &self->seams[l];
+    octiga_level_clear(level, stage->load);
+    if (l + 1 < self->hierarchy->num_levels) {
+      octiga_hierarchy_restrict(self->hierarchy, l + 1, stage[1].load, stage->load);
+      octiga_layout_accumulate(&level->layout, stage->load);
+    }
+    for (size_t i = 0; i < level->active.count; i++)
+      stage->load[level->active.data[i].node] += functional[level->active.data[i].dof];
+    for (size_t i = 0; i < seam->anchors.count; i++)
+      seam->load[i] = functional[seam->anchors.data[i].dof];
+  }
+}
+
+static void collect_truncated(const octiga_multigrid *self, double *field) {
+  for (int l = 0; l < self->hierarchy->num_levels; l++) {
+    const octiga_stage *stage = &self->stages[l];
+    const octiga_seam *seam = &self->seams[l];
+    for (size_t i = 0; i < stage->level->active.count; i++) {
+      const octiga_anchor anchor = stage->level->active.data[i];
+      field[anchor.dof] = stage->correction[anchor.node] + (l > 0 ? stage->spline[anchor.node] : 0);
+    }
+    for (size_t i = 0; i < seam->anchors.count; i++)
+      field[seam->anchors.data[i].dof] += seam->solution[i];
+  }
+}
+
+/* The transpose of spread_load: from every level's `correction` and seam to the coefficients of the
+ * dofs. */
 static void collect_corrections(const octiga_multigrid *self, double *field) {
   for (int l = 0; l < self->hierarchy->num_levels; l++) {
     const octiga_stage *stage = &self->stages[l];
@@ -118,6 +151,9 @@ static void solve_seam(octiga_multigrid *self, int l) {
   const octiga_stage *stage = &self->stages[l];
   octiga_seam *seam = &self->seams[l];
   copy_owned(stage[1].level, stage[1].product, stage->scratch[0]);
+  for (octiga_local i = 0; self->hierarchy->is_truncated && i < stage[1].level->layout.num_owned;
+       i++)
+    stage->scratch[0][i] -= stage[1].load[i];
   clear_anchors(stage[1].level, stage->scratch[0]);
   pull_back(self, l, stage->scratch[0]);
   for (size_t i = 0; i < seam->anchors.count; i++)
@@ -170,7 +206,7 @@ static void ascend(const octiga_multigrid *self, int l) {
 static void run_cycle(void *context, double *in, double *out) {
   octiga_multigrid *self = context;
   const octiga_stage *coarsest = self->stages;
-  spread_load(self, in);
+  (self->hierarchy->is_truncated ? spread_truncated : spread_load)(self, in);
   for (int l = self->hierarchy->num_levels - 1; l >= 0; l--)
     descend(self, l);
   octiga_stage_find_residual(coarsest);
@@ -179,7 +215,7 @@ static void run_cycle(void *context, double *in, double *out) {
   octiga_stage_smooth(coarsest, true);
   for (int l = 0; l + 1 < self->hierarchy->num_levels; l++)
     ascend(self, l);
-  collect_corrections(self, out);
+  (self->hierarchy->is_truncated ? collect_truncated : collect_corrections)(self, out);
 }
 
 octiga_map octiga_multigrid_cycle(octiga_multigrid *self) {
@@ -216,20 +252,43 @@ static octiga_status allocate_stages(octiga_multigrid *self) {
   return status;
 }
 
-static void flag_unknowns(const octiga_level *level, const double *fixed, double *is_free) {
-  octiga_level_clear(level, is_free);
+/* Collective. Sets each stage's `product` to 1 at the fixed functions. An inactive one that names
+ * no dof is fixed if one of its parts is. */
+static void flag_fixed(const octiga_multigrid *self, const double *fixed) {
+  for (int l = self->hierarchy->num_levels - 1; l >= 0; l--) {
+    const octiga_stage *stage = &self->stages[l];
+    const octiga_level *level = stage->level;
+    if (self->hierarchy->is_plain && l + 1 < self->hierarchy->num_levels) {
+      octiga_hierarchy_restrict(self->hierarchy, l + 1, stage[1].product, stage->spline);
+      octiga_layout_accumulate(&level->layout, stage->spline);
+    }
+    for (size_t i = 0; i < level->active.count; i++)
+      stage->product[level->active.data[i].node] = fixed[level->active.data[i].dof] != 0;
+    for (size_t i = 0; i < level->inactive.count; i++) {
+      const octiga_anchor anchor = level->inactive.data[i];
+      stage->product[anchor.node] =
+          anchor.dof >= 0 ? fixed[anchor.dof] != 0 : stage->spline[anchor.node] > 0.25;
+    }
+  }
+}
+
+/* Collective. Into the stage's `correction`. */
+static void flag_unknowns(const octiga_stage *stage) {
+  const octiga_level *level = stage->level;
+  octiga_level_clear(level, stage->correction);
   for (size_t i = 0; i < level->active.count; i++)
-    is_free[level->active.data[i].node] = fixed[level->active.data[i].dof] == 0;
+    stage->correction[level->active.data[i].node] = 1 - stage->product[level->active.data[i].node];
   for (size_t i = 0; i < level->inactive.count; i++)
-    is_free[level->inactive.data[i].node] = fixed[level->inactive.data[i].dof] == 0;
-  octiga_layout_update(&level->layout, is_free);
+    stage->correction[level->inactive.data[i].node] =
+        1 - stage->product[level->inactive.data[i].node];
+  octiga_layout_update(&level->layout, stage->correction);
 }
 
 /* Collective. The functions of the seam have a share of a function of the next level. */
 static octiga_status find_seam(octiga_multigrid *self, int l, const double *fixed) {
   const octiga_stage *stage = &self->stages[l];
   const octiga_level *level = stage->level;
-  flag_unknowns(stage[1].level, fixed, stage[1].correction);
+  flag_unknowns(stage + 1);
   octiga_level_clear(level, stage->spline);
   octiga_hierarchy_restrict(self->hierarchy, l + 1, stage[1].correction, stage->spline);
   octiga_layout_accumulate(&level->layout, stage->spline);
@@ -261,12 +320,11 @@ static octiga_status prepare_seams(octiga_multigrid *self, octiga_block_sampler 
 
 /* The face masses come in the stage's load, which is left 0. */
 static octiga_status prepare_stage(octiga_multigrid *self, int l, octiga_block_sampler *sampler,
-                                   const double *fixed, bool has_faces,
-                                   const octiga_boomeramg_settings *settings) {
+                                   bool has_faces, const octiga_boomeramg_settings *settings) {
   octiga_stage *stage = &self->stages[l];
   const octiga_layout *layout = &stage->level->layout;
   octiga_model model = {.hierarchy = self->hierarchy, .level = l, .is_free = stage->correction};
-  flag_unknowns(stage->level, fixed, stage->correction);
+  flag_unknowns(stage);
   if (has_faces)
     octiga_layout_update(layout, stage->load);
   octiga_status status = octiga_agree(
@@ -297,12 +355,14 @@ octiga_status octiga_multigrid_create(const octiga_hierarchy *hierarchy,
     status = allocate_stages(self);
   }
   status = octiga_agree(hierarchy->space->layout.comm, status);
+  if (status == OCTIGA_OK)
+    flag_fixed(self, fixed);
   if (status == OCTIGA_OK && face_masses)
-    spread_load(self, face_masses);
+    (hierarchy->is_truncated ? spread_truncated : spread_load)(self, face_masses);
   if (status == OCTIGA_OK)
     status = prepare_seams(self, &sampler, fixed);
   for (int l = 0; status == OCTIGA_OK && l < hierarchy->num_levels; l++)
-    status = prepare_stage(self, l, &sampler, fixed, face_masses, settings);
+    status = prepare_stage(self, l, &sampler, face_masses, settings);
   octiga_block_sampler_release(&sampler);
   if (status != OCTIGA_OK)
     octiga_multigrid_destroy(self);

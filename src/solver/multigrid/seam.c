@@ -14,10 +14,13 @@ void octiga_seam_release(octiga_seam *seam) {
   *seam = (octiga_seam){0};
 }
 
-/* Collective. Gives the seam its ghosts. `ids` gets 1 + each local dof's id in it, or 0. */
-static octiga_status connect(octiga_seam *seam, const octiga_layout *dofs, double *ids) {
+/* Collective. Gives the seam its ghosts. `ids` gets 1 + the id in it of each local dof, or node,,
+ * or 0. */
+static octiga_status connect(octiga_seam *seam, const octiga_layout *dofs, bool by_nodes,
+                             double *ids) {
   for (size_t i = 0; i < seam->anchors.count; i++)
-    ids[seam->anchors.data[i].dof] = (double)(seam->layout.first_id + 1) + (double)i;
+    ids[by_nodes ? seam->anchors.data[i].node : seam->anchors.data[i].dof] =
+        (double)(seam->layout.first_id + 1) + (double)i;
   octiga_layout_update(dofs, ids);
   OCTIGA_ARRAY(octiga_ghost) ghosts = {0};
   octiga_status status = OCTIGA_OK;
@@ -76,7 +79,9 @@ static octiga_status scale(octiga_seam *seam, const octiga_layout *dofs,
 }
 
 octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *source) {
-  const octiga_layout *dofs = &source->hierarchy->space->layout;
+  const octiga_hierarchy *hierarchy = source->hierarchy;
+  const octiga_layout *dofs =
+      hierarchy->is_plain ? &hierarchy->levels[source->level].layout : &hierarchy->space->layout;
   octiga_layout_init(&seam->layout, dofs->comm, (octiga_local)seam->anchors.count);
   if (seam->layout.num_global == 0)
     return OCTIGA_OK;
@@ -87,7 +92,7 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
     status = OCTIGA_ALLOCATE(members, dofs->num_local);
   status = octiga_agree(dofs->comm, status);
   if (status == OCTIGA_OK)
-    status = connect(seam, dofs, ids);
+    status = connect(seam, dofs, hierarchy->is_plain, ids);
   for (octiga_local dof = 0; status == OCTIGA_OK && dof < dofs->num_local; dof++)
     members[dof] =
         ids[dof] != 0 ? octiga_layout_find(&seam->layout, (octiga_global)ids[dof] - 1) : -1;
@@ -95,7 +100,7 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
     status = octiga_seam_assemble(seam, source, members);
   free(ids);
   free(members);
-  return status == OCTIGA_OK ? scale(seam, dofs, source->face_masses) : status;
+  return status == OCTIGA_OK ? scale(seam, &hierarchy->space->layout, source->face_masses) : status;
 }
 
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.

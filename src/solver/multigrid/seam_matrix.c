@@ -8,8 +8,9 @@ enum { DEGREE = OCTIGA_ORDER - 1, WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH *
 /* A cell of the seam's level. It is a block of the next level, or a leaf that none of that level's
  * functions reach. */
 typedef struct piece {
-  octiga_local leaf;  /* the first in it, which has all its functions of the seam */
-  octiga_local block; /* or -1 */
+  octiga_local leaf;   /* the first in it, which has all its functions of the seam */
+  octiga_local block;  /* or -1 */
+  octiga_local parent; /* in a plain hierarchy, the block of the seam's level that it is in */
 } piece;
 
 /* A factor in the B-splines of a window, as last worked out. */
@@ -18,6 +19,12 @@ typedef struct expansion {
   double size, offset; /* of the leaf in the piece; the size is 0 at first */
   double weights[WIDTH];
 } expansion;
+
+/* The B-splines on one half of a window in those of a finer one, as last worked out. */
+typedef struct window_pair {
+  octiga_local windows[2]; /* the first counts from 1 */
+  double weights[OCTIGA_ORDER][WIDTH];
+} window_pair;
 
 typedef struct assembler {
   const octiga_seam_source *source;
@@ -31,11 +38,39 @@ typedef struct assembler {
   int stride;
   double *factors, *scratch, *entries;
   expansion *expansions; /* for each factor of the space */
+  window_pair pairs[3][2];
 } assembler;
 
+static const octiga_block *find_parent(const assembler *self, piece at, int halves[3]) {
+  const int level = self->source->level;
+  for (int j = 0; j < 3; j++)
+    halves[j] = level > 0 && self->space->forest->leaves[at.leaf].x[j] & octiga_level_size(level);
+  return &self->source->hierarchy->levels[level].blocks.data[at.parent];
+}
+
+/* The functions on a piece, as `members` numbers them. Those of a plain hierarchy are put in
+ * `room`. */
+static const octiga_local *list_functions(const assembler *self, piece at,
+                                          octiga_local room[VOLUME], int *count) {
+  if (!self->source->hierarchy->is_plain) {
+    *count = octiga_space_extraction(self->space, at.leaf)->num_terms;
+    return octiga_space_dofs(self->space, at.leaf);
+  }
+  int halves[3];
+  find_parent(self, at, halves);
+  const octiga_local *nodes = self->source->hierarchy->levels[self->source->level].nodes.data +
+                              (size_t)at.parent * self->truncation.size;
+  *count = 1 << 2 * self->space->forest->dimension;
+  for (int t = 0; t < *count; t++)
+    room[t] = nodes[(((t >> 4) + halves[2]) * WIDTH + (t >> 2 & 3) + halves[1]) * WIDTH + (t & 3) +
+                    halves[0]];
+  return room;
+}
+
 static octiga_status add_piece(assembler *self, piece added) {
-  const octiga_local *dofs = octiga_space_dofs(self->space, added.leaf);
-  const int terms = octiga_space_extraction(self->space, added.leaf)->num_terms;
+  octiga_local room[VOLUME];
+  int terms = 0;
+  const octiga_local *dofs = list_functions(self, added, room, &terms);
   for (int t = 0; t < terms; t++)
     if (self->members[dofs[t]] >= 0)
       OCTIGA_TRY(OCTIGA_APPEND(self->cliques, self->members[dofs[t]]));
@@ -49,14 +84,18 @@ static octiga_status add_piece(assembler *self, piece added) {
 static octiga_status list_pieces(assembler *self) {
   const octiga_level *fine = self->truncation.level;
   OCTIGA_TRY(OCTIGA_APPEND(self->start, 0));
-  octiga_local b = 0;
+  const octiga_level *coarse = fine - 1;
+  octiga_local b = 0, parent = 0;
   for (octiga_local leaf = 0; leaf < self->space->forest->num_local; leaf++) {
+    while ((size_t)parent + 1 < coarse->blocks.count &&
+           coarse->blocks.data[parent + 1].leaf <= leaf)
+      parent++;
     if (self->source->hierarchy->seats[leaf].level == self->source->level &&
         self->space->forest->leaves[leaf].level == self->source->level)
-      OCTIGA_TRY(add_piece(self, (piece){leaf, -1}));
+      OCTIGA_TRY(add_piece(self, (piece){leaf, -1, parent}));
     for (; (size_t)b < fine->blocks.count && fine->blocks.data[b].leaf == leaf; b++)
       if (fine->blocks.data[b].is_own)
-        OCTIGA_TRY(add_piece(self, (piece){leaf, b}));
+        OCTIGA_TRY(add_piece(self, (piece){leaf, b, parent}));
   }
   return OCTIGA_OK;
 }
@@ -104,6 +143,40 @@ static void expand_functions(assembler *self, octiga_local leaf, const octiga_bl
     }
 }
 
+/* The same for the B-splines of a plain hierarchy. */
+static void expand_bsplines(assembler *self, piece at, const octiga_block *block) {
+  const int dimension = self->space->forest->dimension;
+  int halves[3], count = 0;
+  const octiga_block *parent = find_parent(self, at, halves);
+  for (int j = 0; j < 3 && j < dimension; j++) {
+    window_pair *known = &self->pairs[j][halves[j]];
+    if (known->windows[0] == parent->windows[j] + 1 && known->windows[1] == block->windows[j])
+      continue;
+    *known = (window_pair){.windows = {parent->windows[j] + 1, block->windows[j]}};
+    const double *coarse =
+        octiga_hierarchy_window(self->source->hierarchy, parent->windows[j])->knots + halves[j];
+    const double *fine = octiga_hierarchy_window(self->source->hierarchy, block->windows[j])->knots;
+    double knots[2 * OCTIGA_ORDER];
+    for (int k = 0; k < 2 * OCTIGA_ORDER; k++)
+      knots[k] = 2 * (coarse[k] - halves[j]);
+    for (int k = 0; k < OCTIGA_ORDER * WIDTH; k++)
+      known->weights[k / WIDTH][k % WIDTH] =
+          octiga_bspline_blossom(DEGREE, knots + k / WIDTH, 1, fine + k % WIDTH + 1);
+  }
+  octiga_local room[VOLUME];
+  const octiga_local *nodes = list_functions(self, at, room, &count);
+  double *column = self->factors;
+  for (int t = 0; t < count; t++) {
+    if (self->members[nodes[t]] < 0)
+      continue;
+    for (int j = 0; j < 3 && j < dimension; j++)
+      for (int i = 0; i < WIDTH; i++)
+        column[(j * WIDTH + i) * self->stride] =
+            self->pairs[j][halves[j]].weights[t >> 2 * j & 3][i];
+    column++;
+  }
+}
+
 static octiga_status add_entries(assembler *self, octiga_local number, octiga_matrix *matrix) {
   const octiga_seam_source *source = self->source;
   const octiga_level *fine = self->truncation.level;
@@ -126,7 +199,10 @@ static octiga_status add_entries(assembler *self, octiga_local number, octiga_ma
                          source->is_free, &self->found);
   if (self->found.num_kept == 0)
     return OCTIGA_OK;
-  expand_functions(self, at.leaf, &block);
+  if (source->hierarchy->is_plain)
+    expand_bsplines(self, at, &block);
+  else
+    expand_functions(self, at.leaf, &block);
   octiga_local tables[3];
   for (int j = 0; j < gram.dimension; j++)
     OCTIGA_TRY(octiga_product_table_enter(source->table, source->hierarchy,

@@ -5,7 +5,8 @@
 
 #include "solver/multigrid/seam.h"
 
-/* Collective. Makes seam->matrix. `members` has each local dof's place in the seam, or -1. */
+/* Collective. Makes seam->matrix. `members` has each local dof's place in the seam, or -1; in a
+ * plain hierarchy, each node's. */
 octiga_status octiga_seam_assemble(octiga_seam *seam, const octiga_seam_source *source,
                                    const octiga_local *members);
 

@@ -7,9 +7,10 @@
 
 enum { WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH * WIDTH };
 
-/* The nodes [first, end) of a block in each direction. It is empty for a block with no box. */
+/* The nodes [first, end) of a block in each direction. */
 typedef struct box {
   uint8_t first[3], end[3];
+  octiga_local block;
 } box;
 
 /* A batch that is being filled. */
@@ -26,7 +27,7 @@ typedef struct maker {
   int dimension, size;
   double *diagonal; /* of the level's matrix; in the end, the square of each node's weight */
   double *overlap;  /* how many boxes each node is in */
-  box *boxes;
+  OCTIGA_ARRAY(box) boxes;
   draft drafts[2];
   octiga_tasks *tasks;
 } maker;
@@ -86,7 +87,7 @@ static bool is_all_free(const maker *maker, const octiga_local *nodes, const box
 static box find_box(const maker *maker, octiga_local block) {
   const octiga_local *nodes = octiga_model_nodes(maker->model, block);
   const int cells = 1 + (maker->model->level > 0);
-  box middle = {{0}, {1, 1, 1}};
+  box middle = {{0}, {1, 1, 1}, block};
   for (int j = 0; j < maker->dimension; j++) {
     middle.first[j] = (uint8_t)cells;
     middle.end[j] = 3;
@@ -106,9 +107,63 @@ static box find_box(const maker *maker, octiga_local block) {
   return found;
 }
 
+static octiga_status keep_box(maker *maker, box found, bool *is_covered) {
+  const octiga_local *nodes = octiga_model_nodes(maker->model, found.block);
+  for (int z = found.first[2]; z < found.end[2]; z++)
+    for (int y = found.first[1]; y < found.end[1]; y++)
+      for (int i = (z * WIDTH + y) * WIDTH + found.first[0];
+           i < (z * WIDTH + y) * WIDTH + found.end[0]; i++) {
+        maker->overlap[nodes[i]]++;
+        is_covered[i] = true;
+      }
+  return OCTIGA_APPEND(maker->boxes, found);
+}
+
+/* The largest box of unknowns that grows evenly from a node. */
+static box grow_box(const maker *maker, octiga_local block, const int at[3]) {
+  const octiga_local *nodes = octiga_model_nodes(maker->model, block);
+  box found = {{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}, block};
+  for (unsigned open = (1U << 2 * maker->dimension) - 1, face = 0; open; face = (face + 1) % 6) {
+    const int j = (int)face / 2, next = face % 2 ? found.end[j] : found.first[j] - 1;
+    box layer = found;
+    layer.first[j] = (uint8_t)next;
+    layer.end[j] = (uint8_t)(next + 1);
+    if (open >> face & 1 && next >= 0 && next < WIDTH && is_all_free(maker, nodes, &layer))
+      (face % 2 ? found.end : found.first)[j] = (uint8_t)(next + face % 2);
+    else
+      open &= ~(1U << face);
+  }
+  return found;
+}
+
+/* Hierarchical B-splines end well inside the refined cells, and the middle may be no unknown. So a
+ * block gets as many boxes as it takes to hold those that are anchored on it. */
+static octiga_status cover_block(maker *maker, octiga_local block) {
+  static const int from_middle[WIDTH] = {2, 1, 3, 0, 4};
+  const octiga_local *nodes = octiga_model_nodes(maker->model, block);
+  int seeds[3][WIDTH] = {{0}}, counts[3] = {0, 0, maker->dimension == 2};
+  for (int j = 0; j < 3 && j < maker->dimension; j++)
+    for (int k = 0; k < WIDTH; k++) {
+      const double anchor = octiga_model_window(maker->model, block, j)->knots[from_middle[k] + 2];
+      if (anchor >= 0 && anchor <= 2)
+        seeds[j][counts[j]++] = from_middle[k];
+    }
+  bool is_covered[VOLUME] = {false};
+  for (int c = 0; c < counts[2]; c++)
+    for (int b = 0; b < counts[1]; b++)
+      for (int a = 0; a < counts[0]; a++) {
+        const int at[3] = {seeds[0][a], seeds[1][b], seeds[2][c]},
+                  i = (at[2] * WIDTH + at[1]) * WIDTH + at[0];
+        if (!is_covered[i] && maker->model->is_free[nodes[i]] != 0)
+          OCTIGA_TRY(keep_box(maker, grow_box(maker, block, at), is_covered));
+      }
+  return OCTIGA_OK;
+}
+
 static octiga_status survey_blocks(maker *maker) {
   const octiga_level *level = octiga_model_level(maker->model);
-  OCTIGA_TRY(OCTIGA_ALLOCATE(maker->boxes, level->blocks.count));
+  const octiga_hierarchy *hierarchy = maker->model->hierarchy;
+  OCTIGA_TRY(OCTIGA_RESERVE(maker->boxes, level->blocks.count));
   for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++) {
     if (!level->blocks.data[b].is_own)
       continue;
@@ -117,13 +172,10 @@ static octiga_status survey_blocks(maker *maker) {
     OCTIGA_TRY(find_diagonal(maker, b, false, diagonal));
     for (int i = 0; i < maker->size; i++)
       maker->diagonal[nodes[i]] += diagonal[i];
-    if (level->blocks.data[b].is_leaf)
-      continue;
-    const box found = maker->boxes[b] = find_box(maker, b);
-    for (int z = found.first[2]; z < found.end[2]; z++)
-      for (int y = found.first[1]; y < found.end[1]; y++)
-        for (int x = found.first[0]; x < found.end[0]; x++)
-          maker->overlap[nodes[(z * WIDTH + y) * WIDTH + x]]++;
+    if (hierarchy->is_plain && maker->model->level > hierarchy->space->forest->min_level)
+      OCTIGA_TRY(cover_block(maker, b));
+    else if (!level->blocks.data[b].is_leaf)
+      OCTIGA_TRY(keep_box(maker, find_box(maker, b), (bool[VOLUME]){false}));
   }
   return OCTIGA_OK;
 }
@@ -149,15 +201,14 @@ static void weigh_nodes(maker *maker) {
   octiga_layout_update(&level->layout, maker->diagonal);
 }
 
-static octiga_status find_eigenbasis(maker *maker, octiga_local block, int j,
-                                     octiga_local *number) {
+static octiga_status find_eigenbasis(maker *maker, const box *part, int j, octiga_local *number) {
   octiga_smoother_context *context = maker->context;
   struct {
     octiga_local products;
     int16_t first, end;
-  } range = {0, maker->boxes[block].first[j], maker->boxes[block].end[j]};
+  } range = {0, part->first[j], part->end[j]};
   OCTIGA_TRY(octiga_product_table_enter(context->table, maker->model->hierarchy,
-                                        octiga_model_part(maker->model, block, j, true),
+                                        octiga_model_part(maker->model, part->block, j, true),
                                         &range.products));
   OCTIGA_TRY(octiga_catalogue_enter_near(&context->ranges, &range, sizeof range, number));
   if ((size_t)*number < context->boxes.bases.count)
@@ -195,7 +246,8 @@ static octiga_status close_batch(maker *maker, int list) {
   return OCTIGA_OK;
 }
 
-static octiga_status add_box(maker *maker, octiga_local block) {
+static octiga_status add_box(maker *maker, const box *part) {
+  const octiga_local block = part->block;
   const double *coefficients = maker->model->blocks[block].coefficients;
   const octiga_local *nodes = octiga_model_nodes(maker->model, block);
   const int list =
@@ -205,7 +257,7 @@ static octiga_status add_box(maker *maker, octiga_local block) {
   double ones[3][WIDTH] = {{0}}, values[3][WIDTH] = {{0}}, least = INFINITY,
          scale = coefficients[OCTIGA_MASS];
   for (int j = 0; j < maker->dimension; j++) {
-    OCTIGA_TRY(find_eigenbasis(maker, block, j, &open->batch.lanes.tables[j][lane]));
+    OCTIGA_TRY(find_eigenbasis(maker, part, j, &open->batch.lanes.tables[j][lane]));
     for (int i = 0; i < WIDTH; i++) {
       ones[j][i] = 1;
       values[j][i] = maker->context->boxes.bases.data[open->batch.lanes.tables[j][lane]].values[i];
@@ -228,10 +280,8 @@ static octiga_status add_box(maker *maker, octiga_local block) {
 }
 
 static octiga_status add_boxes(maker *maker) {
-  const octiga_level *level = octiga_model_level(maker->model);
-  for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++)
-    if (maker->boxes[b].end[0] > 0)
-      OCTIGA_TRY(add_box(maker, b));
+  for (size_t i = 0; i < maker->boxes.count; i++)
+    OCTIGA_TRY(add_box(maker, &maker->boxes.data[i]));
   for (int list = 0; list < 2; list++)
     if (maker->drafts[list].count > 0)
       OCTIGA_TRY(close_batch(maker, list));
@@ -259,6 +309,6 @@ octiga_status octiga_smoother_make(const octiga_model *model, octiga_smoother_co
     weigh_nodes(&maker);
     status = octiga_agree(level->layout.comm, add_boxes(&maker));
   }
-  free(maker.boxes);
+  free(maker.boxes.data);
   return status;
 }

@@ -8,7 +8,7 @@
 
 #include "base/layout.h"
 #include "forest/forest.h"
-#include "space/octree/line.h"
+#include "space/cubic/line.h"
 
 typedef struct octiga_knotted_line {
   octiga_line line;

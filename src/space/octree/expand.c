@@ -11,7 +11,7 @@
 #include "base/mail.h"
 #include "space/octree/basis.h"
 #include "space/octree/node.h"
-#include "space/space.h"
+#include "space/octree/octree.h"
 
 enum { ORDER = OCTIGA_CUBIC + 1, STAGES_PER_LEVEL = 4 };
 enum { NUM_STAGES = OCTIGA_NUM_LEVELS * STAGES_PER_LEVEL };
@@ -133,7 +133,7 @@ static octiga_status expand(const octiga_space *space, const double *targets, do
   return status;
 }
 
-octiga_status octiga_space_unity(const octiga_space *space, double *unity) {
+octiga_status octiga_octree_unity(const octiga_space *space, double *unity) {
   double *ones = NULL;
   octiga_status status =
       octiga_agree(space->layout.comm, OCTIGA_ALLOCATE(ones, space->layout.num_owned));
@@ -195,8 +195,8 @@ static octiga_status answer_questions(transfer *transfer) {
   return OCTIGA_OK;
 }
 
-octiga_status octiga_space_transfer(const octiga_space *coarse, const double *field,
-                                    const octiga_space *fine, double *transferred) {
+octiga_status octiga_octree_transfer(const octiga_space *coarse, const double *field,
+                                     const octiga_space *fine, double *transferred) {
   MPI_Comm comm = fine->layout.comm;
   transfer transfer = {.coarse = coarse, .fine = fine, .field = field};
   octiga_status status = octiga_mail_deliver(comm, ask_for_shares(&transfer), &transfer.questions);

@@ -8,7 +8,7 @@
 #define OCTIGA_SPACE_OCTREE_NODE_H
 
 #include "forest/forest.h"
-#include "space/octree/line.h"
+#include "space/cubic/line.h"
 
 /* A function on one patch. */
 typedef struct octiga_product {

@@ -1,23 +1,16 @@
 /* The space interface for the C2 cubic octree splines of Brovka, López, Escobar, Montenegro and
  * Cascón, "A simple strategy for defining polynomial spline spaces over hierarchical T-meshes". */
+#include "space/octree/octree.h"
+
 #include "forest/rings.h"
 #include "space/octree/cells.h"
 #include "space/octree/node.h"
 #include "space/octree/survey.h"
 
-void octiga_space_free(octiga_space *space) {
-  if (!space)
-    return;
+static void release(octiga_space *space) {
   if (space->basis)
     octiga_basis_release(space->basis);
   free(space->basis);
-  free(space->dofs);
-  free(space->cell_start);
-  free(space->cell_extraction);
-  octiga_extraction_table_release(&space->table);
-  octiga_layout_release(&space->layout);
-  octiga_forest_destroy(space->forest);
-  free(space);
 }
 
 static octiga_status build_basis(octiga_space *space) {
@@ -31,13 +24,14 @@ static octiga_status build_basis(octiga_space *space) {
   }
 }
 
-static octiga_status build_space(octiga_space *space, int max_overlap) {
+static octiga_status build(octiga_space *space) {
   MPI_Comm comm = space->forest->comm;
   OCTIGA_TRY(octiga_agree(comm, OCTIGA_ALLOCATE(space->basis, 1)));
   OCTIGA_TRY(build_basis(space));
   for (bool settled = false; !settled;) {
     octiga_forest *better = NULL;
-    OCTIGA_TRY(octiga_basis_survey(space->basis, space->forest, max_overlap, &better, &settled));
+    OCTIGA_TRY(octiga_basis_survey(space->basis, space->forest, space->settings.max_overlap,
+                                   &better, &settled));
     if (!better)
       break;
     octiga_forest_destroy(space->forest);
@@ -47,45 +41,6 @@ static octiga_status build_space(octiga_space *space, int max_overlap) {
     OCTIGA_TRY(build_basis(space));
   }
   return octiga_agree(comm, octiga_extract_cells(space));
-}
-
-octiga_status octiga_space_build(octiga_forest *forest, int max_overlap, octiga_space **space) {
-  octiga_status status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
-  if (status == OCTIGA_OK) {
-    **space = (octiga_space){.forest = forest, .degree = OCTIGA_CUBIC};
-    octiga_extraction_table_init(&(*space)->table, OCTIGA_CUBIC);
-    status = build_space(*space, max_overlap);
-  } else {
-    octiga_forest_destroy(forest);
-  }
-  if (status != OCTIGA_OK) {
-    octiga_space_free(*space);
-    *space = NULL;
-  }
-  return status;
-}
-
-bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int face) {
-  const octiga_cell *leaf = &space->forest->leaves[cell];
-  const octiga_patch *patch = &space->forest->geometry->patches[leaf->patch];
-  if (octiga_cell_on_side(space->forest->geometry, leaf, face))
-    return patch->sides[face].neighbour >= 0;
-  const octiga_coordinate x = leaf->x[face / 2] + (face % 2) * octiga_level_size(leaf->level);
-  return octiga_knot_multiplicity(&patch->axes[face / 2], x) == OCTIGA_CUBIC;
-}
-
-bool octiga_space_is_smooth(const octiga_space *space) {
-  const octiga_geometry *geometry = space->forest->geometry;
-  for (const octiga_patch *patch = geometry->patches;
-       patch < geometry->patches + geometry->num_patches; patch++)
-    for (int j = 0; j < geometry->dimension; j++) {
-      if (patch->sides[2 * j].part < 0 || patch->sides[2 * j + 1].part < 0)
-        return false;
-      for (octiga_local span = 1; span < patch->axes[j].num_spans; span++)
-        if (patch->axes[j].smoothness[span] == 0)
-          return false;
-    }
-  return true;
 }
 
 /* Bit 0 if a line's anchor is on the boundary, and bit 1 if it is on a glued side. */
@@ -126,6 +81,16 @@ octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, doub
   return home->leaf;
 }
 
+/* Only one function is not 0 at a patch's corner. */
+static int corner_level(const octiga_space *space, octiga_local dof) {
+  double point[3];
+  const octiga_cell *leaf = &space->forest->leaves[octiga_space_site(space, dof, point)];
+  bool is_there = leaf->patch == 0;
+  for (int j = 0; j < 3; j++)
+    is_there = is_there && leaf->x[j] == 0 && point[j] == 0;
+  return is_there ? 0 : -1;
+}
+
 typedef struct listing {
   const octiga_geometry *geometry;
   octiga_global next_id;
@@ -153,8 +118,17 @@ static octiga_status list_function(void *context, octiga_local home, const octig
   return OCTIGA_OK;
 }
 
-octiga_status octiga_space_visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
-                                         void *context) {
+static octiga_status visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
+                                   void *context) {
   listing listing = {space->forest->geometry, space->layout.first_id, visit, context};
   return octiga_visit_functions(space->forest, list_function, &listing);
 }
+
+const octiga_family octiga_octree_family = {build,
+                                            release,
+                                            NULL,
+                                            corner_level,
+                                            octiga_octree_unity,
+                                            octiga_octree_transfer,
+                                            visit_splines,
+                                            octiga_octree_hierarchy};

@@ -12,7 +12,7 @@ typedef struct surveyor {
   int *weights;
   octiga_catalogue anchors; /* of the functions that overlap too much, as cells of their level */
   octiga_views views;
-  OCTIGA_ARRAY(octiga_cell) to_split;
+  octiga_cells to_split;
 } surveyor;
 
 static octiga_status note_anchor(surveyor *surveyor, const octiga_term *term) {
@@ -55,33 +55,15 @@ static octiga_status survey_box(void *context, const octiga_plain_box *box) {
   return OCTIGA_OK;
 }
 
-/* Lists the cells of an anchor's level that touch it. Those that are leaves are its coarsest. */
-static octiga_status list_touching_cells(surveyor *surveyor, const octiga_cell *anchor) {
-  const octiga_geometry *geometry = surveyor->forest->geometry;
-  OCTIGA_TRY(octiga_index_views(geometry, anchor->patch, anchor->x, &surveyor->views));
-  for (size_t v = 0; v < surveyor->views.count; v++) {
-    const octiga_view *view = &surveyor->views.data[v];
-    for (int corner = 0; corner < 1 << geometry->dimension; corner++) {
-      octiga_cell cell = {.patch = view->patch, .level = anchor->level};
-      bool inside = true;
-      for (int j = 0; j < geometry->dimension; j++) {
-        cell.x[j] = view->x[j] - (corner >> j & 1) * octiga_level_size(cell.level);
-        inside = inside && cell.x[j] >= 0 &&
-                 cell.x[j] < octiga_axis_extent(&geometry->patches[cell.patch].axes[j]);
-      }
-      if (inside)
-        OCTIGA_TRY(OCTIGA_APPEND(surveyor->to_split, cell));
-    }
-  }
-  return OCTIGA_OK;
-}
-
 static octiga_status survey_leaves(surveyor *surveyor) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(surveyor->weights, surveyor->forest->num_local));
   OCTIGA_TRY(octiga_basis_visit_leaves(surveyor->basis, surveyor->forest,
                                        (octiga_leaf_visitor){surveyor, survey_leaf, survey_box}));
+  /* Of the cells of its level that touch an anchor, those that are leaves are its coarsest. */
   for (octiga_local i = 0; i < octiga_catalogue_count(&surveyor->anchors); i++)
-    OCTIGA_TRY(list_touching_cells(surveyor, octiga_catalogue_key(&surveyor->anchors, i)));
+    OCTIGA_TRY(octiga_index_touching(surveyor->forest->geometry,
+                                     octiga_catalogue_key(&surveyor->anchors, i), &surveyor->views,
+                                     &surveyor->to_split));
   return OCTIGA_OK;
 }
 

@@ -3,8 +3,8 @@
  * A B-spline is known by its site: its anchor, moved by one unit towards the side that it leans to
  * at a repeated knot. So exactly the B-splines that are not 0 on a patch's side have their sites in
  * it, and the leaf at the site is the home of the octree spline there. */
-#ifndef OCTIGA_SPACE_OCTREE_LATTICE_H
-#define OCTIGA_SPACE_OCTREE_LATTICE_H
+#ifndef OCTIGA_SPACE_CUBIC_LATTICE_H
+#define OCTIGA_SPACE_CUBIC_LATTICE_H
 
 #include "base/catalogue.h"
 #include "base/layout.h"
@@ -31,10 +31,11 @@ typedef struct octiga_site_grid {
   octiga_coordinate x[3][5];
 } octiga_site_grid;
 
-/* It starts with `forest` and `level` set, and the rest zero. */
+/* It starts with the first three fields set, and the rest zero. */
 typedef struct octiga_lattice {
   const octiga_forest *forest;
   int level;
+  int home_level; /* a node's owner is that of the cell of this level at its site */
   OCTIGA_ARRAY(octiga_site) sites; /* of the nodes; where patches meet, in the first of them */
 
   /* A sparse array of 1 + the node at each site, in bricks of 4^d. */

@@ -1,4 +1,4 @@
-#include "space/octree/lattice.h"
+#include "space/cubic/lattice.h"
 
 #include <string.h>
 
@@ -188,7 +188,7 @@ static octiga_status ask_owners(distribution *work) {
   OCTIGA_TRY(OCTIGA_RESERVE(work->places, lattice->sites.count));
   for (size_t node = 0; node < lattice->sites.count; node++) {
     const octiga_site *site = &lattice->sites.data[node];
-    const octiga_cell unit = octiga_site_cell(forest->geometry, site, forest->depth_limit);
+    const octiga_cell unit = octiga_site_cell(forest->geometry, site, lattice->home_level);
     const int owner = octiga_forest_owner(forest, &unit);
     work->places.data[work->places.count++] = owner == forest->rank ? 0 : -1;
     if (owner != forest->rank)

@@ -1,6 +1,6 @@
-#include "space/octree/strip.h"
+#include "space/cubic/strip.h"
 
-#include "space/octree/line.h"
+#include "space/cubic/line.h"
 
 /* The 4 knots from x on in one direction, each as often as its multiplicity says. */
 static void walk(const octiga_axis *axis, octiga_coordinate x, octiga_coordinate step,

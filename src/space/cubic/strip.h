@@ -1,9 +1,9 @@
 /* The B-splines of one level along one direction of a cell. */
-#ifndef OCTIGA_SPACE_OCTREE_STRIP_H
-#define OCTIGA_SPACE_OCTREE_STRIP_H
+#ifndef OCTIGA_SPACE_CUBIC_STRIP_H
+#define OCTIGA_SPACE_CUBIC_STRIP_H
 
+#include "space/cubic/lattice.h"
 #include "space/hierarchy.h"
-#include "space/octree/lattice.h"
 
 typedef struct octiga_strip {
   const octiga_axis *axis;

@@ -1,8 +1,8 @@
-#ifndef OCTIGA_SPACE_OCTREE_GROUPS_H
-#define OCTIGA_SPACE_OCTREE_GROUPS_H
+#ifndef OCTIGA_SPACE_CUBIC_GROUPS_H
+#define OCTIGA_SPACE_CUBIC_GROUPS_H
 
+#include "space/cubic/lattice.h"
 #include "space/hierarchy.h"
-#include "space/octree/lattice.h"
 
 /* Makes the groups of the level of `fine`, whose nodes have their `places` in its layout. The
  * coarse nodes are added to `coarse`, and keep its numbers until octiga_groups_renumber. */

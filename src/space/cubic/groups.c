@@ -1,9 +1,9 @@
 /* Knot insertion from one level to the next. A group is the nodes whose sites are in one coarse
  * cell. */
-#include "space/octree/groups.h"
+#include "space/cubic/groups.h"
 
-#include "space/octree/line.h"
-#include "space/octree/strip.h"
+#include "space/cubic/line.h"
+#include "space/cubic/strip.h"
 
 typedef struct grouper {
   octiga_hierarchy *hierarchy;

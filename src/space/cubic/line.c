@@ -1,4 +1,4 @@
-#include "space/octree/line.h"
+#include "space/cubic/line.h"
 
 void octiga_line_knots(const octiga_geometry *geometry, const octiga_line *line,
                        octiga_coordinate knots[OCTIGA_CUBIC_KNOTS]) {

@@ -1,6 +1,6 @@
 /* The univariate cubic B-splines that octree splines are products of. */
-#ifndef OCTIGA_SPACE_OCTREE_LINE_H
-#define OCTIGA_SPACE_OCTREE_LINE_H
+#ifndef OCTIGA_SPACE_CUBIC_LINE_H
+#define OCTIGA_SPACE_CUBIC_LINE_H
 
 #include "forest/index.h"
 

@@ -1,0 +1,77 @@
+/* Refinement by several levels at once. */
+#include "base/mail.h"
+#include "forest/state.h"
+
+typedef struct splitter {
+  const octiga_forest *forest;
+  octiga_catalogue split; /* the cells in local leaves that are */
+  bool *marks;            /* the leaves among them */
+  octiga_mail mail;
+  OCTIGA_ARRAY(octiga_cell) leaves;
+} splitter;
+
+static octiga_status take(splitter *self, const octiga_cell *cell) {
+  const octiga_local leaf = octiga_forest_find_holder(self->forest, cell);
+  if (leaf < 0 || cell->level >= self->forest->depth_limit)
+    return OCTIGA_OK;
+  self->marks[leaf] = true;
+  for (int level = cell->level; level > self->forest->leaves[leaf].level; level--) {
+    const octiga_cell ancestor = octiga_cell_at(cell->patch, cell->x, level);
+    OCTIGA_TRY(
+        octiga_catalogue_enter(&self->split, &ancestor, sizeof ancestor, &(octiga_local){0}));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status post(splitter *self, const octiga_cell *cells, size_t count) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->marks, self->forest->num_local));
+  for (size_t i = 0; i < count; i++) {
+    const int owner = octiga_forest_owner(self->forest, &cells[i]);
+    OCTIGA_TRY(owner == self->forest->rank
+                   ? take(self, &cells[i])
+                   : octiga_mail_post(&self->mail, owner, &cells[i], sizeof *cells));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status list_children(splitter *self, const octiga_cell *cell) {
+  for (int c = 0; c < 1 << self->forest->dimension; c++) {
+    const octiga_cell child =
+        octiga_cell_child(cell, c ^ self->forest->geometry->patches[cell->patch].left_handed);
+    OCTIGA_TRY(octiga_catalogue_find(&self->split, &child, sizeof child) >= 0
+                   ? list_children(self, &child)
+                   : OCTIGA_APPEND(self->leaves, child));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status list_leaves(splitter *self) {
+  for (size_t i = 0; i < self->mail.count; i++) {
+    size_t count = 0;
+    const octiga_cell *cells = octiga_parcel_open(&self->mail.data[i], sizeof *cells, &count);
+    for (size_t k = 0; k < count; k++)
+      OCTIGA_TRY(take(self, &cells[k]));
+  }
+  for (octiga_local i = 0; i < self->forest->num_local; i++)
+    OCTIGA_TRY(self->marks[i] ? list_children(self, &self->forest->leaves[i])
+                              : OCTIGA_APPEND(self->leaves, self->forest->leaves[i]));
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_forest_split(const octiga_forest *forest, const octiga_cell *cells,
+                                  size_t count, octiga_forest **refined) {
+  *refined = NULL;
+  splitter self = {.forest = forest};
+  octiga_status status = octiga_mail_deliver(forest->comm, post(&self, cells, count), &self.mail);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(forest->comm, list_leaves(&self));
+  octiga_global total = (octiga_global)self.leaves.count;
+  MPI_Allreduce(MPI_IN_PLACE, &total, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
+  if (status == OCTIGA_OK && total > forest->num_global)
+    status = octiga_forest_assemble(forest, self.leaves.data, self.leaves.count, refined);
+  octiga_catalogue_release(&self.split);
+  octiga_mail_release(&self.mail);
+  free(self.marks);
+  free(self.leaves.data);
+  return status;
+}

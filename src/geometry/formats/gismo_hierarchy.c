@@ -1,0 +1,208 @@
+/* A B-spline of a level has all its knots in the patch once that has been refined wherever the
+ * level is. So it is one of the patch's, and its control point replaces the one there, or without
+ * truncation adds to it. */
+#include "geometry/formats/gismo_hierarchy.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/utf8.h"
+#include "geometry/enrich.h"
+
+enum { DEEPEST = 20 };
+
+/* In cells of the deepest level. */
+typedef struct box {
+  int level;
+  int64_t ends[2][3];
+} box;
+
+typedef struct unfolder {
+  octiga_patch *patch;
+  int dimension, deepest;
+  OCTIGA_ARRAY(box) boxes;
+  OCTIGA_ARRAY(int64_t) places[3], next_places; /* of the patch's knots */
+  octiga_numbers knots;
+  /* For each span, by the knot at its start: the boxes that give it this level, and the next. */
+  OCTIGA_ARRAY(int32_t) covers[2];
+  OCTIGA_ARRAY(bool) is_split[3];
+  size_t strides[4], used;
+} unfolder;
+
+static octiga_status read_box(unfolder *self, const octiga_xml *xml,
+                              const octiga_xml_element *element, int *line) {
+  box found = {0};
+  OCTIGA_TRY(octiga_gismo_integer(xml, element, "level", 0, DEEPEST, &found.level, line));
+  OCTIGA_TRY(octiga_gismo_numbers(xml, element, "a box", &self->knots, line));
+  if (self->knots.count != 2 * (size_t)self->dimension)
+    return OCTIGA_REFUSE("expected %d numbers for a box, but found %zu", 2 * self->dimension,
+                         self->knots.count);
+  found.ends[1][2] = 1;
+  for (int j = 0; j < 3 && j < self->dimension; j++) {
+    const double lower = self->knots.data[j], upper = self->knots.data[self->dimension + j];
+    const int64_t cells =
+        self->places[j].data[self->places[j].count - 1] >> (DEEPEST - found.level);
+    if (!(lower >= 0 && lower < upper && upper <= (double)cells) || lower != floor(lower) ||
+        upper != floor(upper))
+      return OCTIGA_REFUSE("the box goes from %g to %g in direction %d, but must rise by whole "
+                           "numbers from 0 to at most %lld",
+                           lower, upper, j + 1, (long long)cells);
+    found.ends[0][j] = (int64_t)lower << (DEEPEST - found.level);
+    found.ends[1][j] = (int64_t)upper << (DEEPEST - found.level);
+  }
+  self->deepest = OCTIGA_MAX(self->deepest, found.level);
+  return OCTIGA_APPEND(self->boxes, found);
+}
+
+/* The last knot at or before a place, but none beyond the last span's end. */
+static size_t find_knot(const unfolder *self, int j, int64_t place) {
+  size_t low = 0;
+  for (size_t high = (size_t)self->patch->axes[j].num_points + 1; low + 1 < high;) {
+    const size_t middle = (low + high) / 2;
+    *(self->places[j].data[middle] <= place ? &low : &high) = middle;
+  }
+  return low;
+}
+
+/* A box of a level or a finer one gives that level to the whole cells of the level before. Corners
+ * are marked, and then summed up. */
+static octiga_status count_covers(unfolder *self, int level, int which) {
+  const size_t *strides = self->strides;
+  OCTIGA_TRY(OCTIGA_RESERVE(self->covers[which], strides[3]));
+  int32_t *covers = memset(self->covers[which].data, 0, strides[3] * sizeof *covers);
+  const int64_t size = (int64_t)2 << DEEPEST >> level;
+  covers[0] = level == 0;
+  for (size_t b = 0; level > 0 && b < self->boxes.count; b++)
+    for (int corner = 0; self->boxes.data[b].level >= level && corner < 1 << self->dimension;
+         corner++) {
+      size_t at = 0;
+      for (int j = 0; j < 3 && j < self->dimension; j++)
+        at += strides[j] * find_knot(self, j,
+                                     (self->boxes.data[b].ends[corner >> j & 1][j] +
+                                      (corner >> j & 1) * (size - 1)) /
+                                         size * size);
+      covers[at] += __builtin_parity(corner) ? -1 : 1;
+    }
+  for (int j = 0; j < 3 && j < self->dimension; j++)
+    for (size_t first = 0; first < strides[3]; first += strides[j + 1])
+      for (size_t i = first + strides[j]; i < first + strides[j + 1]; i++)
+        covers[i] += covers[i - strides[j]];
+  return OCTIGA_OK;
+}
+
+static bool is_span(const unfolder *self, int j, size_t knot) {
+  return self->places[j].data[knot] < self->places[j].data[knot + 1];
+}
+
+static bool is_covered(const unfolder *self, int which, const size_t first[3]) {
+  const octiga_axis *axes = self->patch->axes;
+  for (size_t c = first[2]; c <= first[2] + axes[2].degree; c++)
+    for (size_t b = first[1]; is_span(self, 2, c) && b <= first[1] + axes[1].degree; b++)
+      for (size_t a = first[0]; is_span(self, 1, b) && a <= first[0] + axes[0].degree; a++)
+        if (is_span(self, 0, a) &&
+            !self->covers[which].data[a + b * self->strides[1] + c * self->strides[2]])
+          return false;
+  return true;
+}
+
+static void place_points(unfolder *self, bool is_truncated, const octiga_gismo_points *points) {
+  const octiga_axis *axes = self->patch->axes;
+  const size_t count = points->numbers->count / points->width;
+  for (size_t n = 0; n < octiga_patch_count_points(self->patch); n++) {
+    const size_t first[3] = {n % axes[0].num_points, n / axes[0].num_points % axes[1].num_points,
+                             n / axes[0].num_points / axes[1].num_points};
+    double *point = self->patch->points[n];
+    point[3] = 1;
+    if (!is_covered(self, 0, first) || is_covered(self, 1, first))
+      continue;
+    for (size_t c = 0; c < points->width && self->used < count; c++)
+      point[c] = (is_truncated ? 0 : point[c]) +
+                 points->numbers->data[points->by_coordinate ? c * count + self->used
+                                                             : self->used * points->width + c];
+    self->used++;
+  }
+}
+
+/* Halves the spans of a direction in which the next level has a cell. */
+static octiga_status refine(unfolder *self, int j) {
+  const octiga_axis *axis = &self->patch->axes[j];
+  const size_t count = self->places[j].count, *strides = self->strides;
+  OCTIGA_TRY(OCTIGA_RESERVE(self->is_split[j], count));
+  bool *is_split = memset(self->is_split[j].data, 0, count * sizeof *is_split);
+  for (size_t i = 0; i < strides[3]; i++)
+    if (self->covers[1].data[i])
+      is_split[i % strides[j + 1] / strides[j]] = true;
+  self->knots.count = self->next_places.count = 0;
+  for (size_t k = 0; k < count; k++) {
+    const int64_t *places = self->places[j].data + k;
+    for (int half = 0; half <= (is_split[k] && is_span(self, j, k)); half++) {
+      OCTIGA_TRY(OCTIGA_APPEND(self->knots, (axis->knots[k] + axis->knots[k + half]) / 2));
+      OCTIGA_TRY(OCTIGA_APPEND(self->next_places, (places[0] + places[half]) / 2));
+    }
+  }
+  OCTIGA_TRY(OCTIGA_RESERVE(self->places[j], self->knots.count));
+  memcpy(self->places[j].data, self->next_places.data, self->knots.count * sizeof(int64_t));
+  self->places[j].count = self->knots.count;
+  return octiga_patch_enrich(self->patch, j, axis->degree,
+                             (int)self->knots.count - axis->degree - 1, self->knots.data);
+}
+
+static octiga_status read_boxes(unfolder *self, const octiga_xml *xml,
+                                const octiga_xml_element *basis, int *line) {
+  const char *manual = octiga_xml_attribute(xml, basis, "manualLevels");
+  *line = basis->line;
+  if (manual[0] && !octiga_same_word(manual, "false") && !octiga_same_word(manual, "0"))
+    return OCTIGA_REFUSE(
+        "its levels have knots of their own (manualLevels), but must halve the spans");
+  for (int j = 0; j < 3; j++) {
+    const octiga_axis *axis = &self->patch->axes[j];
+    for (int64_t k = 0, cells = 0; k <= axis->num_points + axis->degree; k++) {
+      cells += k > 0 && axis->knots[k] > axis->knots[k - 1];
+      OCTIGA_TRY(OCTIGA_APPEND(self->places[j], cells << DEEPEST));
+    }
+  }
+  for (const octiga_xml_element *element = octiga_xml_child(xml, basis, "box"); element;
+       element = octiga_xml_next(xml, element, "box"))
+    OCTIGA_TRY(read_box(self, xml, element, line));
+  return OCTIGA_OK;
+}
+
+static octiga_status add_levels(unfolder *self, bool is_truncated,
+                                const octiga_gismo_points *points) {
+  for (int level = 0; level <= self->deepest; level++) {
+    for (int j = 0; j < 3; j++)
+      self->strides[j + 1] =
+          self->strides[j] * (self->patch->axes[j].num_points + (j < self->dimension));
+    OCTIGA_TRY(count_covers(self, level, 0));
+    OCTIGA_TRY(count_covers(self, level + 1, 1));
+    place_points(self, is_truncated, points);
+    for (int j = 0; level < self->deepest && j < 3 && j < self->dimension; j++)
+      OCTIGA_TRY(refine(self, j));
+  }
+  if (self->used * points->width != points->numbers->count)
+    return OCTIGA_REFUSE(
+        "expected %zu numbers for the control points of these boxes, but found %zu",
+        self->used * points->width, points->numbers->count);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_gismo_unfold(const octiga_xml *xml, const octiga_xml_element *basis,
+                                  bool is_truncated, const octiga_gismo_points *points,
+                                  octiga_patch *patch, int *line) {
+  unfolder self = {.patch = patch, .dimension = patch->axes[2].degree > 0 ? 3 : 2, .strides = {1}};
+  octiga_status status = read_boxes(&self, xml, basis, line);
+  if (status == OCTIGA_OK) {
+    *line = points->line;
+    status = add_levels(&self, is_truncated, points);
+  }
+  for (int j = 0; j < 3; j++) {
+    free(self.places[j].data);
+    free(self.is_split[j].data);
+  }
+  free(self.boxes.data);
+  free(self.next_places.data);
+  free(self.knots.data);
+  free(self.covers[0].data);
+  free(self.covers[1].data);
+  return status;
+}

@@ -1,0 +1,26 @@
+/* What a family of splines does for space.h and hierarchy.h, which have the meaning of each call.
+ */
+#ifndef OCTIGA_SPACE_FAMILY_H
+#define OCTIGA_SPACE_FAMILY_H
+
+#include "space/hierarchy.h"
+
+typedef struct octiga_family {
+  /* Completes a space that has its forest, settings and degree, and an empty table. */
+  octiga_status (*build)(octiga_space *space);
+  void (*release)(octiga_space *space);
+  /* Of `cells`, which are leaves of another forest. NULL if they are split as they are. */
+  octiga_status (*refine)(const octiga_space *space, const octiga_cells *cells,
+                          const octiga_forest *onto, octiga_forest **refined);
+  /* The level of an owned function at the first corner; for any other, -1. */
+  int (*corner_level)(const octiga_space *space, octiga_local dof);
+  octiga_status (*unity)(const octiga_space *space, double *unity);
+  octiga_status (*transfer)(const octiga_space *coarse, const double *field,
+                            const octiga_space *fine, double *transferred);
+  octiga_status (*visit)(const octiga_space *space, octiga_spline_visitor *visit, void *context);
+  octiga_status (*hierarchy)(const octiga_space *space, octiga_hierarchy **hierarchy);
+} octiga_family;
+
+extern const octiga_family octiga_octree_family, octiga_hierarchical_family;
+
+#endif

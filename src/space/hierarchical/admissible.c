@@ -1,0 +1,192 @@
+/* Strictly admissible meshes, as Bracco, Giannelli and Vázquez define them for both bases.
+ *
+ * Let a leaf have an ancestor max_overlap levels up. Truncation ends the coarser functions if all
+ * B-splines on that ancestor lie in its level's subdomain. Without truncation, all those on its
+ * parent must lie in it. So some cell, the source, asks for others to be split. Their children have
+ * sources too, which are coarser, and each rank follows that chain by itself. */
+#include "forest/rings.h"
+#include "space/hierarchical/hierarchical.h"
+
+typedef struct closure {
+  const octiga_space *space;
+  const octiga_forest *forest;
+  int lift; /* from a source to the cells that it asks to be split */
+  octiga_catalogue sources, seen;
+  octiga_cells split, touching;
+  octiga_views views;
+  octiga_pieces pieces;
+} closure;
+
+static octiga_status add_sources(closure *self, const octiga_cell *cell, int leaf_level) {
+  const int overlap = self->space->settings.max_overlap;
+  for (int level = leaf_level - 1 + self->lift - overlap;
+       overlap > 0 && level - self->lift >= self->forest->min_level; level--) {
+    const octiga_cell source = octiga_cell_at(cell->patch, cell->x, level);
+    const octiga_local count = octiga_catalogue_count(&self->sources);
+    octiga_local number = count - (count > 0);
+    OCTIGA_TRY(octiga_catalogue_enter_near(&self->sources, &source, sizeof source, &number));
+    if (number < count)
+      break;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status add_split(closure *self, const octiga_cell *cell) {
+  const octiga_local count = octiga_catalogue_count(&self->seen);
+  octiga_local number = 0;
+  if (cell->level < self->forest->min_level)
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_catalogue_enter(&self->seen, cell, sizeof *cell, &number));
+  if (number < count || (octiga_forest_owner(self->forest, cell) == self->forest->rank &&
+                         octiga_forest_find_holder(self->forest, cell) < 0))
+    return OCTIGA_OK;
+  return OCTIGA_APPEND(self->split, *cell);
+}
+
+static octiga_status add_box(closure *self, octiga_local patch, int level,
+                             const octiga_coordinate lower[3], const octiga_coordinate upper[3]) {
+  const octiga_coordinate size = octiga_level_size(level);
+  const octiga_cell first = octiga_cell_at(patch, lower, level);
+  for (octiga_cell cell = first; cell.x[2] < upper[2]; cell.x[2] += size)
+    for (cell.x[1] = first.x[1]; cell.x[1] < upper[1]; cell.x[1] += size)
+      for (cell.x[0] = first.x[0]; cell.x[0] < upper[0]; cell.x[0] += size)
+        OCTIGA_TRY(add_split(self, &cell));
+  return OCTIGA_OK;
+}
+
+static octiga_status add_touching(closure *self, const octiga_cell *corner) {
+  self->touching.count = 0;
+  OCTIGA_TRY(octiga_index_touching(self->forest->geometry, corner, &self->views, &self->touching));
+  for (size_t i = 0; i < self->touching.count; i++)
+    OCTIGA_TRY(add_split(self, &self->touching.data[i]));
+  return OCTIGA_OK;
+}
+
+/* The supports of the B-splines on a source: one box in its patch, and those of their other pieces.
+ */
+static octiga_status add_supports(closure *self, octiga_cell source) {
+  const octiga_bsplines *bsplines = &self->space->selection->bsplines;
+  const int order = bsplines->degree + 1, level = source.level - self->lift;
+  octiga_piece first = {.patch = source.patch, .level = source.level};
+  octiga_coordinate lower[3] = {0}, upper[3] = {1, 1, 1};
+  unsigned glued[3] = {0};
+  for (int j = 0; j < 3 && j < self->forest->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(bsplines, source.patch, j, source.level);
+    first.index[j] = octiga_sequence_first(&sequence, source.x[j]);
+    lower[j] = octiga_sequence_knot(&sequence, first.index[j]);
+    upper[j] = octiga_sequence_knot(&sequence, first.index[j] + 2 * order - 1);
+    for (int i = 0; i < order; i++)
+      glued[j] |= (unsigned)(octiga_sequence_side(&sequence, first.index[j] + i) >= 0) << i;
+  }
+  OCTIGA_TRY(add_box(self, source.patch, level, lower, upper));
+  for (int n = 0; glued[0] | glued[1] | glued[2] &&
+                  n < order * order * (self->forest->dimension == 3 ? order : 1);
+       n++) {
+    const int a = n % order, b = n / order % order, c = n / order / order;
+    if (!((glued[0] >> a | glued[1] >> b | glued[2] >> c) & 1))
+      continue;
+    OCTIGA_TRY(octiga_piece_list(
+        bsplines,
+        &(octiga_piece){
+            {first.index[0] + a, first.index[1] + b, first.index[2] + c}, first.patch, first.level},
+        &self->pieces));
+    for (size_t i = 1; i < self->pieces.count; i++) {
+      octiga_piece_support(bsplines, &self->pieces.data[i], lower, upper);
+      OCTIGA_TRY(add_box(self, self->pieces.data[i].patch, level, lower, upper));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+/* The 2:1 balance is followed too, since the cells that it adds have sources. */
+static octiga_status follow(closure *self) {
+  size_t done = 0;
+  for (octiga_local source = 0;
+       done < self->split.count || source < octiga_catalogue_count(&self->sources);) {
+    if (done == self->split.count) {
+      OCTIGA_TRY(
+          add_supports(self, *(const octiga_cell *)octiga_catalogue_key(&self->sources, source++)));
+      continue;
+    }
+    const octiga_cell cell = self->split.data[done++];
+    OCTIGA_TRY(add_sources(self, &cell, cell.level + 1));
+    octiga_cell corner = {.patch = cell.patch, .level = cell.level - 1};
+    for (int j = 0; j < 3; j++)
+      corner.x[j] = cell.x[j] + (cell.x[j] & octiga_level_size(cell.level));
+    if (corner.level >= self->forest->min_level)
+      OCTIGA_TRY(add_touching(self, &corner));
+  }
+  return OCTIGA_OK;
+}
+
+/* Collective. Releases the closure. */
+static octiga_status conclude(closure *self, octiga_status status, octiga_forest **refined) {
+  *refined = NULL;
+  status = octiga_agree(self->forest->comm, status == OCTIGA_OK ? follow(self) : status);
+  octiga_catalogue_release(&self->sources);
+  octiga_catalogue_release(&self->seen);
+  if (status == OCTIGA_OK)
+    status = octiga_forest_split(self->forest, self->split.data, self->split.count, refined);
+  free(self->split.data);
+  free(self->touching.data);
+  free(self->views.data);
+  free(self->pieces.data);
+  return status;
+}
+
+static closure open_closure(const octiga_space *space, const octiga_forest *forest) {
+  return (closure){.space = space, .forest = forest, .lift = space->settings.type == OCTIGA_THB};
+}
+
+/* A cell and its neighbours have 6 children a direction, which hold a B-spline of any degree up
+ * to 5. */
+static octiga_status add_ring(closure *self, const octiga_cell *cell) {
+  const octiga_coordinate size = octiga_level_size(cell->level);
+  octiga_coordinate lower[3] = {0}, upper[3] = {1, 1, 1};
+  bool is_inside = true;
+  for (int j = 0; j < 3 && j < self->forest->dimension; j++) {
+    lower[j] = cell->x[j] - size;
+    upper[j] = cell->x[j] + 2 * size;
+    is_inside =
+        is_inside && lower[j] >= 0 &&
+        upper[j] <= octiga_axis_extent(&self->forest->geometry->patches[cell->patch].axes[j]);
+  }
+  if (is_inside)
+    return add_box(self, cell->patch, cell->level, lower, upper);
+  for (int k = 0; k < 1 << self->forest->dimension; k++)
+    OCTIGA_TRY(add_touching(
+        self, &(octiga_cell){{cell->x[0] + (k & 1) * size, cell->x[1] + (k >> 1 & 1) * size,
+                              cell->x[2] + (k >> 2) * size},
+                             cell->patch,
+                             cell->level}));
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_hierarchical_refine(const octiga_space *space, const octiga_cells *cells,
+                                         const octiga_forest *onto, octiga_forest **refined) {
+  closure self = open_closure(space, onto);
+  octiga_status status = OCTIGA_OK;
+  for (size_t i = 0; status == OCTIGA_OK && i < cells->count; i++)
+    status = (space->degree > 1 ? add_ring : add_split)(&self, &cells->data[i]);
+  return conclude(&self, status, refined);
+}
+
+octiga_status octiga_hierarchical_admit(octiga_space *space) {
+  for (;;) {
+    const octiga_forest *forest = space->forest;
+    octiga_forest *refined = NULL;
+    OCTIGA_TRY(octiga_forest_even_rings(forest, &refined));
+    if (!refined && space->settings.max_overlap > 0 &&
+        forest->max_level - forest->min_level > space->settings.max_overlap) {
+      closure self = open_closure(space, forest);
+      octiga_status status = OCTIGA_OK;
+      for (octiga_local i = 0; status == OCTIGA_OK && i < forest->num_local; i++)
+        status = add_sources(&self, &forest->leaves[i], forest->leaves[i].level);
+      OCTIGA_TRY(conclude(&self, status, &refined));
+    }
+    if (!refined)
+      return OCTIGA_OK;
+    octiga_forest_destroy(space->forest);
+    space->forest = refined;
+  }
+}

@@ -1,0 +1,194 @@
+#include "space/hierarchical/bsplines.h"
+
+#include <math.h>
+#include <string.h>
+
+octiga_status octiga_bsplines_init(octiga_bsplines *self, const octiga_geometry *geometry,
+                                   int degree, int smoothness, int c) {
+  *self = (octiga_bsplines){geometry, degree, smoothness, c, NULL, NULL};
+  const size_t count = 3 * (size_t)geometry->num_patches;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->starts, count + 1));
+  for (size_t k = 0; k < count; k++)
+    self->starts[k + 1] = self->starts[k] + geometry->patches[k / 3].axes[k % 3].num_spans;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->repeats, self->starts[count]));
+  for (size_t k = 0; k < count; k++) {
+    const octiga_axis *axis = &geometry->patches[k / 3].axes[k % 3];
+    octiga_local *repeats = self->repeats + self->starts[k];
+    for (octiga_local span = 1; span < axis->num_spans; span++)
+      repeats[span] =
+          repeats[span - 1] + degree - 1 - OCTIGA_MIN(axis->smoothness[span], smoothness);
+  }
+  return OCTIGA_OK;
+}
+
+void octiga_bsplines_release(octiga_bsplines *self) {
+  free(self->starts);
+  free(self->repeats);
+}
+
+octiga_coordinate octiga_sequence_knot(const octiga_sequence *self, int64_t k) {
+  const int64_t place = OCTIGA_MAX(OCTIGA_MIN(k, self->count) - self->bsplines->degree, 0);
+  if (self->repeats[self->spans - 1] == 0)
+    return place * octiga_level_size(self->level);
+  int64_t span = 0;
+  for (int64_t end = self->spans; span + 1 < end;) {
+    const int64_t middle = (span + end) / 2;
+    *((middle << self->level) + self->repeats[middle - 1] <= place ? &span : &end) = middle;
+  }
+  return OCTIGA_MAX(place - self->repeats[span], span << self->level) *
+         octiga_level_size(self->level);
+}
+
+static octiga_coordinate extent(const octiga_sequence *self) {
+  return (octiga_coordinate)self->spans << OCTIGA_TREE_BITS;
+}
+
+static octiga_sequence sequence_behind(const octiga_sequence *self, const octiga_side *gluing) {
+  return octiga_sequence_of(self->bsplines, gluing->neighbour, gluing->neighbour_side / 2,
+                            self->level);
+}
+
+void octiga_sequence_line(const octiga_sequence *self, int64_t index, bool is_smooth,
+                          octiga_coordinate *knots) {
+  const int degree = self->bsplines->degree,
+            side = is_smooth ? octiga_sequence_side(self, index) : -1;
+  for (int i = 0; i < degree + 2; i++)
+    knots[i] = octiga_sequence_knot(self, index + i);
+  if (side < 0)
+    return;
+  const octiga_side *gluing = &self->patch->sides[side];
+  const octiga_sequence behind = sequence_behind(self, gluing);
+  const int outside =
+      self->bsplines->smoothness + 1 - (int)(side % 2 ? self->count - 1 - index : index);
+  for (int k = 0; k < outside; k++) {
+    const octiga_coordinate depth =
+        gluing->neighbour_side % 2
+            ? extent(&behind) - octiga_sequence_knot(&behind, behind.count - 1 - k)
+            : octiga_sequence_knot(&behind, degree + 1 + k);
+    knots[side % 2 ? degree + 2 - outside + k : outside - 1 - k] =
+        side % 2 ? extent(self) + depth : -depth;
+  }
+}
+
+double octiga_sequence_relative(const octiga_sequence *self, octiga_coordinate x,
+                                octiga_coordinate lower, octiga_coordinate size) {
+  const octiga_axis *axis = &self->patch->axes[self->direction];
+  if (x >= 0 && x <= extent(self))
+    return octiga_axis_relative(axis, x, lower, size);
+  const octiga_coordinate end = x < 0 ? 0 : extent(self), depth = llabs(x - end);
+  const octiga_side *gluing = &self->patch->sides[2 * self->direction + (x > 0)];
+  const octiga_axis *other =
+      &self->bsplines->geometry->patches[gluing->neighbour].axes[gluing->neighbour_side / 2];
+  const octiga_coordinate far = octiga_axis_extent(other);
+  const double cells = gluing->neighbour_side % 2
+                           ? 1 - octiga_axis_relative(other, far - depth, far - size, size)
+                           : octiga_axis_relative(other, depth, 0, size);
+  const double at = octiga_axis_relative(axis, end, lower, size);
+  return at + cells * (at - octiga_axis_relative(axis, x < 0 ? size : end - size, lower, size));
+}
+
+/* A bit for each side that the piece's support stays within c trees of. */
+static unsigned find_near_sides(const octiga_bsplines *self, const octiga_piece *piece) {
+  const octiga_coordinate reach = self->c * octiga_level_size(0);
+  unsigned near = 0;
+  for (int j = 0; j < 3 && j < self->geometry->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(self, piece->patch, j, piece->level);
+    near |= (unsigned)(octiga_sequence_knot(&sequence, piece->index[j] + self->degree + 1) <= reach)
+            << 2 * j;
+    near |=
+        (unsigned)(octiga_sequence_knot(&sequence, piece->index[j]) >= extent(&sequence) - reach)
+        << (2 * j + 1);
+  }
+  return near;
+}
+
+bool octiga_piece_is_smooth(const octiga_bsplines *self, const octiga_piece *piece, int j) {
+  const octiga_sequence sequence = octiga_sequence_of(self, piece->patch, j, piece->level);
+  const int side =
+      self->c > 0 && self->smoothness > 0 ? octiga_sequence_side(&sequence, piece->index[j]) : -1;
+  if (side < 0)
+    return false;
+  const unsigned near = find_near_sides(self, piece);
+  for (int corner = 0; sequence.patch->rough_corners && corner < 8; corner++) {
+    const unsigned sides = 1U << (corner & 1) | 4U << (corner >> 1 & 1) | 16U << (corner >> 2);
+    if (sequence.patch->rough_corners >> corner & 1 && sides >> side & 1 &&
+        !(sides & ~near & ~(1U << side)))
+      return false;
+  }
+  return !(near & sequence.patch->rough_edges[side]);
+}
+
+/* The piece that goes on behind a side. False if there is none. */
+static bool cross(const octiga_bsplines *self, const octiga_piece *piece, int side,
+                  octiga_piece *next) {
+  const octiga_sequence normal = octiga_sequence_of(self, piece->patch, side / 2, piece->level);
+  if (octiga_sequence_side(&normal, piece->index[side / 2]) != side)
+    return false;
+  const int64_t depth =
+      side % 2 ? normal.count - 1 - piece->index[side / 2] : piece->index[side / 2];
+  const bool is_smooth = octiga_piece_is_smooth(self, piece, side / 2);
+  const octiga_side *gluing = &normal.patch->sides[side];
+  *next = (octiga_piece){.patch = gluing->neighbour, .level = piece->level};
+  for (int j = 0; j < 3 && j < self->geometry->dimension; j++) {
+    const int64_t count = octiga_sequence_of(self, next->patch, gluing->axis[j], next->level).count,
+                  index = j == side / 2 ? is_smooth * (self->smoothness - depth) : piece->index[j];
+    next->index[gluing->axis[j]] =
+        (j == side / 2 ? gluing->neighbour_side % 2 : gluing->reversed[j]) ? count - 1 - index
+                                                                           : index;
+  }
+  return is_smooth || depth == 0;
+}
+
+octiga_status octiga_piece_list(const octiga_bsplines *self, const octiga_piece *piece,
+                                octiga_pieces *pieces) {
+  pieces->count = 0;
+  OCTIGA_TRY(OCTIGA_APPEND(*pieces, *piece));
+  for (size_t i = 0; i < pieces->count; i++)
+    for (int side = 0; side < 2 * self->geometry->dimension; side++) {
+      octiga_piece next;
+      bool is_new = cross(self, &pieces->data[i], side, &next);
+      for (size_t k = 0; is_new && k < pieces->count; k++)
+        is_new = memcmp(&pieces->data[k], &next, sizeof next) != 0;
+      if (is_new)
+        OCTIGA_TRY(OCTIGA_APPEND(*pieces, next));
+    }
+  return OCTIGA_OK;
+}
+
+/* For cubics this is the order of space/cubic/lattice.c, so that both give a function the same
+ * owner. */
+static bool precedes(const octiga_bsplines *self, const octiga_piece *a, const octiga_piece *b) {
+  if (a->patch != b->patch)
+    return a->patch < b->patch;
+  for (int j = 0; j < 3 && j < self->geometry->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(self, a->patch, j, a->level);
+    const octiga_coordinate gap =
+        octiga_sequence_knot(&sequence, b->index[j] + (self->degree + 1) / 2) -
+        octiga_sequence_knot(&sequence, a->index[j] + (self->degree + 1) / 2);
+    if (gap != 0)
+      return gap > 0;
+  }
+  int j = 2;
+  while (j > 0 && a->index[j] == b->index[j])
+    j--;
+  return a->index[j] < b->index[j];
+}
+
+const octiga_piece *octiga_pieces_find_first(const octiga_bsplines *self,
+                                             const octiga_pieces *pieces) {
+  const octiga_piece *first = pieces->data;
+  for (size_t i = 1; i < pieces->count; i++)
+    first = precedes(self, &pieces->data[i], first) ? &pieces->data[i] : first;
+  return first;
+}
+
+void octiga_piece_support(const octiga_bsplines *self, const octiga_piece *piece,
+                          octiga_coordinate lower[3], octiga_coordinate upper[3]) {
+  lower[2] = 0;
+  upper[2] = octiga_level_size(piece->level);
+  for (int j = 0; j < 3 && j < self->geometry->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(self, piece->patch, j, piece->level);
+    lower[j] = octiga_sequence_knot(&sequence, piece->index[j]);
+    upper[j] = octiga_sequence_knot(&sequence, piece->index[j] + self->degree + 1);
+  }
+}

@@ -1,0 +1,112 @@
+/* The space interface for hierarchical B-splines, truncated or not. */
+#include "space/hierarchical/hierarchical.h"
+
+#include "space/cubic/levels.h"
+
+static void release(octiga_space *space) {
+  if (!space->selection)
+    return;
+  octiga_bsplines_release(&space->selection->bsplines);
+  free(space->selection->active.data);
+  free(space->selection->inactive.data);
+  free(space->selection);
+}
+
+static octiga_status prepare(octiga_space *space) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(space->selection, 1));
+  return octiga_bsplines_init(&space->selection->bsplines, space->forest->geometry, space->degree,
+                              space->degree - 1, space->settings.c);
+}
+
+static octiga_status build(octiga_space *space) {
+  OCTIGA_TRY(octiga_agree(space->forest->comm, prepare(space)));
+  OCTIGA_TRY(octiga_hierarchical_admit(space));
+  octiga_census census = {0};
+  octiga_status status = octiga_select(space, &census);
+  if (status == OCTIGA_OK)
+    status = octiga_hierarchical_extract(space, &census);
+  free(census.families.data);
+  free(census.ghosts.data);
+  return status;
+}
+
+static int corner_level(const octiga_space *space, octiga_local dof) {
+  const octiga_piece *piece = &space->selection->active.data[dof];
+  return piece->patch || piece->index[0] || piece->index[1] || piece->index[2] ? -1 : piece->level;
+}
+
+static void describe(const octiga_bsplines *bsplines, const octiga_piece *piece,
+                     octiga_spline *spline) {
+  spline->patch = piece->patch;
+  for (int j = 0; j < 3 && j < bsplines->geometry->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(bsplines, piece->patch, j, piece->level);
+    const octiga_axis *axis = &sequence.patch->axes[j];
+    octiga_coordinate knots[OCTIGA_MAX_SPACE_DEGREE + 2];
+    octiga_sequence_line(&sequence, piece->index[j], octiga_piece_is_smooth(bsplines, piece, j),
+                         knots);
+    for (int k = 0; k < bsplines->degree + 2; k++)
+      spline->knots[j][k] =
+          knots[k] >= 0 && knots[k] <= octiga_axis_extent(axis)
+              ? octiga_axis_parameter(axis, knots[k])
+              : axis->breaks[0] +
+                    (axis->breaks[1] - axis->breaks[0]) *
+                        octiga_sequence_relative(&sequence, knots[k], 0, octiga_level_size(0));
+  }
+}
+
+static octiga_status visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
+                                   void *context) {
+  const octiga_selection *selection = space->selection;
+  octiga_pieces pieces = {0};
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local dof = 0; status == OCTIGA_OK && dof < space->layout.num_owned; dof++) {
+    octiga_spline spline = {.id = space->layout.first_id + dof};
+    status = octiga_piece_list(&selection->bsplines, &selection->active.data[dof], &pieces);
+    for (size_t i = 0; status == OCTIGA_OK && i < pieces.count; i++) {
+      describe(&selection->bsplines, &pieces.data[i], &spline);
+      status = visit(context, &spline);
+    }
+  }
+  free(pieces.data);
+  return status;
+}
+
+static octiga_status add_anchor(octiga_level_builder *builder, const octiga_piece *piece,
+                                octiga_local dof) {
+  octiga_site_grid site = {piece->patch, {1, 1, 1}, {{0}}};
+  for (int j = 0; j < 3 && j < builder->space->forest->dimension; j++) {
+    const octiga_sequence sequence =
+        octiga_sequence_of(&builder->space->selection->bsplines, piece->patch, j, piece->level);
+    octiga_coordinate inner[3];
+    for (int k = 0; k < 3; k++)
+      inner[k] = octiga_sequence_knot(&sequence, piece->index[j] + 1 + k);
+    site.x[j][0] = octiga_site_of(inner);
+  }
+  octiga_anchor anchor = {.dof = dof};
+  OCTIGA_TRY(octiga_lattice_add(&builder->lattices[piece->level], &site, &anchor.node));
+  octiga_level *level = &builder->hierarchy->levels[piece->level];
+  return dof >= 0 ? OCTIGA_APPEND(level->active, anchor) : OCTIGA_APPEND(level->inactive, anchor);
+}
+
+static octiga_status add_functions(octiga_level_builder *builder) {
+  const octiga_selection *selection = builder->space->selection;
+  OCTIGA_TRY(octiga_levels_add_blocks(builder));
+  for (size_t dof = 0; dof < selection->active.count; dof++)
+    OCTIGA_TRY(add_anchor(builder, &selection->active.data[dof], (octiga_local)dof));
+  for (size_t i = 0; i < selection->inactive.count; i++)
+    OCTIGA_TRY(add_anchor(builder, &selection->inactive.data[i], -1));
+  return OCTIGA_OK;
+}
+
+static octiga_status create_hierarchy(const octiga_space *space, octiga_hierarchy **hierarchy) {
+  return octiga_levels_build(space, add_functions, hierarchy);
+}
+
+const octiga_family octiga_hierarchical_family = {build,
+                                                  release,
+                                                  octiga_hierarchical_refine,
+                                                  corner_level,
+                                                  octiga_hierarchical_unity,
+                                                  octiga_hierarchical_transfer,
+                                                  visit_splines,
+                                                  create_hierarchy};

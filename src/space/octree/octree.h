@@ -1,0 +1,12 @@
+/* The calls of family.h that have files of their own. */
+#ifndef OCTIGA_SPACE_OCTREE_OCTREE_H
+#define OCTIGA_SPACE_OCTREE_OCTREE_H
+
+#include "space/family.h"
+
+octiga_status octiga_octree_unity(const octiga_space *space, double *unity);
+octiga_status octiga_octree_transfer(const octiga_space *coarse, const double *field,
+                                     const octiga_space *fine, double *transferred);
+octiga_status octiga_octree_hierarchy(const octiga_space *space, octiga_hierarchy **hierarchy);
+
+#endif

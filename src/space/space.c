@@ -1,0 +1,130 @@
+/* What holds for all families, and the way to each one's own work. */
+#include "space/family.h"
+
+const char *const octiga_space_names[] = {
+    [OCTIGA_OCTREE] = "octree", [OCTIGA_THB] = "thb", [OCTIGA_HB] = "hb", NULL};
+
+static const octiga_family *family_of(const octiga_space *space) {
+  return space->settings.type == OCTIGA_OCTREE ? &octiga_octree_family
+                                               : &octiga_hierarchical_family;
+}
+
+void octiga_space_free(octiga_space *space) {
+  if (!space)
+    return;
+  family_of(space)->release(space);
+  free(space->dofs);
+  free(space->cell_start);
+  free(space->cell_extraction);
+  octiga_extraction_table_release(&space->table);
+  octiga_layout_release(&space->layout);
+  octiga_forest_destroy(space->forest);
+  free(space);
+}
+
+octiga_status octiga_space_build(octiga_forest *forest, const octiga_space_settings *settings,
+                                 octiga_space **space) {
+  octiga_status status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
+  if (status == OCTIGA_OK) {
+    **space = (octiga_space){.forest = forest,
+                             .settings = *settings,
+                             .is_rational = settings->is_rational,
+                             .degree = settings->type == OCTIGA_OCTREE ? 3 : settings->degree};
+    octiga_extraction_table_init(&(*space)->table, (*space)->degree);
+    status = family_of(*space)->build(*space);
+  } else {
+    octiga_forest_destroy(forest);
+  }
+  if (status != OCTIGA_OK) {
+    octiga_space_free(*space);
+    *space = NULL;
+  }
+  return status;
+}
+
+octiga_status octiga_space_refine(const octiga_space *space, const bool *marks,
+                                  const octiga_forest *onto, octiga_forest **refined) {
+  const octiga_forest *forest = space->forest;
+  octiga_global count = 0;
+  for (octiga_local i = 0; i < forest->num_local; i++)
+    count += marks[i];
+  MPI_Allreduce(MPI_IN_PLACE, &count, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
+  if (onto == forest && (!family_of(space)->refine || count == forest->num_global || count == 0))
+    return octiga_forest_refine(forest, marks, refined);
+  *refined = NULL;
+  octiga_cells cells = {0};
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local i = 0; status == OCTIGA_OK && i < forest->num_local; i++)
+    if (marks[i])
+      status = OCTIGA_APPEND(cells, forest->leaves[i]);
+  status = octiga_agree(forest->comm, status);
+  if (status == OCTIGA_OK)
+    status = family_of(space)->refine
+                 ? family_of(space)->refine(space, &cells, onto, refined)
+                 : octiga_forest_refine_cells(onto, cells.data, cells.count, NULL, refined);
+  free(cells.data);
+  return status;
+}
+
+bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int face) {
+  const octiga_cell *leaf = &space->forest->leaves[cell];
+  const octiga_patch *patch = &space->forest->geometry->patches[leaf->patch];
+  if (octiga_cell_on_side(space->forest->geometry, leaf, face))
+    return patch->sides[face].neighbour >= 0;
+  const octiga_coordinate x = leaf->x[face / 2] + (face % 2) * octiga_level_size(leaf->level);
+  return space->degree == 1 || (x % octiga_level_size(0) == 0 &&
+                                patch->axes[face / 2].smoothness[x >> OCTIGA_TREE_BITS] == 0);
+}
+
+bool octiga_space_is_smooth(const octiga_space *space) {
+  const octiga_geometry *geometry = space->forest->geometry;
+  for (const octiga_patch *patch = geometry->patches;
+       patch < geometry->patches + geometry->num_patches; patch++)
+    for (int side = 0; side < 2 * geometry->dimension; side++) {
+      if (patch->sides[side].part < 0 &&
+          (space->settings.c == 0 || patch->rough_edges[side] || patch->rough_corners))
+        return false;
+      for (octiga_local span = 1; span < patch->axes[side / 2].num_spans; span++)
+        if (patch->axes[side / 2].smoothness[span] == 0)
+          return false;
+    }
+  return space->degree > 1;
+}
+
+octiga_global octiga_space_find_corner(const octiga_space *space) {
+  const octiga_layout *layout = &space->layout;
+  octiga_global least = INT64_MAX;
+  for (octiga_local dof = 0; dof < layout->num_owned; dof++) {
+    const int level = family_of(space)->corner_level(space, dof);
+    if (level >= 0)
+      least = OCTIGA_MIN(least, level * layout->num_global + layout->first_id + dof);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &least, 1, OCTIGA_MPI_GLOBAL, MPI_MIN, layout->comm);
+  return least % layout->num_global;
+}
+
+octiga_status octiga_space_unity(const octiga_space *space, double *unity) {
+  return family_of(space)->unity(space, unity);
+}
+
+octiga_status octiga_space_transfer(const octiga_space *coarse, const double *field,
+                                    const octiga_space *fine, double *transferred) {
+  return family_of(fine)->transfer(coarse, field, fine, transferred);
+}
+
+octiga_status octiga_space_visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
+                                         void *context) {
+  return family_of(space)->visit(space, visit, context);
+}
+
+bool octiga_hierarchy_exists(const octiga_space *space) {
+  const octiga_geometry *geometry = space->forest->geometry;
+  for (octiga_local s = 0; space->settings.c > 0 && s < 6 * geometry->num_patches; s++)
+    if (geometry->patches[s / 6].sides[s % 6].neighbour >= 0)
+      return false;
+  return space->degree == OCTIGA_ORDER - 1;
+}
+
+octiga_status octiga_hierarchy_create(const octiga_space *space, octiga_hierarchy **hierarchy) {
+  return family_of(space)->hierarchy(space, hierarchy);
+}
