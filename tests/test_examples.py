@@ -19,8 +19,9 @@ def run_example(run, name, max_dofs, ranks=1, **overrides):
                {"adapt.max_dofs": max_dofs, "output.vtk": "none", **overrides}, ranks=ranks)
 
 
-# test_physics.py and test_time.py run these.
-OTHERS = {"clamped-plate", "moving-source", "plate-with-hole", "skew-advection"}
+# The tests of their physics or their splines run these.
+OTHERS = {"clamped-plate", "mitred-lshape", "moving-source", "plate-with-hole", "skew-advection",
+          "tetrahedron", "triangle", "tunnel"}
 
 
 @pytest.mark.parametrize(

@@ -113,6 +113,12 @@ def test_program(program, ranks, tmp_path, locales, inner_results):
         pytest.skip("all of its tests skipped themselves")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("ranks", [4, 5])
+def test_hierarchical_splines_on_more_ranks(ranks, tmp_path, locales, inner_results):
+    test_program("tests/unit/test_hierarchical", ranks, tmp_path, locales, inner_results)
+
+
 def test_results_of_the_ranks_are_merged():
     def log(*events):
         return "".join(f"[ RUN      ] {name}\n" + (f"[ {end} ] {name}\n" if end else "")

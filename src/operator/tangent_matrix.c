@@ -76,6 +76,10 @@ static void couple(assembler *self, const octiga_record *record, int test, int t
                              self->right + t * row +
                                  (places[factor->test % OCTIGA_JET] - 1) * length);
   }
+  /* What lies beyond the last point may be no number. */
+  for (int k = 0; k < self->count * used; k++)
+    for (int i = tangent->sample->places.count; i < length; i++)
+      self->left[k * length + i] = self->right[k * length + i] = 0;
   kernels->inner_products(self->padded, row, self->left, self->right, self->padded, self->products);
   const size_t stride = (size_t)tangent->components * self->count;
   for (int m = 0; m < self->count; m++)

@@ -128,7 +128,9 @@ octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fi
   octiga_tied_map *untied = &engine->untied[1];
   engine->preconditioner = octiga_tie_map((octiga_map){0}, &engine->ties, untied);
   if (!engine->cells)
-    return octiga_system_multigrid(engine->system, boomeramg, NULL, &untied->map);
+    return octiga_system_multigrid(
+        engine->system, boomeramg,
+        engine->settings->has_factors ? &(octiga_factorisation){0} : NULL, &untied->map);
   double *face_masses = NULL;
   octiga_status status = engine->has_faces ? find_face_masses(engine, &face_masses) : OCTIGA_OK;
   if (status == OCTIGA_OK)
@@ -147,8 +149,9 @@ octiga_status octiga_engine_solve(const octiga_engine *engine, const double *loa
   enum { ROUNDS = 4 };
   for (int round = 1, spent = 0;; round++, spent = convergence->iterations) {
     const octiga_status status =
-        octiga_conjugate_gradients(&engine->space->layout, engine->product, engine->preconditioner,
-                                   load, unknowns, stop, convergence);
+        (engine->settings->has_factors ? octiga_gmres : octiga_conjugate_gradients)(
+            &engine->space->layout, engine->product, engine->preconditioner, load, unknowns, stop,
+            convergence);
     convergence->iterations += spent;
     if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
         round == ROUNDS)
