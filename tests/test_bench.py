@@ -36,7 +36,8 @@ exact, steps = "problem" not in keys, []
 for i in range(keys.get("adapt.steps", 0) + 1):
     dofs = (cells + 3)**dimension << i
     unit = 1e-3 * dofs * cost
-    steps.append({"dofs": dofs, "iterations": (30 if i == 1 else 10) + ranks, "seconds": {
+    steps.append({"dofs": dofs, "cells": dofs, "nonzeros": 49 * dofs,
+                  "iterations": (30 if i == 1 else 10) + ranks, "seconds": {
         "mesh": 0.05 * unit, "space": 0.1 * unit, "assemble": 0.25 * unit, "solve": 0.6 * unit,
         "estimate": unit + 500 * exact, "output": 700, "total": 9000}})
     if exact:

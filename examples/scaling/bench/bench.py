@@ -13,9 +13,16 @@ import signal
 import sys
 from typing import Any
 
+import families
+import sections
 from programs import Programs
 from results import Results
-from sections import SECTIONS, Bench
+from sections import Bench
+
+SECTIONS = {section.__name__: section for section in (
+    sections.petiga, sections.dealii, sections.general, sections.form, sections.gismo,
+    sections.iterations, sections.growth, sections.capacity, sections.efficiency, families.thb,
+    families.families)}
 
 PEERS = ("petiga", "dealii", "gismo", "form")
 

@@ -30,6 +30,7 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 class Results:
     runs: list[dict[str, Any]] = dataclasses.field(default_factory=list)
     checks: list[dict[str, Any]] = dataclasses.field(default_factory=list)
+    notes: list[dict[str, Any]] = dataclasses.field(default_factory=list)
     failures: list[dict[str, str]] = dataclasses.field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -57,6 +58,9 @@ class Results:
         self.checks.append({"case": self.current, "measure": measure, "value": value,
                             "relation": "<=", "target": target, "met": value <= target})
 
+    def note(self, measure: str, value: float | None) -> None:
+        self.notes.append({"case": self.current, "measure": measure, "value": value})
+
     def text(self) -> str:
         parts = []
         if self.runs:
@@ -72,5 +76,8 @@ class Results:
                 [(check["case"], check["measure"], check["value"],
                   f"{check['relation']} {check['target']:g}", "met" if check["met"] else "MISSED")
                  for check in self.checks]))
+        if self.notes:
+            parts.append(table(("case", "measure", "value"),
+                               [list(note.values()) for note in self.notes]))
         parts += [f"FAILED {failure['case']}: {failure['message']}" for failure in self.failures]
         return "\n\n".join(parts)

@@ -304,7 +304,3 @@ def efficiency(bench: Bench, results: Results) -> None:
                 two = results.add(run(amount, 2))
                 results.at_least(f"{kind} efficiency",
                                  one.seconds_per_dof / (2 * two.seconds_per_dof), 0.85)
-
-
-SECTIONS = {section.__name__: section for section in (
-    petiga, dealii, general, form, gismo, iterations, growth, capacity, efficiency)}

@@ -82,6 +82,7 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
   const octiga_hierarchy *hierarchy = source->hierarchy;
   const octiga_layout *dofs =
       hierarchy->is_plain ? &hierarchy->levels[source->level].layout : &hierarchy->space->layout;
+  seam->is_stiff = hierarchy->is_plain && hierarchy->space->forest->dimension == 3;
   octiga_layout_init(&seam->layout, dofs->comm, (octiga_local)seam->anchors.count);
   if (seam->layout.num_global == 0)
     return OCTIGA_OK;
@@ -106,9 +107,10 @@ octiga_status octiga_seam_prepare(octiga_seam *seam, const octiga_seam_source *s
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.
  */
 void octiga_seam_solve(octiga_seam *seam) {
-  const int steps = 7;
+  const int steps = seam->is_stiff ? 15 : 7;
   /* The coarser levels correct the smooth part too, so the seam takes only a share. */
-  const double upper = 1.1 * seam->largest, range = 120, share = 0.5;
+  const double upper = 1.1 * seam->largest, range = seam->is_stiff ? 600 : 120,
+               share = seam->is_stiff ? 0.8 : 0.5;
   const octiga_local count = seam->layout.num_owned;
   memset(seam->solution, 0, count * sizeof(double));
   memset(seam->product, 0, count * sizeof(double));

@@ -13,6 +13,7 @@
 typedef struct octiga_seam {
   octiga_layout layout;
   OCTIGA_ARRAY(octiga_anchor) anchors; /* of the owned functions */
+  bool is_stiff; /* in 3D, a hierarchical B-spline may keep only a corner of one cell */
   octiga_matrix matrix;
   double *masses, *inverse_diagonal; /* the face terms, lumped; and of all terms */
   double largest;                    /* eigenvalue of the matrix over its diagonal */
