@@ -20,6 +20,7 @@ endif
 
 include src/base/Makefile.inc
 include src/spline/Makefile.inc
+include src/tmesh/Makefile.inc
 include src/geometry/Makefile.inc
 include src/forest/Makefile.inc
 include src/space/Makefile.inc

@@ -227,6 +227,7 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
   double clock = MPI_Wtime();
   OCTIGA_TRY(next_space(loop, step, &clock));
   step->cells = loop->space->forest->num_global;
+  step->elements = octiga_space_count_elements(loop->space);
   step->max_level = loop->space->forest->max_level;
   step->dofs = count_dofs(loop);
   OCTIGA_TRY(solve(loop, step, &clock));

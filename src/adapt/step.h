@@ -42,6 +42,7 @@ typedef struct octiga_step {
   int time_step; /* from 1; 0 in a stationary problem, which has no `time` */
   double time;
   octiga_global cells, dofs;
+  octiga_global elements; /* of T-splines on one level; else 0 */
   int max_level;
   int iterations;
   double residual; /* true, relative to the right-hand side */

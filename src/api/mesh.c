@@ -159,6 +159,8 @@ static octiga_status read_marking(adaptation *self, const octiga_mesh *mesh, con
   const octiga_node *coarsen = octiga_node_find(self->read.root.first, "coarsen");
   if (coarsen && !self->coarsens)
     return OCTIGA_REFUSE_NODE(coarsen, "is only for octiga_mesh_adapt");
+  if (mesh->space)
+    self->read.values.mesh.space = mesh->space->settings;
   OCTIGA_TRY(octiga_case_read_adapt(&self->read.values, &self->read.root));
   for (octiga_local cell = 0; cell < forest_of(mesh)->num_local; cell++)
     if (!(mesh->squares[cell] >= 0 && isfinite(mesh->squares[cell])))

@@ -8,7 +8,9 @@
 #include "api/options.h"
 #include "output/basis.h"
 #include "output/file.h"
+#include "output/iga.h"
 #include "output/measurements.h"
+#include "output/tmesh.h"
 #include "physics/solve.h"
 
 static atomic_bool is_interrupted;
@@ -62,6 +64,10 @@ static octiga_status show(octiga_job *run, octiga_solution *solution, octiga_mom
     OCTIGA_TRY(octiga_picture_write(run->vtk, moment, &scene));
   if (run->output->basis && is_last)
     OCTIGA_TRY(octiga_basis_write(run->loop.space, run->output->directory));
+  if (run->output->tmesh && is_last)
+    OCTIGA_TRY(octiga_space_write_tmesh(run->loop.space, run->output->directory));
+  if (run->output->iga && is_last)
+    OCTIGA_TRY(octiga_iga_write(run->loop.space, run->output->directory));
   octiga_showing showing;
   note_catalyst(run, octiga_catalyst_show(&run->catalyst, moment, &scene, &showing));
   step->handover_seconds += showing.handover_seconds;

@@ -16,6 +16,8 @@ libinternal_la_SOURCES += \
   src/base/memory.c \
   src/base/memory.h \
   src/base/processor.h \
+  src/base/rectangles.c \
+  src/base/rectangles.h \
   src/base/sets.h \
   src/base/text.c \
   src/base/text.h \

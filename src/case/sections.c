@@ -9,8 +9,8 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
                                          "boundary", "adapt", "time", "solver", "output")},
     [OCTIGA_SECTION_GEOMETRY] = {"geometry", OCTIGA_WORDS("file", "slit", "periodic")},
     [OCTIGA_SECTION_SIDE] = {"a side in geometry", OCTIGA_WORDS("patch", "side")},
-    [OCTIGA_SECTION_SPACE] = {"space",
-                              OCTIGA_WORDS("type", "degree", "interfaces", "c", "rational")},
+    [OCTIGA_SECTION_SPACE] = {"space", OCTIGA_WORDS("type", "degree", "interfaces", "c", "rational",
+                                                    "refinement", "repair")},
     [OCTIGA_SECTION_MESH] = {"mesh",
                              OCTIGA_WORDS("subdivisions", "level", "points", "max_overlap")},
     [OCTIGA_SECTION_POINT] = {"an entry of mesh.points", OCTIGA_WORDS("at", "level")},
@@ -32,7 +32,7 @@ static const octiga_vocabulary schema[OCTIGA_NUM_SECTIONS] = {
                                   OCTIGA_WORDS("coarsen_type", "interp_type", "relax_type",
                                                "sweeps", "aggressive_levels", "max_interp_entries",
                                                "strong_threshold")},
-    [OCTIGA_SECTION_OUTPUT] = {"output", OCTIGA_WORDS("directory", "vtk", "basis",
+    [OCTIGA_SECTION_OUTPUT] = {"output", OCTIGA_WORDS("directory", "vtk", "basis", "tmesh", "iga",
                                                       "matrix_statistics", "probes", "integrals",
                                                       "catalyst", "checkpoint", "restart")}};
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "case/sections.h"
+#include "space/tspline/chart.h"
 
 enum { MAX_LEVEL = 29 };
 
@@ -61,7 +62,8 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   const octiga_node level = octiga_node_child(&mesh, "level");
   const octiga_node subdivisions = octiga_node_child(&mesh, "subdivisions");
   octiga_mesh_settings *settings = &loaded->mesh;
-  *settings = (octiga_mesh_settings){.level = 3, .space = settings->space};
+  *settings =
+      (octiga_mesh_settings){.level = loaded->geometry->elements ? 0 : 3, .space = settings->space};
   settings->space.max_overlap = 3;
   loaded->subdivisions = 1;
   OCTIGA_TRY(octiga_section_check(&mesh, OCTIGA_SECTION_MESH));
@@ -70,6 +72,12 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   OCTIGA_TRY(octiga_case_origin(loaded, &level, &settings->level_origin));
   OCTIGA_TRY(read_overlap(&mesh, &settings->space.max_overlap));
   OCTIGA_TRY(read_points(loaded, &mesh));
+  if (loaded->geometry->elements && loaded->subdivisions > 1)
+    return OCTIGA_REFUSE_NODE(&subdivisions,
+                              "a T-spline's elements can only be halved, by mesh.level");
+  if (octiga_geometry_is_imported(loaded->geometry) &&
+      (settings->level > 0 || settings->num_points > 0))
+    return OCTIGA_REFUSE_NODE(&mesh, "a Bézier extraction has no knots to refine");
   return octiga_node_blame(&subdivisions,
                            octiga_geometry_subdivide(loaded->geometry, loaded->subdivisions));
 }
@@ -126,7 +134,12 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
   OCTIGA_TRY(octiga_read_integer(&adapt, "max_level", 1, MAX_LEVEL, &settings->max_level));
   OCTIGA_TRY(read_indicator(&adapt, &loaded->problem, &settings->indicator));
   OCTIGA_TRY(read_marking(&adapt, settings));
-  settings->coarsen = 0.1;
+  if (loaded->geometry && octiga_geometry_is_imported(loaded->geometry) && settings->steps > 0)
+    return OCTIGA_REFUSE_NODE(&adapt, "a Bézier extraction has no knots to refine");
+  if (loaded->mesh.space.type == OCTIGA_TSPLINE && octiga_node_find(&adapt, "coarsen"))
+    return OCTIGA_REFUSE_NODE(octiga_node_find(&adapt, "coarsen"),
+                              "T-splines on one level are never coarsened; use hasts");
+  settings->coarsen = loaded->mesh.space.type == OCTIGA_TSPLINE ? 0 : 0.1;
   OCTIGA_TRY(octiga_read_real(&adapt, "coarsen", (octiga_interval){0, 1, true, false},
                               &settings->coarsen));
   if (loaded->problem.origin && !loaded->time.now && octiga_node_find(&adapt, "coarsen"))
@@ -241,6 +254,30 @@ static octiga_status read_catalyst(octiga_case *loaded, const octiga_node *root,
   return octiga_case_path(loaded, root, name, &settings->catalyst);
 }
 
+/* A flag for a file that only some spaces have. */
+static octiga_status read_export(const octiga_node *output, const char *key, bool is_possible,
+                                 const char *demand, bool *is_wanted) {
+  OCTIGA_TRY(octiga_read_flag(output, key, is_wanted));
+  return *is_wanted && !is_possible
+             ? OCTIGA_REFUSE_NODE(octiga_node_find(output, key), "needs %s", demand)
+             : OCTIGA_OK;
+}
+
+static octiga_status read_exports(octiga_case *loaded, const octiga_node *output) {
+  octiga_output_settings *settings = &loaded->output;
+  const bool is_t_spline = octiga_is_t_spline(&loaded->mesh.space),
+             has_knots = !octiga_geometry_is_imported(loaded->geometry);
+  OCTIGA_TRY(read_export(output, "basis", has_knots, "knots, which a Bézier extraction lacks",
+                         &settings->basis));
+  OCTIGA_TRY(read_export(output, "tmesh", is_t_spline && has_knots,
+                         "tspline or hasts, on a patch or a T-mesh", &settings->tmesh));
+  OCTIGA_TRY(read_export(output, "iga", is_t_spline, "the space tspline or hasts", &settings->iga));
+  if (!settings->tmesh && !settings->iga)
+    return OCTIGA_OK;
+  return octiga_node_blame(octiga_node_find(output, settings->iga ? "iga" : "tmesh"),
+                           octiga_chart_check_degree(loaded->geometry, loaded->mesh.space.degree));
+}
+
 octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
   const octiga_node output = octiga_node_child(root, "output");
   const octiga_node directory = octiga_node_child(&output, "directory");
@@ -264,6 +301,6 @@ octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *ro
   OCTIGA_TRY(read_integrals(loaded, &integrals));
   OCTIGA_TRY(octiga_read_integer(&output, "checkpoint", 0, 1000000000, &settings->checkpoint));
   OCTIGA_TRY(octiga_read_flag(&output, "restart", &settings->restart));
-  OCTIGA_TRY(octiga_read_flag(&output, "basis", &settings->basis));
+  OCTIGA_TRY(read_exports(loaded, &output));
   return octiga_read_flag(&output, "matrix_statistics", &loaded->solver.matrix_statistics);
 }

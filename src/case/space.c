@@ -1,6 +1,7 @@
 /* The section that chooses the splines. */
 #include "case/sections.h"
 #include "space/hierarchical/smoothing.h"
+#include "space/tspline/chart.h"
 
 static octiga_status read_interfaces(const octiga_node *space, octiga_space_settings *settings) {
   const octiga_node c = octiga_node_child(space, "c");
@@ -10,7 +11,7 @@ static octiga_status read_interfaces(const octiga_node *space, octiga_space_sett
   if (!is_smooth)
     return octiga_node_is_given(&c) ? OCTIGA_REFUSE_NODE(&c, "is only for smooth interfaces")
                                     : OCTIGA_OK;
-  if (settings->type == OCTIGA_OCTREE)
+  if (settings->type != OCTIGA_THB && settings->type != OCTIGA_HB)
     return OCTIGA_REFUSE_NODE(octiga_node_find(space, "interfaces"),
                               "'smooth' needs the type thb or hb");
   settings->c = settings->degree;
@@ -21,26 +22,80 @@ static octiga_status read_interfaces(const octiga_node *space, octiga_space_sett
   return OCTIGA_DEMAND(&c, demand.text);
 }
 
+static octiga_status read_degree(const octiga_geometry *geometry, const octiga_node *space,
+                                 octiga_space_settings *settings) {
+  int own = settings->type == OCTIGA_OCTREE ? 3 : 0;
+  for (octiga_local k = 0; geometry->elements && k < 2 * geometry->num_patches; k++)
+    own = OCTIGA_MAX(own, geometry->patches[k / 2].axes[k % 2].degree);
+  settings->degree = own > 0 ? own : 3;
+  if (own == 0)
+    return octiga_read_integer(space, "degree", 1, OCTIGA_MAX_SPACE_DEGREE, &settings->degree);
+  if (octiga_read_integer(space, "degree", own, own, &settings->degree) == OCTIGA_OK)
+    return OCTIGA_OK;
+  octiga_phrase demand = {""};
+  octiga_phrase_add(&demand, "%d (%s)", own,
+                    geometry->elements ? "the geometry's file has the degree"
+                                       : "octree splines are cubic; thb has 1 to 5");
+  return OCTIGA_DEMAND(octiga_node_find(space, "degree"), demand.text);
+}
+
+static octiga_status read_refinement(const octiga_geometry *geometry, const octiga_node *space,
+                                     octiga_space_settings *settings) {
+  const bool has_mesh = octiga_is_t_spline(settings) && !octiga_geometry_is_imported(geometry);
+  const int *degrees = geometry->elements ? geometry->elements->mesh.degrees
+                                          : (const int[2]){settings->degree, settings->degree};
+  const octiga_node refinement = octiga_node_child(space, "refinement"),
+                    repair = octiga_node_child(space, "repair");
+  const bool is_bicubic = degrees[0] == 3 && degrees[1] == 3;
+  if (octiga_node_is_given(&refinement) && (!has_mesh || settings->type == OCTIGA_HASTS))
+    return OCTIGA_REFUSE_NODE(&refinement, "is only for the type tspline, on a patch or a T-mesh");
+  if (!has_mesh)
+    return octiga_node_is_given(&repair) ? OCTIGA_REFUSE_NODE(&repair, "is only for T-meshes")
+                                         : OCTIGA_OK;
+  int algorithm = settings->type == OCTIGA_TSPLINE && is_bicubic ? OCTIGA_AS_PLUS_PLUS : OCTIGA_AS;
+  OCTIGA_TRY(octiga_read_choice(space, "refinement", octiga_algorithm_names, NULL, &algorithm));
+  OCTIGA_TRY(octiga_read_flag(space, "repair", &settings->repairs));
+  settings->algorithm = (octiga_algorithm)algorithm;
+  if (algorithm != OCTIGA_AS && !is_bicubic)
+    return OCTIGA_REFUSE_NODE(&refinement, "'%s' is for bicubic T-splines; use 'as'",
+                              octiga_algorithm_names[algorithm]);
+  octiga_tmesh mesh;
+  const octiga_status status = octiga_chart_first_mesh(geometry, settings, &mesh);
+  octiga_tmesh_release(&mesh);
+  return octiga_node_blame(space, status);
+}
+
+/* T-splines are rational where their geometry is, as in the papers. */
+static octiga_status read_rational(const octiga_geometry *geometry, const octiga_node *space,
+                                   octiga_space_settings *settings) {
+  for (octiga_local p = 0; octiga_is_t_spline(settings) && p < geometry->num_patches; p++)
+    settings->is_rational = settings->is_rational || geometry->patches[p].rational;
+  settings->is_rational =
+      settings->is_rational && octiga_geometry_check_weights(geometry) == OCTIGA_OK;
+  OCTIGA_TRY(octiga_read_flag(space, "rational", &settings->is_rational));
+  return settings->is_rational ? octiga_node_blame(octiga_node_find(space, "rational"),
+                                                   octiga_geometry_check_weights(geometry))
+                               : OCTIGA_OK;
+}
+
 octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *root) {
   const octiga_node space = octiga_node_child(root, "space");
+  const octiga_geometry *geometry = loaded->geometry;
   octiga_space_settings *settings = &loaded->mesh.space;
-  int type = OCTIGA_OCTREE;
+  int type = geometry->elements ? OCTIGA_TSPLINE : OCTIGA_OCTREE;
   OCTIGA_TRY(octiga_section_check(&space, OCTIGA_SECTION_SPACE));
-  OCTIGA_TRY(octiga_read_choice(&space, "type", octiga_space_names,
-                                OCTIGA_WORDS("tspline", "hasts"), &type));
-  *settings = (octiga_space_settings){.type = (octiga_space_type)type, .degree = 3};
-  if (type != OCTIGA_OCTREE)
-    OCTIGA_TRY(
-        octiga_read_integer(&space, "degree", 1, OCTIGA_MAX_SPACE_DEGREE, &settings->degree));
-  else if (octiga_read_integer(&space, "degree", 3, 3, &settings->degree) != OCTIGA_OK)
-    return OCTIGA_DEMAND(octiga_node_find(&space, "degree"),
-                         "3 (octree splines are cubic; thb has 1 to 5)");
+  OCTIGA_TRY(octiga_read_choice(&space, "type", octiga_space_names, NULL, &type));
+  *settings = (octiga_space_settings){.type = (octiga_space_type)type};
+  if (octiga_geometry_is_imported(geometry) && type != OCTIGA_TSPLINE)
+    return OCTIGA_DEMAND(octiga_node_find(&space, "type"),
+                         "tspline (a Bézier extraction brings its own functions)");
+  if (geometry->elements && !octiga_is_t_spline(settings))
+    return OCTIGA_DEMAND(octiga_node_find(&space, "type"),
+                         "tspline or hasts (the geometry is a T-spline)");
+  OCTIGA_TRY(read_degree(geometry, &space, settings));
   OCTIGA_TRY(read_interfaces(&space, settings));
-  OCTIGA_TRY(octiga_read_flag(&space, "rational", &settings->is_rational));
-  if (!settings->is_rational)
-    return OCTIGA_OK;
-  return octiga_node_blame(octiga_node_find(&space, "rational"),
-                           octiga_geometry_check_weights(loaded->geometry));
+  OCTIGA_TRY(read_refinement(geometry, &space, settings));
+  return read_rational(geometry, &space, settings);
 }
 
 octiga_status octiga_case_smooth(octiga_case *loaded, const octiga_node *root) {

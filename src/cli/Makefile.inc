@@ -2,6 +2,8 @@ octiga_SOURCES = \
   src/cli/info.c \
   src/cli/info.h \
   src/cli/main.c \
+  src/cli/tmesh.c \
+  src/cli/tmesh.h \
   src/cli/scale/chart.c \
   src/cli/scale/chart.h \
   src/cli/scale/launch.c \

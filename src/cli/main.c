@@ -11,18 +11,23 @@
 
 #include "cli/info.h"
 #include "cli/scale/scale.h"
+#include "cli/tmesh.h"
 
 static const char help[] =
     "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]... [--restart]\n"
     "       octiga info GEOMETRY [--json] [--vtk FILE.vtu]\n"
+    "       octiga tmesh GEOMETRY [--repair as|as++] [--output FILE.tmesh] [--svg FILE.svg]\n"
+    "       octiga tmesh --trials N\n"
     "       octiga scale CASE.yaml --weak|--strong --ranks N,N,... [OPTION]...\n"
     "       octiga --help | --version\n"
     "\n"
     "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
     "SIGTERM or SIGUSR1 makes it write a checkpoint and stop.\n"
-    "info describes a geometry: a GeoPDEs, G+Smo or MFEM file, a built-in shape, or that of a\n"
-    "case file whose name ends in .yaml or .yml.\n"
+    "info describes a geometry: a GeoPDEs, G+Smo, MFEM or T-spline file, a built-in shape,\n"
+    "or that of a case file whose name ends in .yaml or .yml.\n"
+    "tmesh says whether a T-mesh is AS or AS++, and repairs, saves or draws it. With --trials it\n"
+    "compares the three refinement algorithms on so many random meshes.\n"
     "scale runs a scaling study of a case; see 'octiga scale --help'.\n"
     "\n"
     "  --set KEY=VALUE  replace a key of the case file with a YAML value,\n"
@@ -35,7 +40,14 @@ static const char help[] =
     "\n"
     "Exit status: 0 done, 2 bad input, 1 any other failure.\n";
 
-typedef enum action { ACTION_RUN, ACTION_INFO, ACTION_HELP, ACTION_VERSION, ACTION_REFUSE } action;
+typedef enum action {
+  ACTION_RUN,
+  ACTION_INFO,
+  ACTION_TMESH,
+  ACTION_HELP,
+  ACTION_VERSION,
+  ACTION_REFUSE
+} action;
 
 typedef struct command {
   const char *path;
@@ -43,6 +55,7 @@ typedef struct command {
   const char **overrides; /* has room for every argument */
   bool json;
   const char *preview;
+  tmesh_request tmesh;
   char complaint[512];
 } command;
 
@@ -94,34 +107,51 @@ static action parse_run(int count, char **arguments, command *parsed) {
   return parsed->path ? ACTION_RUN : refuse(parsed, "run needs a case file");
 }
 
-static action parse_info(int count, char **arguments, command *parsed) {
-  static const char joined[] = "--vtk=";
+/* An option with a value, which is "" if it is missing. */
+typedef struct option {
+  const char *name, **value;
+} option;
+
+static bool take_option(const option *options, int count, char **arguments, int *i) {
+  for (; options->name; options++) {
+    const size_t length = strlen(options->name);
+    if (strncmp(arguments[*i], options->name, length) != 0 ||
+        (arguments[*i][length] && arguments[*i][length] != '='))
+      continue;
+    *options->value = arguments[*i][length] ? arguments[*i] + length + 1
+                      : ++*i < count        ? arguments[*i]
+                                            : "";
+    return true;
+  }
+  return false;
+}
+
+/* For a command that takes one geometry. Returns `chosen` if all is well. */
+static action parse_options(action chosen, const char *name, const option *known, int count,
+                            char **arguments, command *parsed) {
   bool options = true;
   for (int i = 0; i < count; i++) {
     const char *argument = arguments[i];
     if (!options || argument[0] != '-') {
       if (parsed->path)
-        return refuse(parsed, "info takes one geometry, but '%s' follows '%s'", argument,
+        return refuse(parsed, "%s takes one geometry, but '%s' follows '%s'", name, argument,
                       parsed->path);
       parsed->path = argument;
     } else if (is(argument, "--")) {
       options = false;
     } else if (asks_for_help(argument)) {
       return ACTION_HELP;
-    } else if (is(argument, "--json")) {
+    } else if (is(argument, "--json") && chosen != ACTION_TMESH) {
       parsed->json = true;
-    } else if (strncmp(argument, joined, strlen(joined)) == 0) {
-      parsed->preview = argument + strlen(joined);
-    } else if (is(argument, "--vtk")) {
-      parsed->preview = ++i < count ? arguments[i] : "";
-    } else {
+    } else if (!take_option(known, count, arguments, &i)) {
       return refuse(parsed, "unknown option '%s'", argument);
     }
   }
   /* The ending keeps a geometry file that follows the option from being overwritten. */
   if (parsed->preview && !info_has_ending(parsed->preview, ".vtu"))
     return refuse(parsed, "--vtk needs a file name that ends in .vtu after it");
-  return parsed->path ? ACTION_INFO : refuse(parsed, "info needs a geometry");
+  return parsed->path || parsed->tmesh.trials ? chosen
+                                              : refuse(parsed, "%s needs a geometry", name);
 }
 
 static action parse(int count, char **arguments, command *parsed) {
@@ -131,7 +161,17 @@ static action parse(int count, char **arguments, command *parsed) {
   if (is(first, "run"))
     return parse_run(count - 1, arguments + 1, parsed);
   if (is(first, "info"))
-    return parse_info(count - 1, arguments + 1, parsed);
+    return parse_options(ACTION_INFO, first,
+                         (const option[]){{"--vtk", &parsed->preview}, {NULL, NULL}}, count - 1,
+                         arguments + 1, parsed);
+  if (is(first, "tmesh"))
+    return parse_options(ACTION_TMESH, first,
+                         (const option[]){{"--repair", &parsed->tmesh.repair},
+                                          {"--output", &parsed->tmesh.output},
+                                          {"--svg", &parsed->tmesh.svg},
+                                          {"--trials", &parsed->tmesh.trials},
+                                          {NULL, NULL}},
+                         count - 1, arguments + 1, parsed);
   if (asks_for_help(first))
     return ACTION_HELP;
   if (is(first, "--version"))
@@ -184,7 +224,8 @@ static octiga_status execute(action chosen, const command *parsed) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   octiga_status status = OCTIGA_BAD_INPUT;
   if (chosen != ACTION_REFUSE) {
-    status = chosen == ACTION_INFO
+    status = chosen == ACTION_TMESH ? tmesh_execute(MPI_COMM_WORLD, parsed->path, &parsed->tmesh)
+             : chosen == ACTION_INFO
                  ? info_describe(MPI_COMM_WORLD, parsed->path, parsed->json, parsed->preview)
                  : octiga_run(MPI_COMM_WORLD, parsed->path, parsed->num_overrides,
                               parsed->overrides, stdout, stderr);

@@ -94,11 +94,11 @@ octiga_status octiga_forest_assemble(const octiga_forest *like, const octiga_cel
   if (status == OCTIGA_OK)
     status = join_stretches(&self);
   if (status == OCTIGA_OK)
-    status = octiga_forest_adopt(like->comm, ground,
-                                 ground->backend->assemble(like->comm, ground->connectivity,
-                                                           self.rank_start, self.tree_start,
-                                                           self.quadrants, count),
-                                 forest);
+    status = octiga_forest_adopt(
+        like->comm, ground,
+        ground->backend->assemble(like->comm, ground->connectivity, self.rank_start,
+                                  self.tree_start, self.quadrants, count, !ground->is_unbalanced),
+        forest);
   free(self.quadrants);
   free(self.all);
   free(self.rank_start);

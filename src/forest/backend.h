@@ -19,14 +19,15 @@ typedef struct octiga_backend {
 
   /* Each makes a new forest. `marks` and `weights` have an entry for each local leaf. */
   void *(*create)(MPI_Comm comm, void *connectivity, int level);
-  /* Balanced, and partitioned by weight. Either array may be NULL; without weights all are equal.
+  /* Partitioned by weight. Either array may be NULL; without weights all are equal.
    */
-  void *(*refine)(void *forest, const bool *marks, const int *weights, int new_weight);
-  /* Balanced, and partitioned evenly. The ranks' quadrants follow each other along the whole curve.
+  void *(*refine)(void *forest, const bool *marks, const int *weights, int new_weight,
+                  bool balances);
+  /* Partitioned evenly. The ranks' quadrants follow each other along the whole curve.
    * The two tables say where the leaves of each rank and of each tree start, and where all end. */
   void *(*assemble)(MPI_Comm comm, void *connectivity, const octiga_global *rank_start,
-                    const octiga_global *tree_start, const octiga_quadrant *quadrants,
-                    size_t count);
+                    const octiga_global *tree_start, const octiga_quadrant *quadrants, size_t count,
+                    bool balances);
   void (*destroy)(void *forest);
 
   void (*levels)(void *forest, int *min_level, int *max_level);

@@ -64,12 +64,14 @@ static void label_new(p4est_t *forest, p4est_topidx_t tree, p4est_quadrant_t *qu
   quadrant->p.user_int = 2 * *(const int *)forest->user_pointer;
 }
 
-static void *refine_forest(void *original, const bool *marks, const int *weights, int new_weight) {
+static void *refine_forest(void *original, const bool *marks, const int *weights, int new_weight,
+                           bool balances) {
   p4est_t *forest = copy_with_labels(original, marks, weights);
   if (marks) {
     forest->user_pointer = &new_weight;
     p4est_refine(forest, 0, read_mark, label_new);
-    p4est_balance(forest, P4EST_CONNECT_FULL, label_new);
+    if (balances)
+      p4est_balance(forest, P4EST_CONNECT_FULL, label_new);
     forest->user_pointer = NULL;
   }
   p4est_partition(forest, 0, weights ? read_weight : NULL);
@@ -78,7 +80,7 @@ static void *refine_forest(void *original, const bool *marks, const int *weights
 
 static void *assemble_forest(MPI_Comm comm, void *connectivity, const octiga_global *rank_start,
                              const octiga_global *tree_start, const octiga_quadrant *quadrants,
-                             size_t count) {
+                             size_t count, bool balances) {
   sc_array_t *deflated = sc_array_new_count(sizeof(p4est_qcoord_t), (P4EST_DIM + 1) * count);
   p4est_qcoord_t *next = (p4est_qcoord_t *)(void *)deflated->array;
   for (size_t i = 0; i < count; i++) {
@@ -88,7 +90,8 @@ static void *assemble_forest(MPI_Comm comm, void *connectivity, const octiga_glo
   }
   p4est_t *forest = p4est_inflate(comm, connectivity, rank_start, tree_start, deflated, NULL, NULL);
   sc_array_destroy(deflated);
-  p4est_balance(forest, P4EST_CONNECT_FULL, NULL);
+  if (balances)
+    p4est_balance(forest, P4EST_CONNECT_FULL, NULL);
   p4est_partition(forest, 0, NULL);
   return forest;
 }

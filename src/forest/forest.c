@@ -4,6 +4,7 @@
 
 #include "base/budget.h"
 #include "base/mail.h"
+#include "tmesh/mesh.h"
 
 /* What every rank holds for each tree: p4est's record and connectivity, and their scaffolding. */
 enum { BYTES_PER_TREE_2D = 400, BYTES_PER_TREE_3D = 800 };
@@ -20,6 +21,9 @@ static void leave_ground(octiga_ground *ground) {
 void octiga_forest_destroy(octiga_forest *forest) {
   if (!forest)
     return;
+  if (forest->tmesh)
+    octiga_tmesh_release(forest->tmesh);
+  free(forest->tmesh);
   struct octiga_forest_state *state = forest->state;
   if (state) {
     state->ground->backend->destroy(state->handle);
@@ -144,11 +148,11 @@ static octiga_status refine(const octiga_forest *forest, const bool *marks,
   octiga_ground *ground = forest->state->ground;
   const octiga_global added = count_splits(forest, marks) * ((1 << forest->dimension) - 1);
   OCTIGA_TRY(check_size(ground, forest->comm, (double)(forest->num_global + added)));
-  return octiga_forest_adopt(forest->comm, ground,
-                             ground->backend->refine(forest->state->handle, marks,
-                                                     weights ? weights->of_leaves : NULL,
-                                                     weights ? weights->of_new : 1),
-                             refined);
+  return octiga_forest_adopt(
+      forest->comm, ground,
+      ground->backend->refine(forest->state->handle, marks, weights ? weights->of_leaves : NULL,
+                              weights ? weights->of_new : 1, !ground->is_unbalanced),
+      refined);
 }
 
 octiga_status octiga_forest_refine(const octiga_forest *forest, const bool *marks,
@@ -199,13 +203,17 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
                                       octiga_forest **partitioned) {
   octiga_ground *ground = forest->state->ground;
-  return octiga_forest_adopt(forest->comm, ground,
-                             ground->backend->refine(forest->state->handle, NULL, weights, 1),
-                             partitioned);
+  return octiga_forest_adopt(
+      forest->comm, ground, ground->backend->refine(forest->state->handle, NULL, weights, 1, false),
+      partitioned);
 }
 
 octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,
                                          const char *what) {
   const double cells = forest->num_local * forest->state->ground->bytes_per_cell;
   return octiga_budget_check(forest->budget, bytes + cells, what);
+}
+
+void octiga_forest_stop_balancing(const octiga_forest *forest) {
+  forest->state->ground->is_unbalanced = true;
 }

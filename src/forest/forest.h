@@ -1,5 +1,5 @@
 /* The distributed mesh: a forest of quadtrees or octrees, 2:1 balanced across faces, edges and
- * corners (the paper's 0-balance), and partitioned along the Morton curve.
+ * corners (the paper's 0-balance) except under T-splines, and partitioned along the Morton curve.
  *
  * A forest never changes. Refining, coarsening or partitioning one makes another, so that a space
  * and a solution on the old one stay usable. */
@@ -23,6 +23,7 @@ typedef struct octiga_forest {
   const octiga_cell *leaves;
   const int *ghost_owners;
 
+  struct octiga_tmesh *tmesh; /* its own, for the T-splines that are to be built on it; or NULL */
   struct octiga_forest_state *state;
 } octiga_forest;
 
@@ -76,6 +77,9 @@ bool octiga_forest_equals(const octiga_forest *a, const octiga_forest *b);
  */
 octiga_status octiga_forest_check_memory(const octiga_forest *forest, double bytes,
                                          const char *what);
+
+/* From now on, no forest on these trees is balanced. */
+void octiga_forest_stop_balancing(const octiga_forest *forest);
 
 /* NULL is allowed. */
 void octiga_forest_destroy(octiga_forest *forest);

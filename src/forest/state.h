@@ -13,6 +13,7 @@ typedef struct octiga_ground {
   octiga_trees trees;
   void *connectivity;
   double budget, bytes_per_cell;
+  bool is_unbalanced;
 } octiga_ground;
 
 struct octiga_forest_state {

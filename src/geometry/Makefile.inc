@@ -8,6 +8,8 @@ libinternal_la_SOURCES += \
   src/geometry/copy.c \
   src/geometry/draft.c \
   src/geometry/draft.h \
+  src/geometry/elements.c \
+  src/geometry/elements.h \
   src/geometry/enrich.c \
   src/geometry/enrich.h \
   src/geometry/formats/formats.c \
@@ -24,6 +26,10 @@ libinternal_la_SOURCES += \
   src/geometry/formats/gismo_patch.h \
   src/geometry/formats/gzip.c \
   src/geometry/formats/gzip.h \
+  src/geometry/formats/iga.c \
+  src/geometry/formats/iga.h \
+  src/geometry/formats/iga_boundary.c \
+  src/geometry/formats/iga_boundary.h \
   src/geometry/formats/mfem.c \
   src/geometry/formats/mfem.h \
   src/geometry/formats/mfem_mesh.c \
@@ -32,6 +38,8 @@ libinternal_la_SOURCES += \
   src/geometry/formats/mfem_net.h \
   src/geometry/formats/scanner.c \
   src/geometry/formats/scanner.h \
+  src/geometry/formats/tmesh.c \
+  src/geometry/formats/tmesh.h \
   src/geometry/formats/xml.c \
   src/geometry/formats/xml.h \
   src/geometry/geometry.c \

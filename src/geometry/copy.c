@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "base/memory.h"
+#include "geometry/elements.h"
 #include "geometry/patch.h"
 
 /* NULL stays NULL. After a failure, so does everything. */
@@ -43,6 +43,8 @@ static void own_arrays(octiga_geometry *geometry, octiga_status *status) {
 octiga_status octiga_geometry_copy(const octiga_geometry *geometry, octiga_geometry **copy) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*copy, 1));
   **copy = *geometry;
+  if (geometry->elements)
+    geometry->elements->users++;
   (*copy)->num_warnings = 0;
   (*copy)->warnings = NULL;
   octiga_status status = OCTIGA_OK;

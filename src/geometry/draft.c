@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "geometry/elements.h"
 #include "geometry/patch.h"
 
 enum { MAX_NAME = 255, MAX_PARTS = 6 * OCTIGA_MAX_PATCHES, MAX_WARNINGS = 20, LONGEST_CAUSE = 512 };
@@ -115,6 +116,7 @@ void octiga_geometry_empty(octiga_geometry *geometry) {
     free(geometry->materials[i].name);
   for (int i = 0; i < geometry->num_warnings; i++)
     free(geometry->warnings[i]);
+  octiga_elements_leave(geometry->elements);
   free(geometry->patches);
   free(geometry->parts);
   free(geometry->materials);

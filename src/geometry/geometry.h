@@ -71,7 +71,8 @@ typedef struct octiga_geometry {
   int space_dimension; /* from `dimension` to 3 */
   octiga_local num_patches;
   octiga_patch *patches;
-  int num_parts; /* every side that is neither glued nor collapsed is in exactly one part */
+  struct octiga_elements *elements; /* NULL unless the patches are those; see elements.h */
+  int num_parts; /* without them, every side that is neither glued nor collapsed is in one part */
   octiga_part *parts;
   int num_materials;
   octiga_part *materials;

@@ -19,6 +19,8 @@ libinternal_la_SOURCES += \
   src/output/file.h \
   src/output/grid.c \
   src/output/grid.h \
+  src/output/iga.c \
+  src/output/iga.h \
   src/output/json.c \
   src/output/json.h \
   src/output/market.c \
@@ -40,6 +42,8 @@ libinternal_la_SOURCES += \
   src/output/summary.h \
   src/output/table.c \
   src/output/table.h \
+  src/output/tmesh.c \
+  src/output/tmesh.h \
   src/output/vtk.c \
   src/output/vtk.h
 

@@ -14,7 +14,7 @@ static void print_spline(octiga_relay *relay, const void *item) {
                     writer->started ? "," : "", (long long)spline->id, spline->patch);
   writer->started = true;
   for (int j = 0; j < writer->space->forest->dimension; j++)
-    for (int k = 0; k < writer->space->degree + 2; k++)
+    for (int k = 0; k < writer->space->degree + 2 - spline->lacking[j]; k++)
       octiga_file_print(&relay->file, "%s%.17g",
                         k > 0   ? ", "
                         : j > 0 ? "], ["

@@ -47,15 +47,17 @@ octiga_status octiga_relay_write(octiga_relay *relay, const char *directory, con
                                  const char *head, const char *tail) {
   MPI_Comm_rank(relay->comm, &relay->rank);
   const bool writes = relay->rank == 0;
-  relay->count = 0;
   octiga_status status = OCTIGA_ALLOCATE(relay->part, PART * relay->size);
   if (status == OCTIGA_OK && writes)
     status = octiga_file_open(directory, name, &relay->file);
   if (status == OCTIGA_OK && writes)
     octiga_file_print(&relay->file, "%s", head);
   status = octiga_agree(relay->comm, status);
-  if (status == OCTIGA_OK)
+  for (relay->round = 0; status == OCTIGA_OK && relay->round <= relay->more_rounds;
+       relay->round++) {
+    relay->count = 0;
     status = octiga_agree(relay->comm, take_turns(relay));
+  }
   if (status == OCTIGA_OK && writes) {
     octiga_file_print(&relay->file, "%s", tail);
     status = octiga_file_commit(&relay->file);

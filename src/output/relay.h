@@ -10,11 +10,12 @@ typedef struct octiga_relay {
   MPI_Comm comm;
   size_t size; /* of an item */
   void *context;
-  octiga_status (*produce)(struct octiga_relay *relay);        /* puts this rank's items */
+  int more_rounds;                                      /* each rank has a turn in each round */
+  octiga_status (*produce)(struct octiga_relay *relay); /* puts this rank's items */
   void (*print)(struct octiga_relay *relay, const void *item); /* on rank 0, to `file` */
 
   octiga_file file;
-  int rank, count;
+  int rank, count, round;
   char *part;
 } octiga_relay;
 

@@ -144,6 +144,7 @@ static json_t *step_to_json(const octiga_step *step) {
       (step->time_step == 0 || (put(object, "time_step", json_integer(step->time_step)) &&
                                 put_measured(object, "time", step->time))) &&
       put(object, "cells", json_integer(step->cells)) &&
+      (step->elements == 0 || put(object, "elements", json_integer(step->elements))) &&
       put(object, "dofs", json_integer(step->dofs)) &&
       put(object, "max_level", json_integer(step->max_level)) &&
       put(object, "iterations", json_integer(step->iterations)) &&

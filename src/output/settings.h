@@ -9,7 +9,7 @@ typedef struct octiga_output_settings {
   const char *directory;        /* absolute, or relative to the working directory */
   const char *directory_origin; /* for messages, such as "case.yaml:16:14: output.directory" */
   octiga_vtk_steps vtk;
-  bool basis, restart;
+  bool basis, tmesh, iga, restart;
   int checkpoint;                         /* every so many steps; 0 for none */
   const char *catalyst, *catalyst_origin; /* a script's path, a ready pipeline's name, or NULL */
   bool is_ready_pipeline;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "geometry/elements.h"
 #include "operator/faces.h"
 #include "solver/solve.h"
 
@@ -77,6 +78,16 @@ static void spread_mixed(const octiga_geometry *geometry, bool *is_mixed) {
   }
 }
 
+/* A T-spline's functions go on along a whole side of the domain. Where those of an extraction end
+ * is not known. */
+static void spread_over_elements(const octiga_geometry *geometry, bool *is_mixed) {
+  unsigned sides = 0;
+  for (octiga_local s = 0; s < 6 * geometry->num_patches; s++)
+    sides |= (unsigned)is_mixed[s] << s % 6;
+  for (octiga_local s = 0; s < 6 * geometry->num_patches; s++)
+    is_mixed[s] = octiga_geometry_is_imported(geometry) ? sides : sides >> s % 6 & 1;
+}
+
 static octiga_status separate_strong(octiga_boundary *boundary, const octiga_forest *forest,
                                      const bool *is_mixed) {
   for (size_t i = 0; i < boundary->all.count; i++) {
@@ -111,6 +122,8 @@ octiga_status octiga_boundary_init(octiga_boundary *boundary, const octiga_space
   if (status == OCTIGA_OK) {
     MPI_Allreduce(MPI_IN_PLACE, is_mixed, num_sides, MPI_C_BOOL, MPI_LOR, forest->comm);
     MPI_Allreduce(MPI_IN_PLACE, &boundary->holds_constant, 1, MPI_C_BOOL, MPI_LOR, forest->comm);
+    if (forest->geometry->elements)
+      spread_over_elements(forest->geometry, is_mixed);
     if (space->settings.c > 0 && space->degree > 1)
       spread_mixed(forest->geometry, is_mixed);
     status = octiga_agree(forest->comm, separate_strong(boundary, forest, is_mixed));

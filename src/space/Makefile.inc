@@ -50,4 +50,21 @@ libinternal_la_SOURCES += \
   src/space/ties.c \
   src/space/ties.h \
   src/space/truncation.c \
-  src/space/truncation.h
+  src/space/truncation.h \
+  src/space/tspline/chart.c \
+  src/space/tspline/chart.h \
+  src/space/tspline/hasts.c \
+  src/space/tspline/hasts.h \
+  src/space/tspline/hasts_dual.c \
+  src/space/tspline/imported.c \
+  src/space/tspline/levels.c \
+  src/space/tspline/levels.h \
+  src/space/tspline/roll.c \
+  src/space/tspline/roll.h \
+  src/space/tspline/single.c \
+  src/space/tspline/single.h \
+  src/space/tspline/single_refine.c \
+  src/space/tspline/terms.c \
+  src/space/tspline/terms.h \
+  src/space/tspline/tspace.c \
+  src/space/tspline/tspace.h

@@ -25,9 +25,25 @@ void octiga_extraction_table_release(octiga_extraction_table *table) {
   *table = (octiga_extraction_table){0};
 }
 
-octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
-                                                 const double *knots, octiga_local *number) {
-  const int degree = table->degree, stride = table->stride;
+/* Room for a new factor's rows, which are 0. */
+static octiga_status add_rows(octiga_extraction_table *table, bool is_split, double **rows) {
+  OCTIGA_TRY(OCTIGA_APPEND(table->is_split, is_split));
+  OCTIGA_TRY(OCTIGA_RESERVE(table->bernstein, table->bernstein.count + 3 * table->stride));
+  *rows =
+      memset(table->bernstein.data + table->bernstein.count, 0, 3 * table->stride * sizeof **rows);
+  table->bernstein.count += 3 * table->stride;
+  return OCTIGA_OK;
+}
+
+/* Raises coefficients to the table's degree, in place. */
+static void elevate(const octiga_extraction_table *table, int degree, double *row) {
+  for (int n = degree + 1; n <= table->degree; n++)
+    for (int i = n; i > 0; i--)
+      row[i] = (i * row[i - 1] + (n - i) * row[i]) / n;
+}
+
+octiga_status octiga_extraction_table_add_bspline(octiga_extraction_table *table, int degree,
+                                                  const double *knots, octiga_local *number) {
   OCTIGA_TRY(
       octiga_catalogue_enter(&table->factor_knots, knots, (degree + 2) * sizeof *knots, number));
   if ((size_t)*number < table->is_split.count)
@@ -35,15 +51,26 @@ octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
   bool split = false;
   for (int i = 0; i < degree + 2; i++)
     split = split || knots[i] == 0.5;
-  OCTIGA_TRY(OCTIGA_APPEND(table->is_split, split));
-  OCTIGA_TRY(OCTIGA_RESERVE(table->bernstein, table->bernstein.count + 3 * stride));
-  double *rows = table->bernstein.data + table->bernstein.count;
-  table->bernstein.count += 3 * stride;
-  memset(rows, 0, 3 * stride * sizeof *rows);
-  if (!split)
-    octiga_bspline_extract(degree, knots, 0, 1, rows);
-  octiga_bspline_extract(degree, knots, 0, 0.5, rows + stride);
-  octiga_bspline_extract(degree, knots, 0.5, 1, rows + 2 * stride);
+  double *rows = NULL;
+  OCTIGA_TRY(add_rows(table, split, &rows));
+  for (int k = split; k < 3; k++) {
+    octiga_bspline_extract(degree, knots, k == 2 ? 0.5 : 0, k == 1 ? 0.5 : 1,
+                           rows + k * table->stride);
+    elevate(table, degree, rows + k * table->stride);
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_extraction_table_add_polynomial(octiga_extraction_table *table, int degree,
+                                                     const double *bernstein,
+                                                     octiga_local *number) {
+  OCTIGA_TRY(octiga_catalogue_enter(&table->factor_knots, bernstein,
+                                    (degree + 1) * sizeof *bernstein, number));
+  if ((size_t)*number < table->is_split.count)
+    return OCTIGA_OK;
+  double *row = NULL;
+  OCTIGA_TRY(add_rows(table, false, &row));
+  elevate(table, degree, memcpy(row, bernstein, (degree + 1) * sizeof *row));
   return OCTIGA_OK;
 }
 

@@ -69,8 +69,19 @@ void octiga_extraction_table_release(octiga_extraction_table *table);
 
 /* Numbers the B-spline with these degree + 2 knots, given on a scale where the cell is [0, 1]. The
  * only knot allowed inside is 1/2. */
-octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
-                                                 const double *knots, octiga_local *number);
+octiga_status octiga_extraction_table_add_bspline(octiga_extraction_table *table, int degree,
+                                                  const double *knots, octiga_local *number);
+
+static inline octiga_status octiga_extraction_table_add_factor(octiga_extraction_table *table,
+                                                               const double *knots,
+                                                               octiga_local *number) {
+  return octiga_extraction_table_add_bspline(table, table->degree, knots, number);
+}
+
+/* The same for a polynomial, in a table that has no B-splines. Either degree may be below the
+ * table's. */
+octiga_status octiga_extraction_table_add_polynomial(octiga_extraction_table *table, int degree,
+                                                     const double *bernstein, octiga_local *number);
 
 /* Numbers a copy of `draft`, whose `pieces` are found here. */
 octiga_status octiga_extraction_table_add(octiga_extraction_table *table,

@@ -19,8 +19,10 @@ typedef struct octiga_family {
                             const octiga_space *fine, double *transferred);
   octiga_status (*visit)(const octiga_space *space, octiga_spline_visitor *visit, void *context);
   octiga_status (*hierarchy)(const octiga_space *space, octiga_hierarchy **hierarchy);
+  octiga_status (*map)(const octiga_space *space, double *map); /* NULL but for T-splines */
 } octiga_family;
 
-extern const octiga_family octiga_octree_family, octiga_hierarchical_family;
+extern const octiga_family octiga_octree_family, octiga_hierarchical_family, octiga_tspline_family,
+    octiga_hasts_family, octiga_imported_family;
 
 #endif

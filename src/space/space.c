@@ -1,12 +1,19 @@
 /* What holds for all families, and the way to each one's own work. */
+#include "geometry/elements.h"
 #include "space/family.h"
 
 const char *const octiga_space_names[] = {
-    [OCTIGA_OCTREE] = "octree", [OCTIGA_THB] = "thb", [OCTIGA_HB] = "hb", NULL};
+    [OCTIGA_OCTREE] = "octree",   [OCTIGA_THB] = "thb",     [OCTIGA_HB] = "hb",
+    [OCTIGA_TSPLINE] = "tspline", [OCTIGA_HASTS] = "hasts", NULL};
 
 static const octiga_family *family_of(const octiga_space *space) {
-  return space->settings.type == OCTIGA_OCTREE ? &octiga_octree_family
-                                               : &octiga_hierarchical_family;
+  static const octiga_family *const families[] = {[OCTIGA_OCTREE] = &octiga_octree_family,
+                                                  [OCTIGA_THB] = &octiga_hierarchical_family,
+                                                  [OCTIGA_HB] = &octiga_hierarchical_family,
+                                                  [OCTIGA_TSPLINE] = &octiga_tspline_family,
+                                                  [OCTIGA_HASTS] = &octiga_hasts_family};
+  return octiga_geometry_is_imported(space->forest->geometry) ? &octiga_imported_family
+                                                              : families[space->settings.type];
 }
 
 void octiga_space_free(octiga_space *space) {
@@ -49,7 +56,8 @@ octiga_status octiga_space_refine(const octiga_space *space, const bool *marks,
   for (octiga_local i = 0; i < forest->num_local; i++)
     count += marks[i];
   MPI_Allreduce(MPI_IN_PLACE, &count, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
-  if (onto == forest && (!family_of(space)->refine || count == forest->num_global || count == 0))
+  if (onto == forest && (!family_of(space)->refine ||
+                         (count == forest->num_global && !octiga_is_t_spline(&space->settings))))
     return octiga_forest_refine(forest, marks, refined);
   *refined = NULL;
   octiga_cells cells = {0};
@@ -78,6 +86,9 @@ bool octiga_space_has_kink(const octiga_space *space, octiga_local cell, int fac
 
 bool octiga_space_is_smooth(const octiga_space *space) {
   const octiga_geometry *geometry = space->forest->geometry;
+  if (geometry->elements)
+    return !octiga_geometry_is_imported(geometry) &&
+           octiga_tmesh_is_smooth(&geometry->elements->mesh);
   for (const octiga_patch *patch = geometry->patches;
        patch < geometry->patches + geometry->num_patches; patch++)
     for (int side = 0; side < 2 * geometry->dimension; side++) {
@@ -112,6 +123,10 @@ octiga_status octiga_space_transfer(const octiga_space *coarse, const double *fi
   return family_of(fine)->transfer(coarse, field, fine, transferred);
 }
 
+octiga_status octiga_space_map(const octiga_space *space, double *map) {
+  return family_of(space)->map(space, map);
+}
+
 octiga_status octiga_space_visit_splines(const octiga_space *space, octiga_spline_visitor *visit,
                                          void *context) {
   return family_of(space)->visit(space, visit, context);
@@ -122,7 +137,7 @@ bool octiga_hierarchy_exists(const octiga_space *space) {
   for (octiga_local s = 0; space->settings.c > 0 && s < 6 * geometry->num_patches; s++)
     if (geometry->patches[s / 6].sides[s % 6].neighbour >= 0)
       return false;
-  return space->degree == OCTIGA_ORDER - 1;
+  return space->degree == OCTIGA_ORDER - 1 && !octiga_is_t_spline(&space->settings);
 }
 
 octiga_status octiga_hierarchy_create(const octiga_space *space, octiga_hierarchy **hierarchy) {

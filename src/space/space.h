@@ -25,6 +25,7 @@ typedef struct octiga_space {
 
   struct octiga_basis *basis;         /* what only octree splines know */
   struct octiga_selection *selection; /* and only hierarchical ones */
+  struct octiga_tspace *tspace;       /* and only T-splines */
   octiga_mesh *mesh;                  /* the public handle that holds it, if any */
 } octiga_space;
 
@@ -68,7 +69,7 @@ octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, doub
  * in the constant. */
 octiga_global octiga_space_find_corner(const octiga_space *space);
 
-/* Collective. The field that is 1 everywhere. Its coefficients lie in [0, 1]. */
+/* Collective. The field that is 1 everywhere. No coefficient is negative. */
 octiga_status octiga_space_unity(const octiga_space *space, double *unity);
 
 /* Collective. Writes a field of `coarse` in the space `fine`, exactly. The fine forest is a
@@ -76,11 +77,23 @@ octiga_status octiga_space_unity(const octiga_space *space, double *unity);
 octiga_status octiga_space_transfer(const octiga_space *coarse, const double *field,
                                     const octiga_space *fine, double *transferred);
 
+/* Collective. For T-splines, the geometry as four fields in a row: w x, w y, w z and w. It refuses
+ * one of a higher degree. */
+octiga_status octiga_space_map(const octiga_space *space, double *map);
+
+/* The T-mesh of T-splines, or the first level's; else NULL. */
+const octiga_tmesh *octiga_space_tmesh(const octiga_space *space);
+
+/* The number of Bézier elements of T-splines on one level, which a forest's cells may cut further;
+ * else 0. */
+octiga_global octiga_space_count_elements(const octiga_space *space);
+
 /* A function on one patch, by its local knot vectors in the patch's parameters. It is not
  * truncated. */
 typedef struct octiga_spline {
   octiga_global id;
   octiga_local patch;
+  int lacking[3]; /* how much lower than the space's its degrees are */
   double knots[3][OCTIGA_MAX_DEGREE + 2];
 } octiga_spline;
 

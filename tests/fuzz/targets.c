@@ -18,7 +18,8 @@ static const char *check_refusal(octiga_status status) {
 static const char *check_side(const octiga_geometry *geometry, octiga_local p, int s) {
   const octiga_patch *patch = &geometry->patches[p];
   const octiga_side *side = &patch->sides[s];
-  if ((side->neighbour >= 0) + (side->part >= 0) + (side->collapsed != 0) != 1)
+  if ((side->neighbour >= 0) + (side->part >= 0) + (side->collapsed != 0) != 1 &&
+      !geometry->elements)
     return "a side is not exactly one of glued, boundary and pole";
   if (side->neighbour < 0)
     return side->part < geometry->num_parts ? NULL : "a side's part does not exist";

@@ -10,7 +10,8 @@ check_PROGRAMS += \
   tests/unit/test_kernels \
   tests/unit/test_remesh \
   tests/unit/test_solver \
-  tests/unit/test_space
+  tests/unit/test_space \
+  tests/unit/test_tmesh
 forest_test_support = $(geometry_test_support) \
   tests/unit/test_forest_shapes.c \
   tests/unit/test_forest_support.c \
@@ -30,3 +31,4 @@ tests_unit_test_remesh_SOURCES = tests/unit/test_remesh.c $(forest_test_support)
 tests_unit_test_kernels_SOURCES = tests/unit/test_kernels.c $(forest_test_support)
 tests_unit_test_solver_SOURCES = tests/unit/test_solver.c $(forest_test_support)
 tests_unit_test_space_SOURCES = tests/unit/test_space.c $(forest_test_support)
+tests_unit_test_tmesh_SOURCES = tests/unit/test_tmesh.c $(forest_test_support)

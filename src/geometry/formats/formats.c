@@ -6,7 +6,9 @@
 #include "geometry/formats/geopdes.h"
 #include "geometry/formats/gismo.h"
 #include "geometry/formats/gzip.h"
+#include "geometry/formats/iga.h"
 #include "geometry/formats/mfem.h"
+#include "geometry/formats/tmesh.h"
 
 #define CAD_ADVICE ", which holds trimmed surfaces and no patches that fill the domain"
 
@@ -17,7 +19,6 @@ static const struct {
     {"ISO-10303", "STEP" CAD_ADVICE},
     {"3D Geometry File", "a Rhino model" CAD_ADVICE},
     {"solid", "STL"},
-    {"type ", "a T-spline (.iga) file, which this release does not take"},
     {"$MeshFormat", "a Gmsh mesh"},
     {"PK\x03", "a ZIP archive"},
     {"\x1f", "compressed twice, or not with gzip"},
@@ -44,8 +45,13 @@ static octiga_status read_text(octiga_text *text, octiga_draft *draft) {
     return octiga_gismo_read(text, draft);
   if (octiga_scanner_starts_with(&first, "MFEM"))
     return octiga_mfem_read(first, draft);
+  if (octiga_scanner_starts_with(&first, "type"))
+    return octiga_iga_read(first, draft);
+  if (octiga_scanner_starts_with(&first, "octiga"))
+    return octiga_tmesh_read(first, draft);
   if (foreign)
-    return OCTIGA_REFUSE("the file is %s; give a GeoPDEs, G+Smo XML or MFEM NURBS file", foreign);
+    return OCTIGA_REFUSE("the file is %s; give a GeoPDEs, G+Smo XML, MFEM NURBS or T-spline file",
+                         foreign);
   return octiga_geopdes_read(scanner, draft);
 }
 

@@ -88,6 +88,10 @@ bool octiga_scanner_seek_word(octiga_scanner *scanner) {
          octiga_scanner_next_line(scanner);
 }
 
+void octiga_scanner_skip_word(octiga_scanner *scanner) {
+  scanner->cursor = skip_blanks(skip_word(scanner->cursor, scanner->line_end), scanner->line_end);
+}
+
 bool octiga_scanner_take(octiga_scanner *scanner, const char *word) {
   if (!octiga_scanner_seek_word(scanner) || !octiga_scanner_starts_with(scanner, word))
     return false;

@@ -45,6 +45,8 @@ size_t octiga_scanner_count_words(const octiga_scanner *scanner);
 /* The length of the next word. */
 size_t octiga_scanner_word_length(const octiga_scanner *scanner);
 
+void octiga_scanner_skip_word(octiga_scanner *scanner);
+
 /* Whether the next word is spelt as a number. */
 bool octiga_scanner_at_number(const octiga_scanner *scanner);
 

@@ -1,6 +1,8 @@
 #include <math.h>
 
 #include "output/checkpoint/identity.h"
+#include "space/tspline/chart.h"
+#include "tmesh/pack.h"
 
 void octiga_state_release(octiga_state *state) {
   for (int i = 0; i < state->num_fields; i++) {
@@ -56,11 +58,33 @@ static octiga_status read_records(octiga_state *state, octiga_archive *archive) 
   return status;
 }
 
+static octiga_status unpack_tmesh(const octiga_state *state, const octiga_text *text,
+                                  octiga_forest *forest) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(forest->tmesh, 1));
+  OCTIGA_TRY(octiga_chart_first_mesh(forest->geometry, &state->settings, forest->tmesh));
+  return octiga_tmesh_unpack((const void *)text->data, text->size / sizeof(int64_t), forest->tmesh);
+}
+
+/* Collective. Destroys the forest if it fails. */
+static octiga_status read_tmesh(const octiga_state *state, octiga_archive *archive,
+                                octiga_forest *forest) {
+  octiga_text text = {0};
+  octiga_status status = read_whole(archive, "tmesh", true, &text);
+  if (status == OCTIGA_OK)
+    status = octiga_agree(archive->comm, unpack_tmesh(state, &text, forest));
+  free(text.data);
+  if (status != OCTIGA_OK)
+    octiga_forest_destroy(forest);
+  return status;
+}
+
 /* Collective. The stored mesh has had its overlaps bounded, so the space refines no further. */
 static octiga_status read_space(octiga_state *state, octiga_archive *archive) {
   const octiga_forest *like = state->forest;
   const octiga_global total = octiga_archive_peek(archive) / (int64_t)sizeof(octiga_cell);
   const size_t count = (size_t)(total / like->num_ranks + (like->rank < total % like->num_ranks));
+  if (octiga_is_t_spline(&state->settings))
+    octiga_forest_stop_balancing(like);
   octiga_cell *leaves = NULL;
   octiga_forest *forest = NULL;
   octiga_status status = octiga_agree(like->comm, OCTIGA_ALLOCATE(leaves, count));
@@ -70,6 +94,8 @@ static octiga_status read_space(octiga_state *state, octiga_archive *archive) {
     status = octiga_forest_assemble(like, leaves, count, &forest);
   free(leaves);
   OCTIGA_TRY(status);
+  if (octiga_state_has_tmesh(state))
+    OCTIGA_TRY(read_tmesh(state, archive, forest));
   octiga_space_settings unbounded = state->settings;
   unbounded.max_overlap = 0;
   OCTIGA_TRY(octiga_space_build(forest, &unbounded, &state->space));

@@ -3,6 +3,7 @@
 #define OCTIGA_OUTPUT_CHECKPOINT_STATE_H
 
 #include "base/text.h"
+#include "geometry/elements.h"
 #include "output/checkpoint/archive.h"
 #include "output/vtk.h"
 #include "space/field.h"
@@ -26,6 +27,12 @@ typedef struct octiga_state {
   octiga_text report; /* these two count on rank 0 alone */
   octiga_series series;
 } octiga_state;
+
+/* T-splines on one level depend on how they were refined, and not only on the forest. */
+static inline bool octiga_state_has_tmesh(const octiga_state *state) {
+  return state->settings.type == OCTIGA_TSPLINE &&
+         !octiga_geometry_is_imported(state->forest->geometry);
+}
 
 /* Collective. */
 octiga_status octiga_state_write(const octiga_state *state, const char *directory,

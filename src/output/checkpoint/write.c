@@ -1,4 +1,5 @@
 #include "output/checkpoint/identity.h"
+#include "tmesh/pack.h"
 
 _Static_assert(sizeof(octiga_cell) == 32 && sizeof(octiga_moment) == 16,
                "checkpoints hold these as they are");
@@ -31,13 +32,21 @@ octiga_status octiga_state_write(const octiga_state *state, const char *director
       {"numbers", state->numbers, once * state->num_numbers * sizeof(double)},
       {"report", state->report.data, once * state->report.size},
       {"series", state->series.moments, once * state->series.count * sizeof(octiga_moment)},
-      {"cells", forest->leaves, cells * sizeof(octiga_cell)},
-      {"indicators", state->squares, cells * sizeof(double)}};
+      {"cells", forest->leaves, cells * sizeof(octiga_cell)}};
+  octiga_packed tmesh = {0};
   OCTIGA_ARRAY(octiga_slab) slabs = {0};
   json_t *header = make_header(state);
   octiga_status status = header ? OCTIGA_OK : OCTIGA_FAIL("%s: out of memory", path);
   for (size_t i = 0; status == OCTIGA_OK && i < sizeof first / sizeof *first; i++)
     status = OCTIGA_APPEND(slabs, first[i]);
+  if (status == OCTIGA_OK && once && octiga_state_has_tmesh(state))
+    status = octiga_tmesh_pack(octiga_space_tmesh(state->space), &tmesh);
+  if (status == OCTIGA_OK && octiga_state_has_tmesh(state))
+    status = OCTIGA_APPEND(slabs,
+                           ((octiga_slab){"tmesh", tmesh.data, tmesh.count * sizeof *tmesh.data}));
+  if (status == OCTIGA_OK)
+    status =
+        OCTIGA_APPEND(slabs, ((octiga_slab){"indicators", state->squares, cells * sizeof(double)}));
   for (int i = 0; i < state->num_fields; i++)
     for (int row = 0; status == OCTIGA_OK && row < octiga_field_rows(&state->fields[i].field);
          row++)
@@ -51,5 +60,6 @@ octiga_status octiga_state_write(const octiga_state *state, const char *director
         octiga_archive_write(forest->comm, directory, path, header, (int)slabs.count, slabs.data);
   json_decref(header);
   free(slabs.data);
+  free(tmesh.data);
   return status;
 }

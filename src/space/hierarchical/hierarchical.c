@@ -109,4 +109,5 @@ const octiga_family octiga_hierarchical_family = {build,
                                                   octiga_hierarchical_unity,
                                                   octiga_hierarchical_transfer,
                                                   visit_splines,
-                                                  create_hierarchy};
+                                                  create_hierarchy,
+                                                  NULL};

@@ -131,4 +131,5 @@ const octiga_family octiga_octree_family = {build,
                                             octiga_octree_unity,
                                             octiga_octree_transfer,
                                             visit_splines,
-                                            octiga_octree_hierarchy};
+                                            octiga_octree_hierarchy,
+                                            NULL};

@@ -1,0 +1,110 @@
+#include "geometry/elements.h"
+
+#include <math.h>
+
+#include "geometry/jacobian.h"
+#include "geometry/patch.h"
+
+octiga_status octiga_elements_open(octiga_draft *draft, const char *format) {
+  draft->geometry->format = format;
+  draft->geometry->dimension = draft->geometry->space_dimension = 2;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(draft->geometry->elements, 1));
+  draft->geometry->elements->users = 1;
+  return octiga_draft_add_material(draft, 1, NULL, 0);
+}
+
+void octiga_elements_leave(octiga_elements *elements) {
+  if (!elements || --elements->users > 0)
+    return;
+  octiga_tmesh_release(&elements->mesh);
+  octiga_rectangles_release(&elements->tiles);
+  free(elements->points.data);
+  free(elements->imported.data);
+  free(elements->nodes.data);
+  free(elements->entries.data);
+  free(elements);
+}
+
+octiga_status octiga_element_allocate(octiga_patch *patch, const int degrees[2],
+                                      double ends[2][2]) {
+  OCTIGA_TRY(
+      octiga_patch_allocate(patch, 2, degrees, (const int[2]){degrees[0] + 1, degrees[1] + 1}));
+  for (int d = 0; d < 2; d++)
+    for (int k = 0; k < 2 * degrees[d] + 2; k++)
+      patch->axes[d].knots[k] = ends[d][k > degrees[d]];
+  return OCTIGA_OK;
+}
+
+/* A constant weight must not be divided out, since the neighbours go on from it. */
+octiga_status octiga_element_prepare(octiga_geometry *geometry, octiga_patch *patch) {
+  const size_t count = octiga_patch_count_points(patch);
+  for (size_t n = 0; n < count; n++)
+    patch->points[n][3] = fabs(patch->points[n][3] - 1) < 1e-13 ? 1 : patch->points[n][3];
+  const double weight = patch->points[0][3];
+  OCTIGA_TRY(octiga_patch_prepare(patch));
+  for (size_t k = 0; !patch->rational && k < 4 * count; k++)
+    patch->points[k / 4][k % 4] *= weight;
+  patch->rational = patch->rational || weight != 1;
+  patch->affine = patch->affine && !patch->rational;
+  return octiga_patch_orient(patch, 2, geometry->space_dimension);
+}
+
+static void add_function(const octiga_tbasis *basis, octiga_local function, const double *point,
+                         const octiga_rectangle *tile, octiga_patch *patch) {
+  double knots[OCTIGA_T_KNOTS], lines[2][OCTIGA_T_KNOTS];
+  for (int d = 0; d < 2; d++) {
+    octiga_tbasis_knots(basis, function, d, tile->ends[d], knots);
+    octiga_bspline_extract(basis->mesh->degrees[d], knots, 0, 1, lines[d]);
+  }
+  for (int b = 0; b < patch->axes[1].num_points; b++)
+    for (int a = 0; a < patch->axes[0].num_points; a++)
+      for (int c = 0; c < 4; c++)
+        patch->points[octiga_patch_index(patch, a, b, 0)][c] +=
+            lines[0][a] * lines[1][b] * point[c];
+}
+
+static octiga_status make_patch(octiga_geometry *geometry, const octiga_tbasis *basis,
+                                octiga_local p, octiga_hits *hits) {
+  const octiga_tmesh *mesh = basis->mesh;
+  const octiga_rectangle *tile = &geometry->elements->tiles.items.data[p];
+  octiga_patch *patch = &geometry->patches[p];
+  double ends[2][2];
+  for (int k = 0; k < 4; k++)
+    ends[k / 2][k % 2] = octiga_tmesh_parameter(mesh, k / 2, tile->ends[k / 2][k % 2]);
+  OCTIGA_TRY(octiga_element_allocate(patch, mesh->degrees, ends));
+  OCTIGA_TRY(octiga_rectangles_search(&basis->supports, tile, hits));
+  for (size_t k = 0; k < hits->count; k++)
+    add_function(basis, hits->data[k], geometry->elements->points.data + 4 * (size_t)hits->data[k],
+                 tile, patch);
+  for (int side = 0; side < 4; side++)
+    if (tile->ends[side / 2][side % 2] ==
+        mesh->lines[side / 2].data[side % 2 * octiga_tmesh_last(mesh, side / 2)].place)
+      patch->sides[side].part = side;
+  octiga_status status = octiga_element_prepare(geometry, patch);
+  if (status == OCTIGA_OK && patch->left_handed != geometry->patches[0].left_handed)
+    status = OCTIGA_REFUSE("the map is turned over against the first element");
+  if (status != OCTIGA_OK)
+    octiga_error_set("the element from u = %.6g, v = %.6g: %s", ends[0][0], ends[1][0],
+                     octiga_error_message());
+  return status;
+}
+
+octiga_status octiga_elements_tile(octiga_draft *draft) {
+  static const char *const names[4] = {"umin", "umax", "vmin", "vmax"};
+  octiga_elements *elements = draft->geometry->elements;
+  for (int side = 0; side < 4; side++)
+    OCTIGA_TRY(octiga_draft_add_part(draft, side + 1, names[side], 4));
+  OCTIGA_TRY(octiga_tmesh_tile(&elements->mesh, &elements->tiles));
+  if (elements->tiles.items.count > OCTIGA_MAX_PATCHES)
+    return OCTIGA_REFUSE("the limit is %d elements", OCTIGA_MAX_PATCHES);
+  OCTIGA_TRY(octiga_rectangles_build(&elements->tiles));
+  OCTIGA_TRY(octiga_draft_allocate(draft, (octiga_local)elements->tiles.items.count));
+  octiga_tbasis basis;
+  octiga_hits hits = {0};
+  octiga_status status = octiga_tbasis_init(&basis, &elements->mesh);
+  for (octiga_local p = 0; status == OCTIGA_OK && p < draft->geometry->num_patches; p++)
+    status = make_patch(draft->geometry, &basis, p, &hits);
+  free(hits.data);
+  octiga_tbasis_release(&basis);
+  return status;
+}

@@ -1,0 +1,12 @@
+/* An extraction names no neighbours, so its boundary is found from the functions that elements
+ * share. */
+#ifndef OCTIGA_GEOMETRY_FORMATS_IGA_BOUNDARY_H
+#define OCTIGA_GEOMETRY_FORMATS_IGA_BOUNDARY_H
+
+#include "geometry/elements.h"
+
+/* Takes the sides inside the domain out of their parts, and puts the others that have none into one
+ * more. */
+octiga_status octiga_iga_find_boundary(octiga_draft *draft);
+
+#endif

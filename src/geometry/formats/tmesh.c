@@ -1,0 +1,210 @@
+#include "geometry/formats/tmesh.h"
+
+#include <math.h>
+
+#include "base/catalogue.h"
+#include "geometry/patch.h"
+
+typedef struct stroke_record {
+  int direction, number, ends[2], line;
+} stroke_record;
+
+typedef struct reader {
+  octiga_scanner scanner;
+  octiga_draft *draft;
+  octiga_elements *elements;
+  OCTIGA_ARRAY(stroke_record) strokes;
+  octiga_catalogue given; /* the anchors of the points */
+  OCTIGA_ARRAY(double) points;
+  OCTIGA_ARRAY(int) lines; /* of the points */
+  octiga_tanchors anchors;
+} reader;
+
+static octiga_status read_count(reader *self, const char *word, int lowest, int highest, int words,
+                                int *count) {
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, word));
+  OCTIGA_TRY(octiga_scanner_integer(&self->scanner, "the count", lowest, highest, count));
+  return octiga_scanner_expect_room(&self->scanner, "the count", (double)*count * words);
+}
+
+static octiga_status read_knots(reader *self, int d) {
+  octiga_tmesh *mesh = &self->elements->mesh;
+  int count = 0;
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "knots"));
+  OCTIGA_TRY(
+      read_count(self, d ? "v" : "u", 2 * mesh->degrees[d] + 2, OCTIGA_MAX_T_LINES, 1, &count));
+  OCTIGA_TRY(OCTIGA_RESERVE(self->points, count));
+  for (int i = 0; i < count; i++) {
+    OCTIGA_TRY(octiga_scanner_real(&self->scanner, "a knot", &self->points.data[i]));
+    OCTIGA_TRY(OCTIGA_APPEND(mesh->lines[d], ((octiga_tline){.knot = self->points.data[i]})));
+  }
+  return octiga_axis_check_knots(&(octiga_axis){.degree = mesh->degrees[d],
+                                                .num_points = count - mesh->degrees[d] - 1,
+                                                .knots = self->points.data});
+}
+
+static octiga_status read_index(reader *self, int d, const char *what, int lowest, int *index) {
+  OCTIGA_TRY(octiga_scanner_integer(&self->scanner, what, lowest + 1,
+                                    (int)self->elements->mesh.lines[d].count, index));
+  --*index;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_stroke(reader *self) {
+  octiga_tmesh *mesh = &self->elements->mesh;
+  OCTIGA_TRY(octiga_scanner_expect_row(&self->scanner, "a line, such as 'u 6 5 9',", 4));
+  stroke_record read = {.direction = !octiga_scanner_take(&self->scanner, "u"),
+                        .line = self->scanner.line};
+  const int d = read.direction;
+  if (d && !octiga_scanner_take(&self->scanner, "v"))
+    return OCTIGA_REFUSE("a line must start with u or v");
+  OCTIGA_TRY(read_index(self, d, "the line's knot", 0, &read.number));
+  OCTIGA_TRY(read_index(self, 1 - d, "the line's start", 0, &read.ends[0]));
+  OCTIGA_TRY(read_index(self, 1 - d, "the line's end",
+                        read.ends[0] + !(mesh->degrees[0] % 2 && mesh->degrees[1] % 2),
+                        &read.ends[1]));
+  OCTIGA_TRY(OCTIGA_APPEND(self->strokes, read));
+  return OCTIGA_OK;
+}
+
+static int compare_strokes(const void *left, const void *right) {
+  const stroke_record *a = left, *b = right;
+  return a->ends[0] != b->ends[0] ? OCTIGA_COMPARE(a->ends[0], b->ends[0])
+                                  : OCTIGA_COMPARE(a->line, b->line);
+}
+
+/* In order, so that each is added at the end of its line. */
+static octiga_status draw_strokes(reader *self) {
+  octiga_tmesh *mesh = &self->elements->mesh;
+  OCTIGA_TRY(octiga_tmesh_frame(mesh, false));
+  if (self->strokes.count > 0)
+    qsort(self->strokes.data, self->strokes.count, sizeof *self->strokes.data, compare_strokes);
+  for (const stroke_record *at = self->strokes.data; at < self->strokes.data + self->strokes.count;
+       at++)
+    OCTIGA_TRY(octiga_tmesh_draw(mesh, at->direction, at->number, at->ends[0], at->ends[1]));
+  for (size_t k = 0; k < 2 * self->strokes.count; k++) {
+    const stroke_record *at = &self->strokes.data[k / 2];
+    const octiga_junction end = {at->direction, at->number, at->ends[k % 2], (int)(k % 2)};
+    if (octiga_junction_stroke(mesh, end) && !octiga_junction_is_sound(mesh, end)) {
+      self->scanner.line = at->line;
+      return OCTIGA_REFUSE(
+          "the T-mesh is malformed: no line passes through %s, where this one ends",
+          octiga_junction_label(mesh, end).text);
+    }
+  }
+  octiga_tmesh_extend(mesh);
+  return octiga_tmesh_place(mesh);
+}
+
+static octiga_status read_point(reader *self) {
+  int32_t anchor[2] = {0};
+  double point[4] = {0};
+  OCTIGA_TRY(octiga_scanner_expect_row(&self->scanner, "a point, as 'i j x y z w',", 6));
+  for (int d = 0; d < 2; d++)
+    OCTIGA_TRY(read_index(self, d, "the anchor's index", 0, &anchor[d]));
+  for (int c = 0; c < 4; c++)
+    OCTIGA_TRY(
+        octiga_scanner_real(&self->scanner, c < 3 ? "a coordinate" : "the weight", &point[c]));
+  if (!(point[3] >= 0))
+    return OCTIGA_REFUSE("the weight is %g, but must not be negative", point[3]);
+  octiga_local number = 0;
+  OCTIGA_TRY(octiga_catalogue_enter(&self->given, anchor, sizeof anchor, &number));
+  if ((size_t)number < self->lines.count)
+    return OCTIGA_REFUSE("the anchor (%d, %d) has a point in line %d already", anchor[0] + 1,
+                         anchor[1] + 1, self->lines.data[number]);
+  for (int c = 0; c < 4; c++)
+    OCTIGA_TRY(OCTIGA_APPEND(self->points, point[c] * (c < 3 ? point[3] : 1)));
+  self->draft->geometry->space_dimension |= point[2] != 0;
+  return OCTIGA_APPEND(self->lines, self->scanner.line);
+}
+
+/* Bounded by the file's size, since a few whole lines make many anchors. */
+static octiga_status count_anchors(const reader *self) {
+  const octiga_tmesh *mesh = &self->elements->mesh;
+  double length = 0;
+  for (int j = 0; j <= octiga_tmesh_last(mesh, 1); j++)
+    for (size_t s = 0; s < mesh->lines[1].data[j].strokes.count; s++)
+      length += mesh->lines[1].data[j].strokes.data[s].end[1] -
+                mesh->lines[1].data[j].strokes.data[s].end[0];
+  return length > 1e4 + 100.0 * (double)self->lines.count
+             ? OCTIGA_REFUSE("%zu points are far too few for these lines", self->lines.count)
+             : OCTIGA_OK;
+}
+
+static octiga_status assign_points(reader *self) {
+  OCTIGA_TRY(count_anchors(self));
+  OCTIGA_TRY(octiga_tmesh_anchors(&self->elements->mesh, &self->anchors));
+  for (const octiga_tanchor *at = self->anchors.data; at < self->anchors.data + self->anchors.count;
+       at++) {
+    const int32_t anchor[2] = {at->ends[0][0], at->ends[1][0]};
+    const octiga_local number = octiga_catalogue_find(&self->given, anchor, sizeof anchor);
+    if (number < 0)
+      return OCTIGA_REFUSE("the anchor (%d, %d) has no point", anchor[0] + 1, anchor[1] + 1);
+    for (int c = 0; c < 4; c++)
+      OCTIGA_TRY(OCTIGA_APPEND(self->elements->points, self->points.data[4 * (size_t)number + c]));
+    self->lines.data[number] = 0;
+  }
+  for (size_t i = 0; i < self->lines.count; i++)
+    if (self->lines.data[i] > 0) {
+      const int32_t *anchor = octiga_catalogue_key(&self->given, (octiga_local)i);
+      self->scanner.line = self->lines.data[i];
+      return OCTIGA_REFUSE("no anchor starts at (%d, %d)", anchor[0] + 1, anchor[1] + 1);
+    }
+  return OCTIGA_OK;
+}
+
+static octiga_status read_head(reader *self) {
+  int version = 0;
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "octiga"));
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "T-mesh"));
+  OCTIGA_TRY(
+      octiga_scanner_integer(&self->scanner, "the format's version", 1, INT32_MAX, &version));
+  if (version > OCTIGA_TMESH_FORMAT)
+    return OCTIGA_REFUSE("the file has format %d, and this release reads up to %d", version,
+                         OCTIGA_TMESH_FORMAT);
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "degrees"));
+  for (int d = 0; d < 2; d++)
+    OCTIGA_TRY(octiga_scanner_integer(&self->scanner, "a degree", 1, OCTIGA_MAX_T_DEGREE,
+                                      &self->elements->mesh.degrees[d]));
+  OCTIGA_TRY(read_knots(self, 0));
+  return read_knots(self, 1);
+}
+
+static octiga_status read_all(reader *self) {
+  int count = 0;
+  OCTIGA_TRY(read_head(self));
+  OCTIGA_TRY(read_count(self, "lines", 0, OCTIGA_MAX_PATCH_POINTS, 4, &count));
+  while (count-- > 0) {
+    if (octiga_scanner_count_words(&self->scanner) > 0)
+      return OCTIGA_REFUSE("each line of the mesh needs a row of its own");
+    OCTIGA_TRY(read_stroke(self));
+  }
+  OCTIGA_TRY(draw_strokes(self));
+  OCTIGA_TRY(read_count(self, "points", 4, OCTIGA_MAX_PATCHES, 6, &count));
+  const int line = self->scanner.line;
+  if (octiga_scanner_count_words(&self->scanner) > 0)
+    return OCTIGA_REFUSE("each point needs a row of its own");
+  while (count-- > 0)
+    OCTIGA_TRY(read_point(self));
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "end"));
+  if (octiga_scanner_seek_word(&self->scanner))
+    return OCTIGA_REFUSE("nothing may follow 'end'");
+  self->scanner.line = line;
+  OCTIGA_TRY(assign_points(self));
+  self->scanner.line = 0;
+  return octiga_elements_tile(self->draft);
+}
+
+octiga_status octiga_tmesh_read(octiga_scanner scanner, octiga_draft *draft) {
+  OCTIGA_TRY(octiga_elements_open(draft, "T-mesh"));
+  reader self = {.scanner = scanner, .draft = draft, .elements = draft->geometry->elements};
+  self.scanner.fractions = true;
+  const octiga_status status = read_all(&self);
+  draft->line = self.scanner.line;
+  octiga_catalogue_release(&self.given);
+  free(self.strokes.data);
+  free(self.points.data);
+  free(self.lines.data);
+  free(self.anchors.data);
+  return status;
+}

@@ -1,0 +1,185 @@
+#include "output/iga.h"
+
+#include <math.h>
+
+#include "geometry/formats/iga.h"
+#include "operator/batch.h"
+#include "output/relay.h"
+
+enum { ROW = (OCTIGA_MAX_SPACE_DEGREE + 1) * (OCTIGA_MAX_SPACE_DEGREE + 1) };
+
+/* The rounds are the nodes, the elements, and then each boundary part. */
+enum { NODES, ELEMENTS, PARTS };
+
+typedef enum kind { NODE, HEADING, ID, COEFFICIENTS, SET, SIDE } kind;
+
+typedef struct item {
+  kind kind;
+  int side;
+  octiga_global number;
+  double values[ROW];
+} item;
+
+typedef struct writer {
+  const octiga_space *space;
+  double *map;
+  octiga_global first_element, *totals; /* of the elements, and of each part's sides */
+  OCTIGA_ARRAY(item) rows;
+} writer;
+
+static void print_set(octiga_relay *relay, octiga_global count) {
+  const octiga_part *part =
+      &((const writer *)relay->context)->space->forest->geometry->parts[relay->round - PARTS];
+  octiga_file_print(&relay->file, "\nset %lld side ", (long long)count);
+  if (!part->name || !part->name[0])
+    octiga_file_print(&relay->file, "%d", part->id);
+  for (const char *at = part->name; at && *at; at++)
+    octiga_file_write(&relay->file, *at == ' ' || *at == '#' ? "_" : at, 1);
+}
+
+static void print_item(octiga_relay *relay, const void *given) {
+  const item *at = given;
+  const int degree = ((const writer *)relay->context)->space->degree;
+  if (at->kind == HEADING)
+    octiga_file_print(&relay->file, "\nbelem %lld %d %d\n", (long long)at->number, degree, degree);
+  else if (at->kind == ID)
+    octiga_file_print(&relay->file, at->side ? " %lld" : "%lld", (long long)at->number);
+  else if (at->kind == SET)
+    print_set(relay, at->number);
+  else if (at->kind == SIDE)
+    octiga_file_print(&relay->file, " %lld %s", (long long)at->number, octiga_iga_sides[at->side]);
+  for (int k = 0; k < (at->kind == NODE           ? 4
+                       : at->kind == COEFFICIENTS ? (degree + 1) * (degree + 1)
+                                                  : 0);
+       k++)
+    octiga_file_print(&relay->file, "%s%.17g",
+                      k > 0              ? " "
+                      : at->kind == NODE ? "\nnode "
+                                         : "\n",
+                      at->values[k]);
+}
+
+/* A function that has no part in the geometry gets the weight 0. */
+static void put_node(octiga_relay *relay, octiga_local dof) {
+  const writer *self = relay->context;
+  const size_t length = self->space->layout.num_local;
+  const double weight = self->map[3 * length + dof];
+  item node = {.kind = NODE};
+  for (int c = 0; weight > 1e-11 && c < 4; c++)
+    node.values[c] = c < 3 ? self->map[c * length + dof] / weight : weight;
+  octiga_relay_put(relay, &node);
+}
+
+/* Sums the terms of each function. */
+static octiga_status list_rows(writer *self, octiga_spot spot) {
+  const octiga_space *space = self->space;
+  const octiga_extraction *extraction = octiga_space_extraction(space, spot.cell);
+  const octiga_element element =
+      octiga_cell_element(&space->forest->leaves[spot.cell], extraction->pieces, spot.element);
+  const int order = space->degree + 1;
+  self->rows.count = 0;
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);) {
+    double padded[OCTIGA_ELEMENT_SIZE], size = 0;
+    const octiga_global id =
+        octiga_layout_id(&space->layout, octiga_space_dofs(space, spot.cell)[at.term]);
+    octiga_extraction_expand(&space->table, 2, extraction, element.piece, &at, padded);
+    for (int k = 0; k < octiga_bernstein_length(&space->table, 2); k++)
+      size += fabs(padded[k]);
+    size_t row = 0;
+    while (row < self->rows.count && self->rows.data[row].number != id)
+      row++;
+    if (size > 0 && row == self->rows.count)
+      OCTIGA_TRY(OCTIGA_APPEND(self->rows, ((item){.kind = COEFFICIENTS, .number = id})));
+    for (int k = 0; size > 0 && k < order * order; k++)
+      self->rows.data[row].values[k] += padded[k / order * space->table.stride + k % order];
+  }
+  return OCTIGA_OK;
+}
+
+static int compare_rows(const void *left, const void *right) {
+  return OCTIGA_COMPARE(((const item *)left)->number, ((const item *)right)->number);
+}
+
+static octiga_status put_element(octiga_relay *relay, octiga_spot spot) {
+  writer *self = relay->context;
+  OCTIGA_TRY(list_rows(self, spot));
+  qsort(self->rows.data, self->rows.count, sizeof(item), compare_rows);
+  octiga_relay_put(relay, &(item){.kind = HEADING, .number = (octiga_global)self->rows.count});
+  for (size_t k = 0; k < self->rows.count; k++)
+    octiga_relay_put(relay,
+                     &(item){.kind = ID, .side = k > 0, .number = self->rows.data[k].number});
+  for (size_t k = 0; k < self->rows.count; k++)
+    octiga_relay_put(relay, &self->rows.data[k]);
+  return OCTIGA_OK;
+}
+
+/* The part that a side of an element is in, or -1. */
+static int find_part(const octiga_space *space, octiga_spot spot, int side) {
+  const octiga_cell *leaf = &space->forest->leaves[spot.cell];
+  const int *pieces = octiga_space_extraction(space, spot.cell)->pieces;
+  const octiga_element element = octiga_cell_element(leaf, pieces, spot.element);
+  const bool is_there = octiga_cell_on_side(space->forest->geometry, leaf, side) &&
+                        octiga_element_on_face(&element, pieces, side);
+  return is_there ? space->forest->geometry->patches[leaf->patch].sides[side].part : -1;
+}
+
+static octiga_status put_round(octiga_relay *relay) {
+  writer *self = relay->context;
+  const octiga_space *space = self->space;
+  for (octiga_local dof = 0; relay->round == NODES && dof < space->layout.num_owned; dof++)
+    put_node(relay, dof);
+  if (relay->round >= PARTS && relay->rank == 0)
+    octiga_relay_put(relay, &(item){.kind = SET, .number = self->totals[1 + relay->round - PARTS]});
+  octiga_global number = self->first_element;
+  for (octiga_spot spot = {.face = -1};
+       relay->round > NODES && spot.cell < space->forest->num_local;
+       octiga_spot_advance(space, &spot), number++) {
+    if (relay->round == ELEMENTS)
+      OCTIGA_TRY(put_element(relay, spot));
+    for (int side = 0; relay->round >= PARTS && side < 4; side++)
+      if (find_part(space, spot, side) == relay->round - PARTS)
+        octiga_relay_put(relay, &(item){.kind = SIDE, .side = side, .number = number});
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status allocate(writer *self) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->map, 4 * (size_t)self->space->layout.num_local));
+  return OCTIGA_ALLOCATE(self->totals, 1 + self->space->forest->geometry->num_parts);
+}
+
+/* Collective. */
+static octiga_status write_file(writer *self, const char *directory) {
+  const octiga_space *space = self->space;
+  const octiga_forest *forest = space->forest;
+  OCTIGA_TRY(octiga_agree(forest->comm, allocate(self)));
+  OCTIGA_TRY(octiga_space_map(space, self->map));
+  for (octiga_spot spot = {.face = -1}; spot.cell < forest->num_local;
+       octiga_spot_advance(space, &spot), self->totals[0]++)
+    for (int side = 0; side < 4; side++)
+      self->totals[1 + find_part(space, spot, side)] += find_part(space, spot, side) >= 0;
+  MPI_Scan(self->totals, &self->first_element, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
+  self->first_element -= self->totals[0];
+  MPI_Allreduce(MPI_IN_PLACE, self->totals, 1 + forest->geometry->num_parts, OCTIGA_MPI_GLOBAL,
+                MPI_SUM, forest->comm);
+  char head[96];
+  (void)snprintf(head, sizeof head, "type %s\nnodeN %lld\nelemN %lld",
+                 forest->geometry->space_dimension == 2 ? "plane" : "surface",
+                 (long long)space->layout.num_global, (long long)self->totals[0]);
+  octiga_relay relay = {.comm = forest->comm,
+                        .size = sizeof(item),
+                        .context = self,
+                        .more_rounds = PARTS - 1 + forest->geometry->num_parts,
+                        .produce = put_round,
+                        .print = print_item};
+  return octiga_relay_write(&relay, directory, "mesh.iga", head, "\n");
+}
+
+octiga_status octiga_iga_write(const octiga_space *space, const char *directory) {
+  writer self = {.space = space};
+  const octiga_status status = write_file(&self, directory);
+  free(self.map);
+  free(self.totals);
+  free(self.rows.data);
+  return status;
+}

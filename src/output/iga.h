@@ -1,0 +1,10 @@
+/* A space's Bézier extraction, with the geometry's control points in it. */
+#ifndef OCTIGA_OUTPUT_IGA_H
+#define OCTIGA_OUTPUT_IGA_H
+
+#include "space/space.h"
+
+/* Collective. Writes mesh.iga, for T-splines. */
+octiga_status octiga_iga_write(const octiga_space *space, const char *directory);
+
+#endif

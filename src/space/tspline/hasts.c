@@ -1,0 +1,137 @@
+/* Sections 5.2 and 6 of the paper. The leaves are the Bézier elements. A function is in the basis
+ * if the cells of its level in the forest, leaves or not, cover its support, and one is a leaf. */
+#include "space/tspline/hasts.h"
+
+#include "space/tspline/levels.h"
+
+typedef struct builder {
+  octiga_space *space;
+  octiga_tlevels levels;
+  int count; /* of the functions of a level on a cell */
+  octiga_hits hits;
+  OCTIGA_ARRAY(octiga_local) entries; /* of those, for each cell down the trees */
+} builder;
+
+/* In units that every cell of the level is made of. */
+static uint64_t measure(int64_t width, int64_t height, int level) {
+  const int shift = OCTIGA_ROOT_BITS - OCTIGA_BASE_BITS - level;
+  return (uint64_t)(width >> shift) * (uint64_t)(height >> shift);
+}
+
+static octiga_status list_first_level(builder *self, const octiga_rectangle *cell,
+                                      octiga_tfunction *functions) {
+  const octiga_tbasis *basis = &self->space->tspace->basis;
+  OCTIGA_TRY(octiga_rectangles_search(&basis->supports, cell, &self->hits));
+  if (self->hits.count != (size_t)self->count)
+    return OCTIGA_FAIL("an element of the T-mesh has %zu functions, and not %d", self->hits.count,
+                       self->count);
+  for (int k = 0; k < self->count; k++)
+    functions[k] = octiga_tspace_describe(basis, self->hits.data[k]);
+  return OCTIGA_OK;
+}
+
+/* A cell that lies on several ranks is counted by the first. */
+static octiga_status count_cell(builder *self, const octiga_cell *cell, bool is_leaf) {
+  const octiga_forest *forest = self->space->forest;
+  const octiga_rectangle own = octiga_chart_rectangle(forest->geometry, cell);
+  const octiga_cell first = octiga_cell_at(cell->patch, forest->leaves[0].x, cell->level),
+                    last = octiga_cell_at(cell->patch, forest->leaves[forest->num_local - 1].x,
+                                          cell->level);
+  const bool holds_first =
+      forest->leaves[0].patch == cell->patch && memcmp(&first, cell, sizeof first) == 0;
+  const bool is_shared =
+      holds_first || (forest->leaves[forest->num_local - 1].patch == cell->patch &&
+                      memcmp(&last, cell, sizeof last) == 0);
+  const bool is_own = !holds_first || octiga_forest_owner(forest, cell) == forest->rank;
+  const int *degrees = self->levels.mesh->degrees;
+  octiga_roll *roll = &self->space->tspace->roll;
+  octiga_tfunction functions[OCTIGA_T_KNOTS * OCTIGA_T_KNOTS];
+  if (cell->level == 0)
+    OCTIGA_TRY(list_first_level(self, &own, functions));
+  else
+    octiga_tlevels_list(&self->levels, cell->level, &own, functions);
+  for (const octiga_tfunction *at = functions; at < functions + self->count; at++) {
+    octiga_local entry = 0;
+    OCTIGA_TRY(octiga_roll_enter(roll, at, &entry));
+    OCTIGA_TRY(OCTIGA_APPEND(self->entries, entry));
+    octiga_tally *tally = &roll->tallies.data[entry];
+    tally->whole = measure(at->knots[0][degrees[0] + 1] - at->knots[0][0],
+                           at->knots[1][degrees[1] + 1] - at->knots[1][0], cell->level);
+    tally->counted += is_own * measure(own.ends[0][1] - own.ends[0][0],
+                                       own.ends[1][1] - own.ends[1][0], cell->level);
+    tally->is_on_leaf |= is_leaf;
+    tally->is_shared |= is_shared;
+  }
+  return OCTIGA_OK;
+}
+
+/* The coarsest cell above a leaf that is not above the one before. */
+static int find_new_level(const octiga_forest *forest, octiga_local i) {
+  return i > 0 ? OCTIGA_MAX(octiga_first_new_family(&forest->leaves[i], &forest->leaves[i - 1]) - 1,
+                            0)
+               : 0;
+}
+
+static octiga_status count_all(builder *self) {
+  octiga_space *space = self->space;
+  const octiga_forest *forest = space->forest;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(space->tspace, 1));
+  octiga_tspace *own = space->tspace;
+  OCTIGA_TRY(octiga_chart_first_mesh(forest->geometry, &space->settings, &own->mesh));
+  OCTIGA_TRY(octiga_tbasis_init(&own->basis, &own->mesh));
+  self->levels = (octiga_tlevels){.geometry = forest->geometry, .mesh = &own->mesh};
+  self->count = (own->mesh.degrees[0] + 1) * (own->mesh.degrees[1] + 1);
+  const size_t expected = (size_t)forest->num_local * 3 / 2;
+  OCTIGA_TRY(octiga_catalogue_reserve(&own->roll.functions, expected,
+                                      expected * sizeof(octiga_tfunction)));
+  for (octiga_local i = 0; i < forest->num_local; i++)
+    for (int level = find_new_level(forest, i); level <= forest->leaves[i].level; level++) {
+      const octiga_cell cell = octiga_cell_at(forest->leaves[i].patch, forest->leaves[i].x, level);
+      OCTIGA_TRY(count_cell(self, &cell, level == forest->leaves[i].level));
+    }
+  return OCTIGA_OK;
+}
+
+static octiga_status extract(const builder *self, octiga_term_list *list) {
+  const octiga_forest *forest = self->space->forest;
+  const octiga_local *next = self->entries.data;
+  octiga_local active[OCTIGA_NUM_LEVELS * OCTIGA_T_KNOTS * OCTIGA_T_KNOTS] = {0};
+  int ends[OCTIGA_NUM_LEVELS + 1] = {0}; /* in `active`, before each level */
+  for (octiga_local i = 0; i < forest->num_local; i++) {
+    const octiga_cell *leaf = &forest->leaves[i];
+    for (int level = find_new_level(forest, i); level <= leaf->level; level++) {
+      ends[level + 1] = ends[level];
+      for (int k = 0; k < self->count; k++, next++)
+        if (self->space->tspace->roll.tallies.data[*next].dof >= 0)
+          active[ends[level + 1]++] = *next;
+    }
+    const octiga_rectangle cell = octiga_chart_rectangle(forest->geometry, leaf);
+    for (int k = 0; k < ends[leaf->level + 1]; k++)
+      OCTIGA_TRY(octiga_tspace_add_term(list, active[k], &cell));
+    OCTIGA_TRY(octiga_term_list_close_cell(list));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status build(octiga_space *space) {
+  builder self = {.space = space};
+  octiga_term_list list = {.space = space};
+  octiga_forest_stop_balancing(space->forest);
+  octiga_status status = octiga_agree(space->forest->comm, count_all(&self));
+  if (status == OCTIGA_OK)
+    status = octiga_roll_number(&space->tspace->roll, space, octiga_tspace_find_clerk);
+  status = octiga_term_list_finish(&list, status == OCTIGA_OK ? extract(&self, &list) : status);
+  free(self.hits.data);
+  free(self.entries.data);
+  return status;
+}
+
+const octiga_family octiga_hasts_family = {build,
+                                           octiga_tspace_release,
+                                           NULL,
+                                           octiga_tspace_corner_level,
+                                           octiga_hasts_unity,
+                                           octiga_hasts_transfer,
+                                           octiga_tspace_visit,
+                                           NULL,
+                                           octiga_hasts_map};

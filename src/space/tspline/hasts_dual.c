@@ -1,0 +1,276 @@
+/* The coefficients of a spline that is given by its polynomials on the leaves. On a leaf, what the
+ * coarser levels leave of it is a sum of the functions of the leaf's level, and their dual
+ * functionals are blossoms. */
+#include <math.h>
+
+#include "base/mail.h"
+#include "space/tspline/hasts.h"
+
+enum { ORDER = OCTIGA_MAX_SPACE_DEGREE + 1 };
+
+typedef struct polynomial {
+  double at[ORDER][ORDER]; /* Bernstein coefficients, [direction 1][direction 0] */
+} polynomial;
+
+typedef struct fitter {
+  const octiga_space *space;
+  double *given; /* (degree + 1)^2 for each leaf */
+  double *sums, *weights;
+} fitter;
+
+static void store(const fitter *self, octiga_local cell, const polynomial *value) {
+  const size_t order = self->space->degree + 1;
+  for (size_t b = 0; b < order; b++)
+    memcpy(self->given + (cell * order + b) * order, value->at[b], order * sizeof(double));
+}
+
+static void add_field(const octiga_space *space, octiga_local cell, const double *field,
+                      double sign, polynomial *sum) {
+  const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);) {
+    const double value = sign * field[octiga_space_dofs(space, cell)[at.term]];
+    const double *x = octiga_factor_bernstein(&space->table, extraction->factors[0][at.factors[0]],
+                                              1, 0),
+                 *y = octiga_factor_bernstein(&space->table, extraction->factors[1][at.factors[1]],
+                                              1, 0);
+    for (int b = 0; value != 0 && b <= space->degree; b++)
+      for (int a = 0; a <= space->degree; a++)
+        sum->at[b][a] += value * y[b] * x[a];
+  }
+}
+
+/* A factor's functional on the Bernstein coefficients of the space's degree, of a polynomial of its
+ * own. Then the sum of their sizes. */
+static void find_functional(const octiga_space *space, int d, octiga_local factor, double *shares) {
+  const int degree = space->tspace->mesh.degrees[d], n = space->degree;
+  const double *knots = octiga_catalogue_key(&space->table.factor_knots, factor);
+  double symmetric[ORDER] = {1}, scale = 1;
+  for (int k = 1; k <= degree; k++)
+    for (int m = k; m > 0; m--)
+      symmetric[m] += knots[k] * symmetric[m - 1];
+  memset(shares, 0, (ORDER + 1) * sizeof *shares);
+  /* The coefficient of t^m is a forward difference, and its blossom is a mean of products of m
+   * knots. */
+  for (int m = 0; m <= degree; scale *= (double)(n - m) / OCTIGA_MAX(degree - m, 1), m++)
+    for (int i = 0, binomial = m % 2 ? -1 : 1; i <= m;
+         binomial = -binomial * (m - i) / (i + 1), i++)
+      shares[i] += binomial * scale * symmetric[m];
+  for (int i = 0; i <= n; i++)
+    shares[ORDER] += fabs(shares[i]);
+}
+
+/* A functional that has to extrapolate far from a leaf counts for little. */
+static void add_leaf(const fitter *self, octiga_local cell, const double *field,
+                     const double (*functionals)[2][ORDER + 1]) {
+  const octiga_space *space = self->space;
+  const octiga_extraction *extraction = octiga_space_extraction(space, cell);
+  const size_t order = space->degree + 1;
+  polynomial rest = {{{0}}};
+  for (size_t b = 0; b < order; b++)
+    memcpy(rest.at[b], self->given + (cell * order + b) * order, order * sizeof(double));
+  add_field(space, cell, field, -1, &rest);
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);) {
+    const octiga_local dof = octiga_space_dofs(space, cell)[at.term];
+    const double *x = functionals[extraction->factors[0][at.factors[0]]][0],
+                 *y = functionals[extraction->factors[1][at.factors[1]]][1];
+    if (octiga_tspace_function(space, dof)->level != space->forest->leaves[cell].level)
+      continue;
+    const double weight = 1 / (x[ORDER] * x[ORDER] * y[ORDER] * y[ORDER]);
+    double sum = 0;
+    for (size_t b = 0; b < order; b++)
+      for (size_t a = 0; a < order; a++)
+        sum += y[b] * x[a] * rest.at[b][a];
+    self->sums[dof] += weight * sum;
+    self->weights[dof] += weight;
+  }
+}
+
+static void tabulate(const octiga_space *space, double (*functionals)[2][ORDER + 1]) {
+  for (octiga_local k = 0; k < octiga_catalogue_count(&space->table.operators); k++)
+    for (int d = 0; d < 2; d++)
+      for (int i = 0; i < space->table.extractions[k].num_factors[d]; i++) {
+        const octiga_local factor = space->table.extractions[k].factors[d][i];
+        if (functionals[factor][d][ORDER] == 0)
+          find_functional(space, d, factor, functionals[factor][d]);
+      }
+}
+
+/* Collective. */
+static octiga_status fit(const fitter *self, double *field) {
+  const octiga_space *space = self->space;
+  const octiga_layout *layout = &space->layout;
+  double(*functionals)[2][ORDER + 1] = NULL;
+  const octiga_status status =
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(functionals, space->table.is_split.count));
+  if (status == OCTIGA_OK)
+    tabulate(space, functionals);
+  memset(field, 0, layout->num_local * sizeof *field);
+  memset(self->sums, 0, 2 * (size_t)layout->num_local * sizeof *field);
+  for (int level = space->forest->min_level;
+       status == OCTIGA_OK && level <= space->forest->max_level; level++) {
+    for (octiga_local cell = 0; cell < space->forest->num_local; cell++)
+      if (space->forest->leaves[cell].level == level)
+        add_leaf(self, cell, field, (const double(*)[2][ORDER + 1]) functionals);
+    octiga_layout_accumulate(layout, self->sums);
+    octiga_layout_accumulate(layout, self->weights);
+    for (octiga_local dof = 0; dof < layout->num_owned; dof++)
+      field[dof] = self->weights[dof] > 0 ? self->sums[dof] / self->weights[dof] : 0;
+    octiga_layout_update(layout, field);
+  }
+  free(functionals);
+  return status;
+}
+
+/* Collective. `given` is to be freed even if this fails. */
+static octiga_status open_fitter(fitter *self, const octiga_space *space) {
+  const size_t size = (size_t)space->forest->num_local * (space->degree + 1) * (space->degree + 1);
+  *self = (fitter){.space = space};
+  OCTIGA_TRY(
+      octiga_agree(space->layout.comm,
+                   OCTIGA_ALLOCATE(self->given, size + 2 * (size_t)space->layout.num_local)));
+  self->sums = self->given + size;
+  self->weights = self->sums + space->layout.num_local;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_hasts_unity(const octiga_space *space, double *unity) {
+  fitter self;
+  octiga_status status = open_fitter(&self, space);
+  for (double *at = self.given; status == OCTIGA_OK && at < self.sums; at++)
+    *at = 1;
+  if (status == OCTIGA_OK)
+    status = fit(&self, unity);
+  free(self.given);
+  return status;
+}
+
+/* shares[a][i] is Bernstein coefficient a, on a part of their span, of the B-spline i on these
+ * knots. */
+static void find_shares(int degree, const double *knots, const double part[2], int raised,
+                        double shares[ORDER][ORDER]) {
+  for (int i = 0; i <= degree; i++) {
+    double own[OCTIGA_MAX_ORDER], arguments[ORDER];
+    octiga_bspline_extract(degree, knots + i, part[0], part[1], own);
+    for (int a = 0; a <= raised; a++) {
+      for (int k = 0; degree < raised && k < raised; k++)
+        arguments[k] = k < a;
+      shares[a][i] =
+          degree < raised ? octiga_bernstein_blossom(degree + 1, own, raised, arguments) : own[a];
+    }
+  }
+}
+
+static void store_product(const fitter *self, octiga_local cell, double shares[2][ORDER][ORDER],
+                          const polynomial *net) {
+  const int order = self->space->degree + 1;
+  polynomial half = {{{0}}}, whole = {{{0}}};
+  for (int b = 0; b < order; b++)
+    for (int k = 0; k < order * order; k++)
+      half.at[b][k / order] += shares[0][k / order][k % order] * net->at[b][k % order];
+  for (int k = 0; k < order * order; k++)
+    for (int a = 0; a < order; a++)
+      whole.at[k / order][a] += shares[1][k / order][k % order] * half.at[k % order][a];
+  store(self, cell, &whole);
+}
+
+static void store_coordinate(const fitter *self, octiga_local cell, int c) {
+  const octiga_cell *leaf = &self->space->forest->leaves[cell];
+  const octiga_patch *patch = &self->space->forest->geometry->patches[leaf->patch];
+  double shares[2][ORDER][ORDER] = {{{0}}};
+  int first[2];
+  for (int d = 0; d < 2; d++) {
+    const octiga_axis *axis = &patch->axes[d];
+    const double part[2] = {
+        octiga_axis_parameter(axis, leaf->x[d]),
+        octiga_axis_parameter(axis, leaf->x[d] + octiga_level_size(leaf->level))};
+    first[d] = axis->knot_span[leaf->x[d] >> OCTIGA_TREE_BITS] - axis->degree;
+    find_shares(axis->degree, axis->knots + first[d], part, self->space->degree, shares[d]);
+  }
+  polynomial net = {{{0}}};
+  for (int b = 0; b <= patch->axes[1].degree; b++)
+    for (int a = 0; a <= patch->axes[0].degree; a++)
+      net.at[b][a] =
+          patch->points[(size_t)(first[1] + b) * patch->axes[0].num_points + first[0] + a][c];
+  store_product(self, cell, shares, &net);
+}
+
+octiga_status octiga_hasts_map(const octiga_space *space, double *map) {
+  OCTIGA_TRY(octiga_chart_check_degree(space->forest->geometry, space->degree));
+  fitter self;
+  octiga_status status = open_fitter(&self, space);
+  for (int c = 0; status == OCTIGA_OK && c < 4; c++) {
+    for (octiga_local cell = 0; cell < space->forest->num_local; cell++)
+      store_coordinate(&self, cell, c);
+    status = fit(&self, map + (size_t)c * space->layout.num_local);
+  }
+  free(self.given);
+  return status;
+}
+
+typedef struct letter {
+  octiga_cell leaf;
+  polynomial value;
+} letter;
+
+static void receive(const fitter *self, const letter *sent) {
+  const octiga_forest *forest = self->space->forest;
+  const int degree = self->space->degree;
+  double knots[2 * ORDER], shares[2][ORDER][ORDER] = {{{0}}};
+  for (int k = 0; k < 2 * ORDER; k++)
+    knots[k] = k > degree;
+  octiga_local cell = 0, end = 0;
+  for (octiga_forest_find_overlap(forest, &sent->leaf, &cell, &end); cell < end; cell++) {
+    const octiga_cell *leaf = &forest->leaves[cell];
+    for (int d = 0; leaf->level > sent->leaf.level && d < 2; d++) {
+      const double start =
+          (double)(leaf->x[d] - sent->leaf.x[d]) / (double)octiga_level_size(sent->leaf.level);
+      find_shares(degree, knots,
+                  (const double[2]){start, start + ldexp(1, sent->leaf.level - leaf->level)},
+                  degree, shares[d]);
+    }
+    if (leaf->level > sent->leaf.level)
+      store_product(self, cell, shares, &sent->value);
+    else
+      store(self, cell, &sent->value);
+  }
+}
+
+static octiga_status send_all(const fitter *self, const octiga_space *coarse, const double *field,
+                              octiga_ranks *ranks, octiga_mail *mail) {
+  for (octiga_local cell = 0; cell < coarse->forest->num_local; cell++) {
+    letter sent = {.leaf = coarse->forest->leaves[cell]};
+    const octiga_coordinate *x = sent.leaf.x, size = octiga_level_size(sent.leaf.level),
+                            upper[3] = {x[0] + size, x[1] + size, size};
+    add_field(coarse, cell, field, 1, &sent.value);
+    OCTIGA_TRY(octiga_forest_search(self->space->forest, sent.leaf.patch, x, upper, ranks));
+    for (size_t k = 0; k < ranks->count; k++)
+      if (ranks->data[k] == coarse->forest->rank)
+        receive(self, &sent);
+      else
+        OCTIGA_TRY(octiga_mail_post(mail, ranks->data[k], &sent, sizeof sent));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_hasts_transfer(const octiga_space *coarse, const double *field,
+                                    const octiga_space *fine, double *transferred) {
+  fitter self;
+  octiga_ranks ranks = {0};
+  octiga_mail mail = {0};
+  octiga_status status = open_fitter(&self, fine);
+  if (status == OCTIGA_OK)
+    status = octiga_mail_deliver(fine->layout.comm, send_all(&self, coarse, field, &ranks, &mail),
+                                 &mail);
+  for (size_t i = 0; status == OCTIGA_OK && i < mail.count; i++) {
+    size_t count = 0;
+    const letter *letters = octiga_parcel_open(&mail.data[i], sizeof *letters, &count);
+    for (size_t k = 0; k < count; k++)
+      receive(&self, &letters[k]);
+  }
+  if (status == OCTIGA_OK)
+    status = fit(&self, transferred);
+  octiga_mail_release(&mail);
+  free(ranks.data);
+  free(self.given);
+  return status;
+}

@@ -1,0 +1,131 @@
+/* The space interface for the functions of a Bézier extraction. Its cells are the trees. */
+#include <math.h>
+
+#include "geometry/patch.h"
+#include "space/tspline/tspace.h"
+
+#define FIXED "%s is a Bézier extraction, which has no knots to refine"
+
+static int find_clerk(const octiga_space *space, const octiga_tfunction *function) {
+  return (int)((int64_t)function->number * space->forest->num_ranks /
+               (int64_t)(space->forest->geometry->elements->points.count / 4));
+}
+
+/* Rows of zeros are left out. */
+static octiga_status visit_rows(octiga_space *space, octiga_local cell,
+                                octiga_status (*visit)(void *context, octiga_local entry,
+                                                       const double *row,
+                                                       const octiga_patch *patch),
+                                void *context) {
+  const octiga_geometry *geometry = space->forest->geometry;
+  const octiga_local p = space->forest->leaves[cell].patch;
+  const octiga_imported *element = &geometry->elements->imported.data[p];
+  const size_t length = octiga_patch_count_points(&geometry->patches[p]);
+  for (int k = 0; k < element->count; k++) {
+    const double *row = geometry->elements->entries.data + element->first_entry + k * length;
+    size_t zeros = 0;
+    while (zeros < length && row[zeros] == 0)
+      zeros++;
+    octiga_local entry = 0;
+    if (zeros == length)
+      continue;
+    OCTIGA_TRY(octiga_roll_enter(
+        &space->tspace->roll,
+        &(octiga_tfunction){.number = geometry->elements->nodes.data[element->first_node + k]},
+        &entry));
+    OCTIGA_TRY(visit(context, entry, row, &geometry->patches[p]));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status note_row(void *context, octiga_local entry, const double *row,
+                              const octiga_patch *patch) {
+  (void)row;
+  (void)patch;
+  octiga_tally *tally = &((octiga_roll *)context)->tallies.data[entry];
+  tally->is_on_leaf = tally->is_shared = true;
+  return OCTIGA_OK;
+}
+
+/* A function is one term if it is a product, and else one for each Bernstein polynomial in
+ * direction 1. */
+static octiga_status add_row(void *context, octiga_local entry, const double *row,
+                             const octiga_patch *patch) {
+  octiga_term_list *list = context;
+  const int width = patch->axes[0].num_points, height = patch->axes[1].num_points;
+  int largest = 0;
+  for (int n = 1; n < width * height; n++)
+    largest = fabs(row[n]) > fabs(row[largest]) ? n : largest;
+  double column[OCTIGA_T_KNOTS] = {0};
+  bool is_product = true;
+  for (int n = 0; n < width * height; n++) {
+    column[n / width] = row[n / width * width + largest % width] / row[largest];
+    is_product =
+        is_product && fabs(row[n] - column[n / width] * row[largest / width * width + n % width]) <=
+                          1e-14 * fabs(row[n]);
+  }
+  for (int b = is_product ? largest / width : 0; b <= (is_product ? largest / width : height - 1);
+       b++) {
+    octiga_term term = {.dof = list->space->tspace->roll.tallies.data[entry].dof};
+    for (int k = 0; !is_product && k < height; k++)
+      column[k] = k == b;
+    OCTIGA_TRY(octiga_extraction_table_add_polynomial(&list->space->table, width - 1,
+                                                      row + b * width, &term.factors[0]));
+    OCTIGA_TRY(octiga_extraction_table_add_polynomial(&list->space->table, height - 1, column,
+                                                      &term.factors[1]));
+    OCTIGA_TRY(OCTIGA_APPEND(list->terms, term));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status build(octiga_space *space) {
+  const octiga_forest *forest = space->forest;
+  if (forest->max_level > 0)
+    return OCTIGA_REFUSE(FIXED, forest->geometry->name);
+  octiga_status status = OCTIGA_ALLOCATE(space->tspace, 1);
+  for (octiga_local cell = 0; status == OCTIGA_OK && cell < forest->num_local; cell++)
+    status = visit_rows(space, cell, note_row, &space->tspace->roll);
+  OCTIGA_TRY(octiga_agree(forest->comm, status));
+  OCTIGA_TRY(octiga_roll_number(&space->tspace->roll, space, find_clerk));
+  octiga_term_list list = {.space = space};
+  for (octiga_local cell = 0; status == OCTIGA_OK && cell < forest->num_local; cell++) {
+    status = visit_rows(space, cell, add_row, &list);
+    status = status == OCTIGA_OK ? octiga_term_list_close_cell(&list) : status;
+  }
+  return octiga_term_list_finish(&list, status);
+}
+
+static octiga_status refine(const octiga_space *space, const octiga_cells *cells,
+                            const octiga_forest *onto, octiga_forest **refined) {
+  (void)cells;
+  (void)onto;
+  (void)refined;
+  return OCTIGA_REFUSE(FIXED, space->forest->geometry->name);
+}
+
+static double find_weight(const octiga_space *space, octiga_local dof) {
+  return space->forest->geometry->elements->points
+      .data[4 * (size_t)octiga_tspace_function(space, dof)->number + 3];
+}
+
+/* Any function with a part in the constant will do. */
+static int corner_level(const octiga_space *space, octiga_local dof) {
+  return find_weight(space, dof) > 1e-3 ? 0 : -1;
+}
+
+/* The weights give 1 once a rational space has divided by their sum, and in any other that sum
+ * is 1. */
+static octiga_status find_unity(const octiga_space *space, double *unity) {
+  for (octiga_local dof = 0; dof < space->layout.num_local; dof++)
+    unity[dof] = find_weight(space, dof);
+  return OCTIGA_OK;
+}
+
+static octiga_status find_map(const octiga_space *space, double *map) {
+  octiga_tspace_copy(space, 4, space->forest->geometry->elements->points.data, map);
+  return OCTIGA_OK;
+}
+
+/* Nothing refines it, and the case file refuses to list knots that it does not have. */
+const octiga_family octiga_imported_family = {
+    build, octiga_tspace_release, refine, corner_level, find_unity, NULL, NULL, NULL, find_map};

@@ -1,0 +1,86 @@
+#include "space/tspline/levels.h"
+
+#include "space/tspline/chart.h"
+
+static const octiga_rectangle *find_tree(octiga_tlevels *self, int d, int64_t along,
+                                         int64_t across) {
+  const int64_t place[2] = {d ? across : along, d ? along : across};
+  const octiga_rectangle unit = octiga_rectangle_at(place[0], place[1]);
+  for (int k = 0; k < 4; k++)
+    if (octiga_rectangles_overlap(&self->recent[k], &unit))
+      return &self->recent[k];
+  const octiga_cell tree = octiga_chart_tree(self->geometry, place);
+  self->oldest = (self->oldest + 1) % 4;
+  self->recent[self->oldest] = octiga_chart_rectangle(self->geometry, &tree);
+  return &self->recent[self->oldest];
+}
+
+static int64_t find_spacing(const octiga_rectangle *tree, int d, int level) {
+  return (tree->ends[d][1] - tree->ends[d][0]) >> level;
+}
+
+/* How many lines of a level lie at a place, and run across all of `across`. */
+static int count_lines(octiga_tlevels *self, int level, int d, int64_t place,
+                       const int64_t across[2]) {
+  if (place % ((int64_t)1 << OCTIGA_ROOT_BITS) == 0)
+    return octiga_tmesh_find_line(self->mesh, d, place + 1) -
+           octiga_tmesh_find_line(self->mesh, d, place);
+  for (int64_t at = across[0]; at < across[1];) {
+    const octiga_rectangle *tree = find_tree(self, d, place, at);
+    if (place & (find_spacing(tree, d, level) - 1))
+      return 0;
+    at = tree->ends[1 - d][1];
+  }
+  return 1;
+}
+
+/* The knots in direction d that cross all of `across`: `below` of them up to the cell, and the rest
+ * from it on. */
+static void find_knots(octiga_tlevels *self, int level, const octiga_rectangle *cell, int d,
+                       const int64_t across[2], int below, int count, int64_t *knots) {
+  for (int side = 0, step = -1; side < 2; side++, step = 1) {
+    int64_t place = cell->ends[d][side];
+    for (int k = below - 1 + side;;
+         place += step * find_spacing(find_tree(self, d, place - 1 + side, cell->ends[1 - d][0]), d,
+                                      level)) {
+      for (int copies = count_lines(self, level, d, place, across);
+           copies > 0 && k >= 0 && k < count; copies--, k += step)
+        knots[k] = place;
+      if (k < 0 || k == count)
+        break;
+    }
+  }
+}
+
+void octiga_tlevels_list(octiga_tlevels *self, int level, const octiga_rectangle *cell,
+                         octiga_tfunction *functions) {
+  const int *degrees = self->mesh->degrees;
+  int64_t near[2][2 * OCTIGA_T_KNOTS] = {{0}}, far[2 * OCTIGA_T_KNOTS] = {0};
+  bool is_tensor = true;
+  for (int d = 0; d < 2; d++)
+    find_knots(self, level, cell, d, cell->ends[1 - d], degrees[d] + 1, 2 * degrees[d] + 2,
+               near[d]);
+  for (int d = 0; is_tensor && d < 2; d++) {
+    find_knots(self, level, cell, d,
+               (const int64_t[2]){near[1 - d][0], near[1 - d][2 * degrees[1 - d] + 1]},
+               degrees[d] + 1, 2 * degrees[d] + 2, far);
+    is_tensor = memcmp(far, near[d], (2 * degrees[d] + 2) * sizeof *far) == 0;
+  }
+  for (int n = 0; n < (degrees[0] + 1) * (degrees[1] + 1); n++) {
+    const int at[2] = {n % (degrees[0] + 1), n / (degrees[0] + 1)};
+    octiga_tfunction *function = &functions[n], before;
+    *function = (octiga_tfunction){.level = level};
+    for (int d = 0; d < 2; d++)
+      memcpy(function->knots[d], near[d] + at[d], (degrees[d] + 2) * sizeof(int64_t));
+    /* A wider support loses lines, which widens it again. */
+    for (bool has_grown = !is_tensor; has_grown;
+         has_grown = memcmp(&before, function, sizeof before) != 0) {
+      before = *function;
+      for (int d = 0; d < 2; d++)
+        find_knots(self, level, cell, d,
+                   (const int64_t[2]){function->knots[1 - d][0],
+                                      function->knots[1 - d][degrees[1 - d] + 1]},
+                   degrees[d] + 1 - at[d], degrees[d] + 2, function->knots[d]);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+/* The space interface for T-splines on one level. */
+#include "space/tspline/single.h"
+
+typedef struct builder {
+  octiga_space *space;
+  octiga_hits hits;
+  OCTIGA_ARRAY(octiga_local) entries; /* of each cell's functions, and then -1 */
+} builder;
+
+static int compare_numbers(const void *left, const void *right) {
+  return OCTIGA_COMPARE(*(const octiga_local *)left, *(const octiga_local *)right);
+}
+
+static octiga_status list_functions(builder *self) {
+  const octiga_forest *forest = self->space->forest;
+  octiga_tspace *own = self->space->tspace;
+  for (octiga_local i = 0; i < forest->num_local; i++) {
+    const octiga_rectangle cell = octiga_chart_rectangle(forest->geometry, &forest->leaves[i]);
+    OCTIGA_TRY(octiga_rectangles_search(&own->basis.supports, &cell, &self->hits));
+    qsort(self->hits.data, self->hits.count, sizeof *self->hits.data, compare_numbers);
+    for (size_t k = 0; k < self->hits.count; k++) {
+      const octiga_tfunction function = octiga_tspace_describe(&own->basis, self->hits.data[k]);
+      octiga_local entry = 0;
+      OCTIGA_TRY(octiga_roll_enter(&own->roll, &function, &entry));
+      own->roll.tallies.data[entry].is_on_leaf = own->roll.tallies.data[entry].is_shared = true;
+      OCTIGA_TRY(OCTIGA_APPEND(self->entries, entry));
+    }
+    OCTIGA_TRY(OCTIGA_APPEND(self->entries, -1));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status extract(const builder *self, octiga_term_list *list) {
+  const octiga_forest *forest = self->space->forest;
+  for (size_t k = 0; k < self->entries.count; k++) {
+    const octiga_rectangle cell =
+        octiga_chart_rectangle(forest->geometry, &forest->leaves[list->cell]);
+    OCTIGA_TRY(self->entries.data[k] < 0
+                   ? octiga_term_list_close_cell(list)
+                   : octiga_tspace_add_term(list, self->entries.data[k], &cell));
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status open_mesh(octiga_space *space) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(space->tspace, 1));
+  return space->forest->tmesh ? octiga_tmesh_copy(space->forest->tmesh, false, &space->tspace->mesh)
+                              : octiga_chart_first_mesh(space->forest->geometry, &space->settings,
+                                                        &space->tspace->mesh);
+}
+
+static octiga_status survey_mesh(octiga_tspace *own) {
+  OCTIGA_TRY(octiga_tbasis_init(&own->basis, &own->mesh));
+  OCTIGA_TRY(octiga_tmesh_elements(&own->mesh, &own->elements));
+  return octiga_rectangles_build(&own->elements);
+}
+
+static octiga_status build(octiga_space *space) {
+  MPI_Comm comm = space->forest->comm;
+  octiga_forest_stop_balancing(space->forest);
+  OCTIGA_TRY(octiga_agree(comm, open_mesh(space)));
+  if (!space->forest->tmesh)
+    OCTIGA_TRY(octiga_single_follow_forest(space->forest, space->settings.algorithm,
+                                           &space->tspace->mesh));
+  OCTIGA_TRY(octiga_agree(comm, survey_mesh(space->tspace)));
+  OCTIGA_TRY(octiga_single_resolve(space));
+  builder self = {.space = space};
+  octiga_term_list list = {.space = space};
+  octiga_status status = octiga_agree(comm, list_functions(&self));
+  if (status == OCTIGA_OK)
+    status = octiga_roll_number(&space->tspace->roll, space, octiga_tspace_find_clerk);
+  status = octiga_term_list_finish(&list, status == OCTIGA_OK ? extract(&self, &list) : status);
+  free(self.hits.data);
+  free(self.entries.data);
+  return status;
+}
+
+static octiga_status express(const octiga_space *space, const octiga_tbasis *from, int rows,
+                             const double *given, double *fields) {
+  double *found = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(found, space->tspace->basis.functions.count * rows));
+  const octiga_status status =
+      octiga_tbasis_express(&space->tspace->basis, from, rows, given, found);
+  if (status == OCTIGA_OK)
+    octiga_tspace_copy(space, rows, found, fields);
+  free(found);
+  return status;
+}
+
+static octiga_status find_unity(const octiga_space *space, double *unity) {
+  return octiga_agree(space->layout.comm, express(space, NULL, 1, NULL, unity));
+}
+
+static octiga_status transfer(const octiga_space *coarse, const double *field,
+                              const octiga_space *fine, double *transferred) {
+  MPI_Comm comm = coarse->layout.comm;
+  const size_t count = coarse->tspace->basis.functions.count;
+  double *whole = NULL;
+  octiga_status status = octiga_agree(comm, OCTIGA_ALLOCATE(whole, count));
+  if (status == OCTIGA_OK) {
+    for (octiga_local dof = 0; dof < coarse->layout.num_owned; dof++)
+      whole[octiga_tspace_function(coarse, dof)->number] = field[dof];
+    MPI_Allreduce(MPI_IN_PLACE, whole, (int)count, MPI_DOUBLE, MPI_SUM, comm);
+    status = octiga_agree(comm, express(fine, &coarse->tspace->basis, 1, whole, transferred));
+  }
+  free(whole);
+  return status;
+}
+
+static octiga_status find_map(const octiga_space *space, double *map) {
+  double *points = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(points, 4 * space->tspace->basis.functions.count);
+  if (status == OCTIGA_OK)
+    status = octiga_chart_points(space->forest->geometry, &space->tspace->basis, points);
+  if (status == OCTIGA_OK)
+    octiga_tspace_copy(space, 4, points, map);
+  free(points);
+  return octiga_agree(space->layout.comm, status);
+}
+
+const octiga_family octiga_tspline_family = {build,
+                                             octiga_tspace_release,
+                                             octiga_single_refine,
+                                             octiga_tspace_corner_level,
+                                             find_unity,
+                                             transfer,
+                                             octiga_tspace_visit,
+                                             NULL,
+                                             find_map};

@@ -1,0 +1,133 @@
+/* From a forest to a T-mesh, and back. */
+#include "space/tspline/single.h"
+
+/* Collective. Refines by the segments of all ranks, and frees them. */
+static octiga_status share(const octiga_forest *forest, octiga_status status, octiga_segments *own,
+                           octiga_algorithm algorithm, octiga_tmesh *mesh) {
+  enum { WORDS = sizeof(octiga_segment) / sizeof(int64_t) };
+  octiga_segments all = {0};
+  octiga_global total = (octiga_global)own->count;
+  int *counts = NULL;
+  MPI_Allreduce(MPI_IN_PLACE, &total, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, forest->comm);
+  if (status == OCTIGA_OK)
+    status = total > 1 << 24
+                 ? OCTIGA_REFUSE(
+                       "every rank holds the whole T-mesh, and this one is too large; use hasts")
+                 : OCTIGA_RESERVE(all, total);
+  status = octiga_agree(
+      forest->comm, status == OCTIGA_OK ? OCTIGA_ALLOCATE(counts, 2 * forest->num_ranks) : status);
+  if (status == OCTIGA_OK && total > 0) {
+    const int count = WORDS * (int)own->count;
+    int *starts = counts + forest->num_ranks;
+    MPI_Allgather(&count, 1, MPI_INT, counts, 1, MPI_INT, forest->comm);
+    for (int rank = 1; rank < forest->num_ranks; rank++)
+      starts[rank] = starts[rank - 1] + counts[rank - 1];
+    MPI_Allgatherv(own->data, count, MPI_INT64_T, all.data, counts, starts, MPI_INT64_T,
+                   forest->comm);
+    all.count = (size_t)total;
+    status = octiga_agree(forest->comm, octiga_tmesh_refine(mesh, algorithm, &all));
+  }
+  free(own->data);
+  free(all.data);
+  free(counts);
+  return status;
+}
+
+static octiga_status list_midlines(const octiga_forest *forest, octiga_segments *segments) {
+  for (octiga_local i = 0; i < forest->num_local; i++) {
+    const octiga_cell *leaf = &forest->leaves[i];
+    for (int level = i > 0 ? OCTIGA_MAX(octiga_first_new_family(leaf, leaf - 1), 1) : 1;
+         level <= leaf->level; level++) {
+      const octiga_cell parent = octiga_cell_at(leaf->patch, leaf->x, level - 1);
+      const octiga_rectangle whole = octiga_chart_rectangle(forest->geometry, &parent);
+      OCTIGA_TRY(OCTIGA_APPEND(*segments, octiga_rectangle_cut(&whole, 0)));
+      OCTIGA_TRY(OCTIGA_APPEND(*segments, octiga_rectangle_cut(&whole, 1)));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_single_follow_forest(const octiga_forest *forest, octiga_algorithm algorithm,
+                                          octiga_tmesh *mesh) {
+  octiga_segments segments = {0};
+  return share(forest, list_midlines(forest, &segments), &segments, algorithm, mesh);
+}
+
+/* An element that an extension has left long is only cut across, or it would leave longer ones
+ * still. */
+static octiga_status bisect(const octiga_space *space, const octiga_cell *cell, octiga_hits *hits,
+                            octiga_segments *segments) {
+  const octiga_rectangle own = octiga_chart_rectangle(space->forest->geometry, cell);
+  OCTIGA_TRY(octiga_rectangles_search(&space->tspace->elements, &own, hits));
+  for (size_t k = 0; k < hits->count; k++) {
+    const octiga_rectangle *element = &space->tspace->elements.items.data[hits->data[k]];
+    double sizes[2];
+    for (int d = 0; d < 2; d++)
+      sizes[d] = (double)(element->ends[d][1] - element->ends[d][0]) /
+                 (double)(own.ends[d][1] - own.ends[d][0]);
+    for (int d = 0; d < 2; d++)
+      if (sizes[d] >= sizes[1 - d] && sizes[d] >= 1)
+        OCTIGA_TRY(OCTIGA_APPEND(*segments, octiga_rectangle_cut(element, d)));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_single_refine(const octiga_space *space, const octiga_cells *cells,
+                                   const octiga_forest *onto, octiga_forest **refined) {
+  OCTIGA_TRY(octiga_forest_partition(onto, NULL, refined));
+  octiga_segments segments = {0};
+  octiga_hits hits = {0};
+  octiga_status status = OCTIGA_ALLOCATE((*refined)->tmesh, 1);
+  if (status == OCTIGA_OK)
+    status = octiga_tmesh_copy(&space->tspace->mesh, false, (*refined)->tmesh);
+  for (size_t i = 0; status == OCTIGA_OK && i < cells->count; i++)
+    status = bisect(space, &cells->data[i], &hits, &segments);
+  free(hits.data);
+  status = share(onto, status, &segments, space->settings.algorithm, (*refined)->tmesh);
+  if (status != OCTIGA_OK) {
+    octiga_forest_destroy(*refined);
+    *refined = NULL;
+  }
+  return status;
+}
+
+static octiga_status find_splits(const octiga_space *space, const octiga_cell *cell,
+                                 octiga_hits *hits, octiga_cells *splits) {
+  const octiga_rectangle own = octiga_chart_rectangle(space->forest->geometry, cell);
+  OCTIGA_TRY(octiga_rectangles_search(&space->tspace->elements, &own, hits));
+  unsigned cuts =
+      0; /* a bit for each direction that is cut in the middle, and both for any other cut */
+  for (size_t k = 0; k < 4 * hits->count; k++) {
+    const size_t d = k / 2 % 2;
+    const int64_t end = space->tspace->elements.items.data[hits->data[k / 4]].ends[d][k % 2];
+    if (end > own.ends[d][0] && end < own.ends[d][1])
+      cuts |= end == octiga_dyadic_middle(own.ends[d]) ? 1U << d : 3U;
+  }
+  if (cuts < 3 || cell->level == space->forest->depth_limit)
+    return OCTIGA_OK;
+  OCTIGA_TRY(OCTIGA_APPEND(*splits, *cell));
+  for (int c = 0; c < 4; c++) {
+    const octiga_cell child = octiga_cell_child(cell, c);
+    OCTIGA_TRY(find_splits(space, &child, hits, splits));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_single_resolve(octiga_space *space) {
+  octiga_cells splits = {0};
+  octiga_hits hits = {0};
+  octiga_forest *refined = NULL;
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local i = 0; status == OCTIGA_OK && i < space->forest->num_local; i++)
+    status = find_splits(space, &space->forest->leaves[i], &hits, &splits);
+  status = octiga_agree(space->forest->comm, status);
+  if (status == OCTIGA_OK)
+    status = octiga_forest_split(space->forest, splits.data, splits.count, &refined);
+  if (refined) {
+    octiga_forest_destroy(space->forest);
+    space->forest = refined;
+  }
+  free(splits.data);
+  free(hits.data);
+  return status;
+}

@@ -1,0 +1,87 @@
+#include "space/tspline/tspace.h"
+
+const octiga_tmesh *octiga_space_tmesh(const octiga_space *space) {
+  return space->tspace && space->tspace->basis.mesh ? &space->tspace->mesh : NULL;
+}
+
+octiga_global octiga_space_count_elements(const octiga_space *space) {
+  return space->tspace ? (octiga_global)space->tspace->elements.items.count : 0;
+}
+
+octiga_tfunction octiga_tspace_describe(const octiga_tbasis *basis, octiga_local number) {
+  octiga_tfunction function = {.number = number};
+  for (int d = 0; d < 2; d++)
+    for (int k = 0; k < basis->mesh->degrees[d] + 2; k++)
+      function.knots[d][k] =
+          basis->mesh->lines[d].data[basis->functions.data[number].lines[d][k]].place;
+  return function;
+}
+
+octiga_status octiga_tspace_add_term(octiga_term_list *list, octiga_local entry,
+                                     const octiga_rectangle *cell) {
+  const octiga_tspace *own = list->space->tspace;
+  const octiga_tfunction *function = octiga_roll_function(&own->roll, entry);
+  octiga_term term = {.dof = own->roll.tallies.data[entry].dof};
+  for (int d = 0; term.dof >= 0 && d < 2; d++) {
+    const octiga_term *like = list->terms.data + list->terms.count;
+    for (int k = 0; k < OCTIGA_T_KNOTS && like > list->terms.data; k++)
+      if (memcmp(octiga_tspace_function(list->space, (--like)->dof)->knots[d], function->knots[d],
+                 sizeof function->knots[d]) == 0) {
+        term.factors[d] = like->factors[d] + 1;
+        break;
+      }
+    if (term.factors[d]-- > 0)
+      continue;
+    double knots[OCTIGA_T_KNOTS];
+    for (int k = 0; k < own->mesh.degrees[d] + 2; k++)
+      knots[k] = octiga_tmesh_relative(&own->mesh, d, function->knots[d][k], cell->ends[d]);
+    OCTIGA_TRY(octiga_extraction_table_add_bspline(&list->space->table, own->mesh.degrees[d], knots,
+                                                   &term.factors[d]));
+  }
+  return term.dof >= 0 ? OCTIGA_APPEND(list->terms, term) : OCTIGA_OK;
+}
+
+int octiga_tspace_find_clerk(const octiga_space *space, const octiga_tfunction *function) {
+  return octiga_chart_owner(space->forest,
+                            (const int64_t[2]){function->knots[0][0], function->knots[1][0]});
+}
+
+void octiga_tspace_copy(const octiga_space *space, int rows, const double *values, double *fields) {
+  for (int row = 0; row < rows; row++)
+    for (octiga_local dof = 0; dof < space->layout.num_local; dof++)
+      *fields++ = values[(size_t)octiga_tspace_function(space, dof)->number * rows + row];
+}
+
+void octiga_tspace_release(octiga_space *space) {
+  if (!space->tspace)
+    return;
+  octiga_tbasis_release(&space->tspace->basis);
+  octiga_tmesh_release(&space->tspace->mesh);
+  octiga_rectangles_release(&space->tspace->elements);
+  octiga_roll_release(&space->tspace->roll);
+  free(space->tspace);
+}
+
+int octiga_tspace_corner_level(const octiga_space *space, octiga_local dof) {
+  const octiga_tfunction *function = octiga_tspace_function(space, dof);
+  const int *degrees = space->tspace->mesh.degrees;
+  return function->knots[0][degrees[0]] == 0 && function->knots[1][degrees[1]] == 0
+             ? function->level
+             : -1;
+}
+
+octiga_status octiga_tspace_visit(const octiga_space *space, octiga_spline_visitor *visit,
+                                  void *context) {
+  const octiga_tmesh *mesh = &space->tspace->mesh;
+  for (octiga_local dof = 0; dof < space->layout.num_owned; dof++) {
+    octiga_spline spline = {
+        .id = space->layout.first_id + dof,
+        .lacking = {space->degree - mesh->degrees[0], space->degree - mesh->degrees[1]}};
+    for (int d = 0; d < 2; d++)
+      for (int k = 0; k < mesh->degrees[d] + 2; k++)
+        spline.knots[d][k] =
+            octiga_tmesh_parameter(mesh, d, octiga_tspace_function(space, dof)->knots[d][k]);
+    OCTIGA_TRY(visit(context, &spline));
+  }
+  return OCTIGA_OK;
+}

@@ -1,0 +1,289 @@
+#include "tmesh/graph.h"
+
+#include <string.h>
+
+typedef struct octiga_candidate {
+  octiga_junction junction;
+  int key;
+  int64_t turn;
+} candidate;
+
+/* Steps through the junctions whose extensions meet a part of a line. */
+typedef struct crossing {
+  int direction, line, to; /* of that part */
+  octiga_junction found;
+  int next, end; /* twice the number of a stroke on the line of `found`, plus the side */
+  const octiga_stroke *stroke;
+} crossing;
+
+static crossing cross(int direction, int line, int a, int b) {
+  return (crossing){
+      direction, line, OCTIGA_MAX(a, b), {1 - direction, OCTIGA_MIN(a, b) - 1, 0, 0}, 0, 0, NULL};
+}
+
+static bool is_between(int at, int a, int b) {
+  return OCTIGA_MIN(a, b) <= at && at <= OCTIGA_MAX(a, b);
+}
+
+static bool next_crossing(const octiga_tmesh *mesh, crossing *self) {
+  const octiga_tline *lines = mesh->lines[self->found.direction].data;
+  for (const int last = octiga_tmesh_last(mesh, self->direction);;) {
+    while (self->next < self->end) {
+      const int side = self->next % 2;
+      self->stroke = &lines[self->found.line].strokes.data[self->next++ / 2];
+      self->found.side = side;
+      self->found.at = self->stroke->end[side];
+      if (is_between(self->line, self->stroke->edge[side], self->stroke->face[side]) &&
+          self->found.at > 0 && self->found.at < last)
+        return true;
+    }
+    if (self->found.line++ == self->to)
+      return false;
+    const int s = octiga_tline_find(&lines[self->found.line], self->line);
+    self->next = 2 * OCTIGA_MAX(s - 1, 0);
+    self->end = 2 * OCTIGA_MIN(s + 3, (int)lines[self->found.line].strokes.count);
+  }
+}
+
+/* Whether a function near two junctions has both their lines. The scan for equivalence finds those
+ * that are farther off. */
+static bool share_skeleton(const octiga_tmesh *mesh, octiga_junction a, octiga_junction b) {
+  const int d = a.direction, inward = 1 - 2 * a.side, toward = 1 - 2 * b.side;
+  const int far = octiga_tmesh_trace(mesh, 1 - d, a.at, inward, a.line, a.line, 2),
+            rows = octiga_tmesh_trace(mesh, d, b.at, toward, b.line, b.line, 2);
+  for (int column = a.at;
+       column != far + inward && octiga_tmesh_covers(mesh, d, a.line, column, column);
+       column += inward) {
+    const octiga_tline *line = &mesh->lines[1 - d].data[column];
+    const int s = octiga_tline_find(line, OCTIGA_MAX(b.at, rows));
+    if (s < 0 || line->strokes.data[s].end[1] < OCTIGA_MIN(b.at, rows))
+      continue;
+    for (int k = 0, row = a.line; k < 2; k++) {
+      row = octiga_tmesh_trace(mesh, d, row, toward, column, column, 1);
+      if (octiga_tmesh_covers(mesh, 1 - d, column, row, row) &&
+          octiga_tmesh_covers(mesh, 1 - d, b.line, row, row) &&
+          is_between(b.line, column, octiga_tmesh_trace(mesh, 1 - d, column, -inward, row, row, 2)))
+        return true;
+    }
+  }
+  return false;
+}
+
+/* The next stroke on a junction's line, or NULL. */
+static const octiga_stroke *find_facing(const octiga_tmesh *mesh, octiga_junction junction) {
+  const octiga_tline *line = &mesh->lines[junction.direction].data[junction.line];
+  const int s = octiga_tline_find(line, junction.at) + 2 * junction.side - 1;
+  return s >= 0 && s < (int)line->strokes.count ? &line->strokes.data[s] : NULL;
+}
+
+static bool has_loop(const octiga_graph *graph, octiga_junction junction,
+                     const octiga_stroke *stroke) {
+  const octiga_tmesh *mesh = graph->mesh;
+  const int side = junction.side, step = 2 * side - 1, face = stroke->face[side],
+            across = 1 - junction.direction;
+  const octiga_stroke *facing = find_facing(mesh, junction);
+  if (step * (stroke->need[side] - face) > 0)
+    return true;
+  const octiga_tline *lines = mesh->lines[across].data;
+  for (int i = junction.at; graph->demand == OCTIGA_FIRMLY_APART && i != face + step; i += step)
+    if (lines[i].place == lines[i - step].place || lines[i].place == lines[i + step].place ||
+        (facing && step * (i - facing->face[1 - side]) >= 0))
+      return true;
+  return facing && step * (face - facing->end[1 - side]) >= 0 &&
+         octiga_tmesh_trace(mesh, across, junction.at, step, junction.line, junction.line, 1) ==
+             facing->end[1 - side];
+}
+
+/* It leaves out the edges to junctions on the line `spared`. */
+static int count_edges(const octiga_graph *graph, octiga_junction junction,
+                       const octiga_stroke *stroke, int spared, octiga_junction *other) {
+  const bool by_faces = graph->demand == OCTIGA_FACES_APART;
+  const int side = junction.side;
+  int count = has_loop(graph, junction, stroke);
+  *other = junction;
+  crossing at =
+      cross(junction.direction, junction.line,
+            by_faces ? junction.at + 2 * side - 1 : stroke->edge[side], stroke->face[side]);
+  while (next_crossing(graph->mesh, &at))
+    if (at.found.line != spared &&
+        (!by_faces || (!octiga_tmesh_covers(graph->mesh, at.found.direction, at.found.line,
+                                            junction.line, junction.line) &&
+                       !octiga_tmesh_covers(graph->mesh, junction.direction, junction.line,
+                                            at.found.line, at.found.line) &&
+                       is_between(junction.line, at.found.at, at.stroke->face[at.found.side]) &&
+                       (junction.direction ? share_skeleton(graph->mesh, junction, at.found)
+                                           : share_skeleton(graph->mesh, at.found, junction))))) {
+      *other = at.found;
+      count++;
+    }
+  return count;
+}
+
+int octiga_graph_degree(const octiga_graph *graph, octiga_junction junction,
+                        octiga_junction *other) {
+  const octiga_stroke *stroke = octiga_junction_stroke(graph->mesh, junction);
+  octiga_junction unwanted;
+  return stroke ? count_edges(graph, junction, stroke, -1, other ? other : &unwanted) : 0;
+}
+
+int octiga_graph_next_stop(const octiga_graph *graph, octiga_junction junction, int at) {
+  const octiga_tmesh *mesh = graph->mesh;
+  const int across = 1 - junction.direction, step = 2 * junction.side - 1,
+            last = octiga_tmesh_last(mesh, across);
+  const octiga_stroke *facing = find_facing(mesh, junction);
+  const int next = octiga_tmesh_trace(mesh, across, at, step, junction.line, junction.line, 1);
+  if (facing &&
+      step * (octiga_tmesh_trace(mesh, across, next, step, junction.line, junction.line, 1) -
+              facing->end[1 - junction.side]) >=
+          0)
+    return facing->end[1 - junction.side];
+  return next <= mesh->degrees[across] ? 0 : next >= last - mesh->degrees[across] ? last : next;
+}
+
+/* The edges that a move can change. */
+static int weigh(const octiga_graph *graph, const octiga_move *move) {
+  const octiga_junction junction = move->junction;
+  int count = 0;
+  for (int k = 0; k < 4; k++)
+    count += octiga_graph_degree(
+        graph,
+        (octiga_junction){junction.direction, junction.line, k / 2 ? move->to : junction.at, k % 2},
+        NULL);
+  for (crossing at = cross(junction.direction, junction.line, junction.at, move->to);
+       next_crossing(graph->mesh, &at);)
+    count += count_edges(graph, at.found, at.stroke, junction.line, &(octiga_junction){0});
+  return count;
+}
+
+static void update_crossed(const octiga_graph *graph, const octiga_move *move) {
+  const octiga_junction junction = move->junction;
+  for (crossing at = cross(junction.direction, junction.line, junction.at, move->to);
+       next_crossing(graph->mesh, &at);)
+    octiga_stroke_extend(graph->mesh, at.found.direction, at.found.line,
+                         (octiga_stroke *)at.stroke);
+}
+
+octiga_move octiga_graph_move(const octiga_graph *graph, octiga_junction junction, int to) {
+  octiga_tline *line = &graph->mesh->lines[junction.direction].data[junction.line];
+  const octiga_stroke *facing = find_facing(graph->mesh, junction);
+  const bool joins = facing && facing->end[1 - junction.side] == to;
+  octiga_move move = {junction,
+                      to,
+                      octiga_tline_find(line, junction.at) - (joins && junction.side == 0),
+                      1 + joins,
+                      {{{0}, {0}, {0}, {0}}},
+                      0};
+  move.added_edges = -weigh(graph, &move);
+  octiga_stroke *stroke = &line->strokes.data[move.first];
+  memcpy(move.before, stroke, move.count * sizeof *stroke);
+  if (joins) {
+    *stroke = (octiga_stroke){.end = {stroke->end[0], stroke[1].end[1]},
+                              .need = {OCTIGA_MIN(stroke->need[0], stroke[1].need[0]),
+                                       OCTIGA_MAX(stroke->need[1], stroke[1].need[1])}};
+    memmove(stroke + 1, stroke + 2, (--line->strokes.count - move.first - 1) * sizeof *stroke);
+  } else {
+    stroke->end[junction.side] = to;
+  }
+  octiga_stroke_extend(graph->mesh, junction.direction, junction.line, stroke);
+  update_crossed(graph, &move);
+  move.added_edges += weigh(graph, &move);
+  return move;
+}
+
+void octiga_graph_undo(const octiga_graph *graph, const octiga_move *move) {
+  octiga_tline *line = &graph->mesh->lines[move->junction.direction].data[move->junction.line];
+  octiga_stroke *stroke = &line->strokes.data[move->first];
+  if (move->count == 2)
+    memmove(stroke + 2, stroke + 1, (line->strokes.count++ - move->first - 1) * sizeof *stroke);
+  memcpy(stroke, move->before, move->count * sizeof *stroke);
+  update_crossed(graph, move);
+}
+
+static bool precedes(const candidate *a, const candidate *b) {
+  return a->key != b->key ? a->key < b->key : a->turn < b->turn;
+}
+
+static octiga_status push(octiga_graph *graph, octiga_junction junction, int key) {
+  const candidate added = {junction, key, graph->pushed++};
+  OCTIGA_TRY(OCTIGA_APPEND(graph->heap, added));
+  size_t i = graph->heap.count - 1;
+  for (; i > 0 && precedes(&added, &graph->heap.data[(i - 1) / 2]); i = (i - 1) / 2)
+    graph->heap.data[i] = graph->heap.data[(i - 1) / 2];
+  graph->heap.data[i] = added;
+  return OCTIGA_OK;
+}
+
+static candidate pop(octiga_graph *graph) {
+  candidate *heap = graph->heap.data;
+  const candidate first = heap[0], moved = heap[--graph->heap.count];
+  size_t i = 0;
+  for (size_t child = 1; child < graph->heap.count; i = child, child = 2 * i + 1) {
+    child += child + 1 < graph->heap.count && precedes(&heap[child + 1], &heap[child]);
+    if (!precedes(&heap[child], &moved))
+      break;
+    heap[i] = heap[child];
+  }
+  heap[i] = moved;
+  return first;
+}
+
+/* False for a junction without edges. A loop can only be cleared by its own junction, so those go
+ * first. */
+static bool find_key(const octiga_graph *graph, octiga_junction junction, int *key) {
+  *key = INT32_MIN;
+  if (octiga_graph_degree(graph, junction, NULL) == 0)
+    return false;
+  if (has_loop(graph, junction, octiga_junction_stroke(graph->mesh, junction)))
+    return true;
+  const octiga_move move =
+      octiga_graph_move(graph, junction, octiga_graph_next_stop(graph, junction, junction.at));
+  octiga_graph_undo(graph, &move);
+  *key = move.added_edges;
+  return true;
+}
+
+static octiga_status consider(octiga_graph *graph, octiga_junction junction) {
+  int key = 0;
+  return find_key(graph, junction, &key) ? push(graph, junction, key) : OCTIGA_OK;
+}
+
+/* A junction that has changed, and those that its extension meets. */
+static octiga_status consider_round(octiga_graph *graph, octiga_junction junction) {
+  const octiga_stroke *stroke = octiga_junction_stroke(graph->mesh, junction);
+  if (!stroke)
+    return OCTIGA_OK;
+  crossing at = cross(junction.direction, junction.line, stroke->edge[junction.side],
+                      stroke->face[junction.side]);
+  OCTIGA_TRY(consider(graph, junction));
+  while (next_crossing(graph->mesh, &at))
+    OCTIGA_TRY(consider(graph, at.found));
+  return OCTIGA_OK;
+}
+
+static octiga_status advance(octiga_graph *graph, octiga_junction junction) {
+  const octiga_move move =
+      octiga_graph_move(graph, junction, octiga_graph_next_stop(graph, junction, junction.at));
+  const int behind = move.before[junction.side == 0 ? move.count - 1 : 0].edge[junction.side];
+  for (crossing at = cross(junction.direction, junction.line, behind, move.to);
+       next_crossing(graph->mesh, &at);)
+    OCTIGA_TRY(consider_round(graph, at.found));
+  const octiga_tline *line = &graph->mesh->lines[junction.direction].data[junction.line];
+  junction.at = line->strokes.data[move.first].end[junction.side];
+  return consider_round(graph, junction);
+}
+
+octiga_status octiga_graph_clear(octiga_graph *graph) {
+  for (bool has_edges = true; has_edges;) {
+    for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(graph->mesh, &at);)
+      OCTIGA_TRY(consider(graph, at));
+    has_edges = graph->heap.count > 0;
+    while (graph->heap.count > 0) {
+      const candidate next = pop(graph);
+      int key = 0;
+      if (find_key(graph, next.junction, &key))
+        OCTIGA_TRY(key > next.key ? push(graph, next.junction, key)
+                                  : advance(graph, next.junction));
+    }
+  }
+  return OCTIGA_OK;
+}

@@ -1,0 +1,135 @@
+#include "tmesh/mesh.h"
+
+#include <string.h>
+
+octiga_stroke *octiga_junction_stroke(const octiga_tmesh *mesh, octiga_junction junction) {
+  const octiga_tline *line = &mesh->lines[junction.direction].data[junction.line];
+  const int s = octiga_tline_find(line, junction.at);
+  const bool is_inside =
+      junction.at > 0 && junction.at < octiga_tmesh_last(mesh, 1 - junction.direction);
+  return is_inside && s >= 0 && line->strokes.data[s].end[junction.side] == junction.at
+             ? &line->strokes.data[s]
+             : NULL;
+}
+
+bool octiga_tmesh_next_junction(const octiga_tmesh *mesh, octiga_junction *junction) {
+  while (junction->direction < 2) {
+    const octiga_tline *line = &mesh->lines[junction->direction].data[junction->line];
+    const int s = octiga_tline_find(line, junction->at) + junction->side;
+    if (s < (int)line->strokes.count) {
+      junction->side = 1 - junction->side;
+      junction->at = line->strokes.data[s].end[junction->side];
+      if (octiga_junction_stroke(mesh, *junction))
+        return true;
+      continue;
+    }
+    const bool is_last = junction->line == octiga_tmesh_last(mesh, junction->direction);
+    *junction =
+        (octiga_junction){junction->direction + is_last, is_last ? 0 : junction->line + 1, -1, 1};
+  }
+  return false;
+}
+
+octiga_junction_name octiga_junction_label(const octiga_tmesh *mesh, octiga_junction junction) {
+  const int i = junction.direction ? junction.at : junction.line,
+            j = junction.direction ? junction.line : junction.at;
+  octiga_junction_name name;
+  (void)snprintf(name.text, sizeof name.text, "the junction (%d, %d) at u = %.6g, v = %.6g", i + 1,
+                 j + 1, mesh->lines[0].data[i].knot, mesh->lines[1].data[j].knot);
+  return name;
+}
+
+octiga_status octiga_tmesh_draw(octiga_tmesh *mesh, int d, int line, int from, int to) {
+  const int frame = mesh->degrees[1 - d], last = octiga_tmesh_last(mesh, 1 - d);
+  octiga_stroke made = {.end = {from <= frame ? 0 : OCTIGA_MIN(from, last - frame),
+                                to >= last - frame ? last : OCTIGA_MAX(to, frame)}};
+  memcpy(made.need, made.end, sizeof made.end);
+  octiga_tline *own = &mesh->lines[d].data[line];
+  OCTIGA_TRY(OCTIGA_RESERVE(own->strokes, own->strokes.count + 1));
+  octiga_stroke *strokes = own->strokes.data;
+  const int end = octiga_tline_find(own, made.end[1]) + 1;
+  int first = end;
+  for (; first > 0 && strokes[first - 1].end[1] >= made.end[0]; first--) {
+    const octiga_stroke *joined = &strokes[first - 1];
+    made = (octiga_stroke){
+        .end = {OCTIGA_MIN(made.end[0], joined->end[0]), OCTIGA_MAX(made.end[1], joined->end[1])},
+        .need = {OCTIGA_MIN(made.need[0], joined->need[0]),
+                 OCTIGA_MAX(made.need[1], joined->need[1])}};
+  }
+  memmove(strokes + first + 1, strokes + end, (own->strokes.count - end) * sizeof *strokes);
+  strokes[first] = made;
+  own->strokes.count += 1 + first - end;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_tmesh_frame(octiga_tmesh *mesh, bool is_tensor) {
+  for (int d = 0; d < 2; d++)
+    for (int i = 0; i <= octiga_tmesh_last(mesh, d); i++)
+      if (is_tensor || i <= mesh->degrees[d] || i >= octiga_tmesh_last(mesh, d) - mesh->degrees[d])
+        OCTIGA_TRY(octiga_tmesh_draw(mesh, d, i, 0, octiga_tmesh_last(mesh, 1 - d)));
+  return OCTIGA_OK;
+}
+
+void octiga_stroke_extend(const octiga_tmesh *mesh, int d, int line, octiga_stroke *stroke) {
+  const int degree = mesh->degrees[1 - d];
+  for (int side = 0; side < 2; side++) {
+    stroke->face[side] = octiga_tmesh_trace(mesh, 1 - d, stroke->end[side], 2 * side - 1, line,
+                                            line, (degree + 1) / 2);
+    stroke->edge[side] =
+        octiga_tmesh_trace(mesh, 1 - d, stroke->end[side], 1 - 2 * side, line, line, degree / 2);
+  }
+}
+
+void octiga_tmesh_extend(const octiga_tmesh *mesh) {
+  for (int d = 0; d < 2; d++)
+    for (int i = 0; i <= octiga_tmesh_last(mesh, d); i++)
+      for (size_t s = 0; s < mesh->lines[d].data[i].strokes.count; s++)
+        octiga_stroke_extend(mesh, d, i, &mesh->lines[d].data[i].strokes.data[s]);
+}
+
+bool octiga_junction_is_sound(const octiga_tmesh *mesh, octiga_junction junction) {
+  return octiga_tmesh_covers(mesh, 1 - junction.direction, junction.at, junction.line - 1,
+                             junction.line + 1);
+}
+
+bool octiga_tmesh_is_smooth(const octiga_tmesh *mesh) {
+  for (int d = 0; d < 2; d++)
+    for (int i = mesh->degrees[d] + 1; i + 2 * mesh->degrees[d] <= octiga_tmesh_last(mesh, d); i++)
+      if (mesh->lines[d].data[i].knot == mesh->lines[d].data[i + mesh->degrees[d] - 1].knot)
+        return false;
+  return mesh->degrees[0] > 1 && mesh->degrees[1] > 1;
+}
+
+static octiga_status copy_direction(const octiga_tmesh *mesh, int d, octiga_tmesh *copy) {
+  for (size_t i = 0; i < mesh->roots[d].count; i++)
+    OCTIGA_TRY(OCTIGA_APPEND(copy->roots[d], mesh->roots[d].data[i]));
+  for (const octiga_tline *line = mesh->lines[d].data;
+       line < mesh->lines[d].data + mesh->lines[d].count; line++)
+    OCTIGA_TRY(
+        OCTIGA_APPEND(copy->lines[d], ((octiga_tline){.knot = line->knot, .place = line->place})));
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_tmesh_copy(const octiga_tmesh *mesh, bool is_extended, octiga_tmesh *copy) {
+  *copy = (octiga_tmesh){.degrees = {mesh->degrees[0], mesh->degrees[1]}};
+  OCTIGA_TRY(copy_direction(mesh, 0, copy));
+  OCTIGA_TRY(copy_direction(mesh, 1, copy));
+  for (int d = 0; d < 2; d++)
+    for (int i = 0; i <= octiga_tmesh_last(mesh, d); i++)
+      for (size_t s = 0; s < mesh->lines[d].data[i].strokes.count; s++) {
+        const octiga_stroke *stroke = &mesh->lines[d].data[i].strokes.data[s];
+        OCTIGA_TRY(is_extended ? octiga_tmesh_draw(copy, d, i, stroke->face[0], stroke->face[1])
+                               : OCTIGA_APPEND(copy->lines[d].data[i].strokes, *stroke));
+      }
+  return OCTIGA_OK;
+}
+
+void octiga_tmesh_release(octiga_tmesh *mesh) {
+  for (int d = 0; d < 2; d++) {
+    for (size_t i = 0; i < mesh->lines[d].count; i++)
+      free(mesh->lines[d].data[i].strokes.data);
+    free(mesh->lines[d].data);
+    free(mesh->roots[d].data);
+  }
+  *mesh = (octiga_tmesh){0};
+}

@@ -1,0 +1,62 @@
+#include "tmesh/pack.h"
+
+octiga_status octiga_tmesh_pack(const octiga_tmesh *mesh, octiga_packed *packed) {
+  for (int d = 0; d < 2; d++) {
+    OCTIGA_TRY(OCTIGA_APPEND(*packed, (int64_t)mesh->lines[d].count));
+    for (const octiga_tline *line = mesh->lines[d].data;
+         line < mesh->lines[d].data + mesh->lines[d].count; line++) {
+      OCTIGA_TRY(OCTIGA_APPEND(*packed, line->place));
+      OCTIGA_TRY(OCTIGA_APPEND(*packed, (int64_t)line->strokes.count));
+      for (size_t k = 0; k < 2 * line->strokes.count; k++)
+        OCTIGA_TRY(OCTIGA_APPEND(*packed, line->strokes.data[k / 2].end[k % 2]));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+typedef struct unpacker {
+  const int64_t *next, *end;
+} unpacker;
+
+static octiga_status take(unpacker *self, int64_t lowest, int64_t highest, int64_t *value) {
+  if (self->next == self->end || *self->next < lowest || *self->next > highest)
+    return OCTIGA_REFUSE("its T-mesh is malformed");
+  *value = *self->next++;
+  return OCTIGA_OK;
+}
+
+static octiga_status unpack_direction(unpacker *self, int d, octiga_tmesh *mesh) {
+  int64_t count = 0, place = 0, strokes = 0;
+  for (; mesh->lines[d].count > 0; mesh->lines[d].count--)
+    free(mesh->lines[d].data[mesh->lines[d].count - 1].strokes.data);
+  OCTIGA_TRY(take(self, 2 * mesh->degrees[d] + 2, OCTIGA_MAX_T_LINES, &count));
+  for (int64_t i = 0; i < count; i++) {
+    OCTIGA_TRY(take(self, place, (int64_t)(mesh->roots[d].count - 1) << OCTIGA_ROOT_BITS, &place));
+    OCTIGA_TRY(OCTIGA_APPEND(
+        mesh->lines[d],
+        ((octiga_tline){.knot = octiga_tmesh_parameter(mesh, d, place), .place = place})));
+    OCTIGA_TRY(take(self, 0, OCTIGA_MAX_T_LINES, &strokes));
+    for (int64_t from = 0, to = -1; strokes > 0; strokes--) {
+      OCTIGA_TRY(take(self, to + 1, OCTIGA_MAX_T_LINES, &from));
+      OCTIGA_TRY(take(self, from, OCTIGA_MAX_T_LINES, &to));
+      OCTIGA_TRY(OCTIGA_APPEND(
+          mesh->lines[d].data[i].strokes,
+          ((octiga_stroke){.end = {(int)from, (int)to}, .need = {(int)from, (int)to}})));
+    }
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_tmesh_unpack(const int64_t *packed, size_t count, octiga_tmesh *mesh) {
+  unpacker self = {packed, packed + count};
+  OCTIGA_TRY(unpack_direction(&self, 0, mesh));
+  OCTIGA_TRY(unpack_direction(&self, 1, mesh));
+  for (int d = 0; d < 2; d++)
+    for (const octiga_tline *line = mesh->lines[d].data;
+         line < mesh->lines[d].data + mesh->lines[d].count; line++)
+      if (line->strokes.count > 0 &&
+          line->strokes.data[line->strokes.count - 1].end[1] > octiga_tmesh_last(mesh, 1 - d))
+        return OCTIGA_REFUSE("its T-mesh is malformed");
+  octiga_tmesh_extend(mesh);
+  return OCTIGA_OK;
+}

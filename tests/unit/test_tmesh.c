@@ -1,0 +1,205 @@
+/* Seeded properties of T-meshes. Splines are evaluated from their knots, by Cox and de Boor. */
+#include <math.h>
+#include <string.h>
+
+#include "test_forest_support.h"
+#include "tmesh/trials.h"
+
+/* Uneven knots, some of them double. */
+static void open_mesh(const int degrees[2], uint64_t *seed, octiga_tmesh *mesh) {
+  *mesh = (octiga_tmesh){.degrees = {degrees[0], degrees[1]}};
+  for (int d = 0; d < 2; d++) {
+    const int faces = 6 + random_below(seed, 4),
+              twice = degrees[d] > 1 ? random_below(seed, 3 * faces) : 0;
+    double knot = 0;
+    for (int i = -degrees[d]; i <= faces + degrees[d]; i++) {
+      knot += i > 0 && i <= faces && (i != twice || i == 1 || i == faces)
+                  ? random_between(seed, 0.05, 0.2)
+                  : 0;
+      ASSERT_OK(OCTIGA_APPEND(mesh->lines[d], ((octiga_tline){.knot = knot})));
+    }
+  }
+  ASSERT_OK(octiga_tmesh_frame(mesh, true));
+  ASSERT_OK(octiga_tmesh_place(mesh));
+  octiga_tmesh_extend(mesh);
+}
+
+static void choose_segments(const octiga_tmesh *mesh, uint64_t *seed, octiga_segments *segments) {
+  octiga_rectangles elements = {0};
+  ASSERT_OK(octiga_tmesh_elements(mesh, &elements));
+  segments->count = 0;
+  for (int k = random_below(seed, 6); k >= 0; k--) {
+    const octiga_rectangle *chosen =
+        &elements.items.data[random_below(seed, (int)elements.items.count)];
+    for (int d = 0, spared = random_below(seed, 5); d < 2; d++)
+      if (d != spared)
+        ASSERT_OK(OCTIGA_APPEND(*segments, octiga_rectangle_cut(chosen, d)));
+  }
+  octiga_rectangles_release(&elements);
+}
+
+static double blend_value(const octiga_tbasis *basis, octiga_local function, const double at[2]) {
+  double value = 1, knots[OCTIGA_T_KNOTS];
+  for (int d = 0; d < 2; d++) {
+    for (int k = 0; k < basis->mesh->degrees[d] + 2; k++)
+      knots[k] = basis->mesh->lines[d].data[basis->functions.data[function].lines[d][k]].knot;
+    value *= spline_value(basis->mesh->degrees[d], knots, at[d]);
+  }
+  return value;
+}
+
+static double sum_at(const octiga_tbasis *basis, const double *coefficients,
+                     const octiga_rectangle *element, const double at[2]) {
+  octiga_hits hits = {0};
+  double sum = 0;
+  ASSERT_OK(octiga_rectangles_search(&basis->supports, element, &hits));
+  for (size_t k = 0; k < hits.count; k++)
+    sum += coefficients[hits.data[k]] * blend_value(basis, hits.data[k], at);
+  free(hits.data);
+  return sum;
+}
+
+static void choose_point(const octiga_tmesh *mesh, const octiga_rectangle *element, uint64_t *seed,
+                         double at[2]) {
+  for (int d = 0; d < 2; d++)
+    at[d] = random_between(seed, octiga_tmesh_parameter(mesh, d, element->ends[d][0]),
+                           octiga_tmesh_parameter(mesh, d, element->ends[d][1]));
+}
+
+static double *random_coefficients(size_t count, uint64_t *seed) {
+  double *values = allocate(count, sizeof *values);
+  for (size_t i = 0; i < count; i++)
+    values[i] = random_between(seed, -1, 1);
+  return values;
+}
+
+/* The splines of `coarse` and the constant are in the space. The dual basis gives a spline's own
+ * coefficients back, so the functions are independent. If they also hold all polynomials on an
+ * element, and are no more than these, they are so there. */
+static void assert_space(const octiga_tmesh *coarse, const octiga_tmesh *mesh, bool is_local,
+                         uint64_t *seed) {
+  octiga_tbasis from, basis;
+  octiga_rectangles elements = {0};
+  octiga_hits hits = {0};
+  ASSERT_OK(octiga_tbasis_init(&from, coarse));
+  ASSERT_OK(octiga_tbasis_init(&basis, mesh));
+  ASSERT_OK(octiga_tmesh_elements(mesh, &elements));
+  const size_t count = basis.functions.count;
+  double *given = random_coefficients(from.functions.count, seed),
+         *own = random_coefficients(count, seed), *found = allocate(3 * count, sizeof *found);
+  ASSERT_OK(octiga_tbasis_express(&basis, &from, 1, given, found));
+  ASSERT_OK(octiga_tbasis_express(&basis, NULL, 1, NULL, found + count));
+  ASSERT_OK(octiga_tbasis_express(&basis, &basis, 1, own, found + 2 * count));
+  for (size_t i = 0; i < count; i++) {
+    ASSERT_NEAR(found[2 * count + i], own[i], 1e-9);
+    assert_true(is_local ? found[count + i] == 1 : found[count + i] > -1e-12);
+  }
+  for (const octiga_rectangle *element = elements.items.data;
+       element < elements.items.data + elements.items.count; element++) {
+    double at[2];
+    choose_point(mesh, element, seed, at);
+    ASSERT_NEAR(sum_at(&basis, found, element, at), sum_at(&from, given, element, at), 1e-12);
+    ASSERT_NEAR(sum_at(&basis, found + count, element, at), 1, 1e-12);
+    ASSERT_OK(octiga_rectangles_search(&basis.supports, element, &hits));
+    assert_true(!is_local || (int)hits.count == (mesh->degrees[0] + 1) * (mesh->degrees[1] + 1));
+  }
+  free(hits.data);
+  free(given);
+  free(own);
+  free(found);
+  octiga_rectangles_release(&elements);
+  octiga_tbasis_release(&from);
+  octiga_tbasis_release(&basis);
+}
+
+/* Each rank takes its share of the seeds. */
+static bool next_seed(int *number, int count) {
+  int rank = 0, ranks = 1;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  *number = *number < 0 ? rank : *number + ranks;
+  return *number < count * count_seeds();
+}
+
+/* With OCTIGA_CLASSIC, the check is Theorem 3.2. Returns how many of the meshes were not AS. */
+static int check_algorithm(octiga_algorithm algorithm, bool is_cubic) {
+  int beyond = 0;
+  for (int n = -1; next_seed(&n, 50);) {
+    uint64_t seed = (uint64_t)n;
+    octiga_tmesh mesh, before;
+    octiga_segments segments = {0};
+    print_message("mesh %d\n", n);
+    open_mesh((const int[2]){is_cubic ? 3 : 1 + n % 5, is_cubic ? 3 : 1 + n / 5 % 5}, &seed, &mesh);
+    for (int step = 0; step < 4; step++) {
+      choose_segments(&mesh, &seed, &segments);
+      ASSERT_OK(octiga_tmesh_copy(&mesh, false, &before));
+      ASSERT_OK(octiga_tmesh_refine(&mesh, algorithm, &segments));
+      for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(&mesh, &at);)
+        assert_true(octiga_junction_is_sound(&mesh, at));
+      ASSERT_OK(octiga_tmesh_check(&mesh, algorithm));
+      if (is_cubic)
+        ASSERT_OK(octiga_tmesh_check(&mesh, OCTIGA_AS_PLUS_PLUS));
+      beyond += octiga_tmesh_check(&mesh, OCTIGA_AS) != OCTIGA_OK;
+      assert_space(&before, &mesh, algorithm == OCTIGA_AS, &seed);
+      octiga_tmesh_release(&before);
+    }
+    free(segments.data);
+    octiga_tmesh_release(&mesh);
+  }
+  return beyond;
+}
+
+static void test_as_of_any_degrees(void **state) {
+  (void)state;
+  assert_int_equal(check_algorithm(OCTIGA_AS, false) + check_algorithm(OCTIGA_AS, true), 0);
+}
+
+static void test_as_plus_plus(void **state) {
+  (void)state;
+  assert_true(check_algorithm(OCTIGA_AS_PLUS_PLUS, true) > 10);
+}
+
+static void test_the_classic_algorithm_keeps_a_mesh_as_plus_plus(void **state) {
+  (void)state;
+  assert_true(check_algorithm(OCTIGA_CLASSIC, true) > 10);
+}
+
+static void test_repair_keeps_the_splines_of_any_mesh(void **state) {
+  (void)state;
+  int refused = 0;
+  for (int n = -1; next_seed(&n, 75);) {
+    uint64_t seed = (uint64_t)n;
+    const octiga_algorithm algorithm = n < 25 ? OCTIGA_AS : (octiga_algorithm)(n % 2);
+    octiga_tmesh mesh, before;
+    octiga_segments segments = {0};
+    print_message("mesh %d\n", n);
+    open_mesh((const int[2]){n < 25 ? 1 + n % 5 : 3, n < 25 ? 1 + n / 5 : 3}, &seed, &mesh);
+    for (int step = 0; step < 4; step++) {
+      choose_segments(&mesh, &seed, &segments);
+      ASSERT_OK(octiga_tmesh_insert(&mesh, &segments));
+    }
+    refused += octiga_tmesh_check(&mesh, algorithm) == OCTIGA_BAD_INPUT &&
+               strstr(octiga_error_message(), "the junction (");
+    ASSERT_OK(octiga_tmesh_copy(&mesh, false, &before));
+    ASSERT_OK(octiga_tmesh_repair(&mesh, algorithm));
+    ASSERT_OK(octiga_tmesh_check(&mesh, algorithm));
+    assert_space(&before, &mesh, algorithm == OCTIGA_AS, &seed);
+    free(segments.data);
+    octiga_tmesh_release(&before);
+    octiga_tmesh_release(&mesh);
+  }
+  assert_true(refused > 10);
+}
+
+int main(int argc, char **argv) {
+  MPI_Init(&argc, &argv);
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(test_as_of_any_degrees),
+      cmocka_unit_test(test_as_plus_plus),
+      cmocka_unit_test(test_the_classic_algorithm_keeps_a_mesh_as_plus_plus),
+      cmocka_unit_test(test_repair_keeps_the_splines_of_any_mesh),
+  };
+  const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+  MPI_Finalize();
+  return failures != 0;
+}
