@@ -31,7 +31,7 @@ octiga_local octiga_catalogue_find(const octiga_catalogue *catalogue, const void
 octiga_status octiga_catalogue_enter(octiga_catalogue *catalogue, const void *key, size_t size,
                                      octiga_local *number);
 
-/* Makes room for `count` keys of `size` bytes in all. */
+/* Makes room for `count` keys in all, of `size` bytes each. */
 octiga_status octiga_catalogue_reserve(octiga_catalogue *catalogue, size_t count, size_t size);
 
 /* Whether `guess`, which is 0 or any key's number, is this key's. All keys have the same size. */

@@ -123,14 +123,30 @@ static octiga_status find_face_masses(const octiga_engine *engine, double **mass
   return status;
 }
 
+/* Whether BoomerAMG smooths by incomplete factors, in GMRES. Gauss-Seidel takes ten times their
+ * iterations from degree 4 on, and for the mass matrix of levels that overlap. Such levels need
+ * fill, which costs too much in 3D and does not pay for diffusion. */
+static bool choose_factors(const octiga_engine *engine, octiga_factorisation *factors) {
+  const octiga_space *space = engine->space;
+  const bool is_flat = space->forest->dimension == 2,
+             overlaps = space->settings.type == OCTIGA_HB || space->settings.type == OCTIGA_HASTS;
+  *factors = (octiga_factorisation){overlaps, overlaps};
+  if (engine->settings->preconditioner != OCTIGA_PRECONDITIONER_AUTO)
+    return false;
+  if (space->settings.type == OCTIGA_HASTS && space->degree < 4)
+    return space->degree == 3 && octiga_function_is_zero(engine->form->diffusion);
+  return space->degree >= 4 && (is_flat || (space->degree == 4 && !overlaps));
+}
+
 octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed) {
   const octiga_boomeramg_settings *boomeramg = &engine->settings->boomeramg;
   octiga_tied_map *untied = &engine->untied[1];
   engine->preconditioner = octiga_tie_map((octiga_map){0}, &engine->ties, untied);
+  octiga_factorisation factors;
+  engine->has_factors = !engine->cells && engine->form->source && choose_factors(engine, &factors);
   if (!engine->cells)
-    return octiga_system_multigrid(
-        engine->system, boomeramg,
-        engine->settings->has_factors ? &(octiga_factorisation){0} : NULL, &untied->map);
+    return octiga_system_multigrid(engine->system, boomeramg, engine->has_factors ? &factors : NULL,
+                                   &untied->map);
   double *face_masses = NULL;
   octiga_status status = engine->has_faces ? find_face_masses(engine, &face_masses) : OCTIGA_OK;
   if (status == OCTIGA_OK)
@@ -143,15 +159,41 @@ octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fi
   return OCTIGA_OK;
 }
 
+/* Collective. Incomplete factors may break down. Then the unknowns stay, and Gauss-Seidel takes
+ * over. */
+static octiga_status try_factors(octiga_engine *engine, const double *load, double *unknowns,
+                                 octiga_stop stop, octiga_convergence *convergence) {
+  const octiga_layout *layout = &engine->space->layout;
+  double *guess = NULL;
+  octiga_status status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(guess, layout->num_owned));
+  if (status == OCTIGA_OK) {
+    memcpy(guess, unknowns, layout->num_owned * sizeof *guess);
+    stop.max_iterations = OCTIGA_MIN(stop.max_iterations, 160);
+    engine->has_factors = octiga_gmres(layout, engine->product, engine->preconditioner, load,
+                                       unknowns, stop, convergence) == OCTIGA_OK;
+  }
+  if (status == OCTIGA_OK && !engine->has_factors) {
+    memcpy(unknowns, guess, layout->num_owned * sizeof *guess);
+    status = octiga_system_multigrid(engine->system, &engine->settings->boomeramg, NULL,
+                                     &engine->untied[1].map);
+  }
+  free(guess);
+  return status;
+}
+
 /* The smoothers' dampings rest on estimates, which can be too low. */
-octiga_status octiga_engine_solve(const octiga_engine *engine, const double *load, double *unknowns,
+octiga_status octiga_engine_solve(octiga_engine *engine, const double *load, double *unknowns,
                                   octiga_stop stop, octiga_convergence *convergence) {
   enum { ROUNDS = 4 };
-  for (int round = 1, spent = 0;; round++, spent = convergence->iterations) {
+  convergence->iterations = 0;
+  if (engine->has_factors)
+    OCTIGA_TRY(try_factors(engine, load, unknowns, stop, convergence));
+  if (engine->has_factors)
+    return OCTIGA_OK;
+  for (int round = 1, spent = convergence->iterations;; round++, spent = convergence->iterations) {
     const octiga_status status =
-        (engine->settings->has_factors ? octiga_gmres : octiga_conjugate_gradients)(
-            &engine->space->layout, engine->product, engine->preconditioner, load, unknowns, stop,
-            convergence);
+        octiga_conjugate_gradients(&engine->space->layout, engine->product, engine->preconditioner,
+                                   load, unknowns, stop, convergence);
     convergence->iterations += spent;
     if (status == OCTIGA_OK || !convergence->preconditioner_failed || !engine->multigrid ||
         round == ROUNDS)

@@ -17,6 +17,7 @@ typedef struct octiga_engine {
   octiga_map product, preconditioner;
   octiga_ties ties; /* which they keep; the caller sets them before octiga_engine_reduce */
   octiga_tied_map untied[2];
+  bool has_factors;
   bool is_reproducible; /* whether they are the same on any number of ranks */
 
   octiga_matrix matrix; /* everything, until hypre has it; without a hierarchy the faces alone */
@@ -45,7 +46,7 @@ octiga_status octiga_engine_reduce(octiga_engine *engine, const double *fixed);
 octiga_status octiga_engine_precondition(octiga_engine *engine, const double *fixed);
 
 /* Collective. Conjugate gradients, from the guess in `unknowns`. */
-octiga_status octiga_engine_solve(const octiga_engine *engine, const double *load, double *unknowns,
+octiga_status octiga_engine_solve(octiga_engine *engine, const double *load, double *unknowns,
                                   octiga_stop stop, octiga_convergence *convergence);
 
 void octiga_engine_release(octiga_engine *engine);

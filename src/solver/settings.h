@@ -22,7 +22,6 @@ typedef struct octiga_solver_settings {
   int max_iterations, max_newton_steps;
   octiga_preconditioner preconditioner;
   octiga_boomeramg_settings boomeramg;
-  bool has_factors; /* the solver's own choice: BoomerAMG smooths by incomplete factors, in GMRES */
   bool matrix_statistics; /* measure the matrix's density and condition number too */
   const char *origin;     /* for messages, such as "case.yaml:14:1: solver" */
 } octiga_solver_settings;

@@ -104,28 +104,12 @@ static octiga_status attempt(const octiga_space *space, const octiga_equation *e
   return status;
 }
 
-/* From degree 4 on, Gauss-Seidel takes ten times the iterations of incomplete factors. But those
- * break down without truncation, and for degree 5 in 3D. */
-static bool wants_factors(const octiga_space *space, const octiga_equation *equation,
-                          const octiga_solver_settings *settings) {
-  return settings->preconditioner == OCTIGA_PRECONDITIONER_AUTO && equation->form->source &&
-         space->settings.type == OCTIGA_THB && space->degree >= 4 &&
-         space->degree + space->forest->dimension < 8;
-}
-
 /* The multigrid's coarse levels average the diffusion, which fails where it jumps by orders of
  * magnitude inside a patch. It gets about as long as BoomerAMG would take, and the rest only if
  * the matrix does not fit. */
 octiga_status octiga_solve_form(const octiga_space *space, const octiga_equation *equation,
                                 const octiga_solver_settings *settings, double *field,
                                 octiga_outcome *outcome) {
-  if (wants_factors(space, equation, settings)) {
-    octiga_solver_settings factored = *settings;
-    factored.has_factors = true;
-    factored.max_iterations = OCTIGA_MIN(settings->max_iterations, 200);
-    const octiga_status status = attempt(space, equation, &factored, field, outcome);
-    return status == OCTIGA_FAILURE ? attempt(space, equation, settings, field, outcome) : status;
-  }
   const int patience = space->forest->dimension == 2 ? 60 : 300;
   const octiga_function *diffusion = equation->form->diffusion;
   if (settings->preconditioner != OCTIGA_PRECONDITIONER_AUTO || !octiga_hierarchy_exists(space) ||
