@@ -20,8 +20,8 @@ def run_example(run, name, max_dofs, ranks=1, **overrides):
 
 
 # The tests of their physics or their splines run these.
-OTHERS = {"clamped-plate", "mitred-lshape", "moving-source", "plate-with-hole", "skew-advection",
-          "tetrahedron", "triangle", "tunnel"}
+OTHERS = {"clamped-plate", "hull", "mitred-lshape", "moving-source", "plate-with-hole",
+          "skew-advection", "skew-as-plus-plus", "skew-hasts", "tetrahedron", "triangle", "tunnel"}
 
 
 @pytest.mark.parametrize(

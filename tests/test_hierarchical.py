@@ -127,7 +127,8 @@ def test_plate_on_several_patches(run, degree, ranks):
 @pytest.mark.parametrize("space", [{"type": "thb"}, {"type": "hb", "degree": 2}])
 def test_elasticity_is_exact(run, space):
     case = {"geometry": "fichera", "space": space, "mesh": cases.graded("fichera"),
-            "solver": cases.TIGHT, "problem": {"type": "elasticity", "exact": ["y*z", "x*z", "x*y"]}}
+            "solver": cases.TIGHT,
+            "problem": {"type": "elasticity", "exact": ["y*z", "x*z", "x*y"]}}
     assert_exact(run(case, ranks=2).steps)
 
 

@@ -159,7 +159,7 @@ octiga_status octiga_read_text(const octiga_node *map, const char *key, const ch
 }
 
 octiga_status octiga_read_choice(const octiga_node *map, const char *key, const char *const *words,
-                                 const char *const *unreleased, int *value) {
+                                 int *value) {
   const octiga_node *node = octiga_node_find(map, key);
   if (!node)
     return OCTIGA_OK;
@@ -168,9 +168,6 @@ octiga_status octiga_read_choice(const octiga_node *map, const char *key, const 
     *value = index;
     return OCTIGA_OK;
   }
-  if (find_word(unreleased, node->text) >= 0)
-    return OCTIGA_REFUSE_NODE(node, "this release does not have '%s'; it has %s", node->text,
-                              list_words(words, " and ").text);
   const octiga_guess guess = guess_word(words, node->text);
   octiga_node_demand(node, list_words(words, " or ").text);
   return OCTIGA_REFUSE("%s%s", octiga_error_message(), octiga_guess_hint(&guess).text);

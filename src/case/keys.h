@@ -55,8 +55,8 @@ octiga_status octiga_read_flag(const octiga_node *map, const char *key, bool *va
 /* Text that is not empty. The tree owns it. */
 octiga_status octiga_read_text(const octiga_node *map, const char *key, const char **value);
 
-/* The index of the value in `words`. `unreleased` has names that this release lacks, or is NULL. */
+/* The index of the value in `words`. */
 octiga_status octiga_read_choice(const octiga_node *map, const char *key, const char *const *words,
-                                 const char *const *unreleased, int *value);
+                                 int *value);
 
 #endif

@@ -159,7 +159,7 @@ static octiga_status read_solid(octiga_case *loaded, const octiga_node *map) {
   if (geometry->dimension == 3 && octiga_node_find(map, "plane"))
     return OCTIGA_REFUSE_NODE(octiga_node_find(map, "plane"), "is only for plane domains");
   int is_stress = 0;
-  OCTIGA_TRY(octiga_read_choice(map, "plane", OCTIGA_WORDS("strain", "stress"), NULL, &is_stress));
+  OCTIGA_TRY(octiga_read_choice(map, "plane", OCTIGA_WORDS("strain", "stress"), &is_stress));
   problem->is_plane_stress = is_stress;
   problem->num_others = geometry->dimension - 1;
   problem->others = loaded->others;
@@ -192,7 +192,7 @@ octiga_status octiga_case_read_problem(octiga_case *loaded, const octiga_node *r
   if (!octiga_node_is_given(&node))
     return OCTIGA_DEMAND(&node, "a map, such as {source: 1}");
   /* The type goes first, since a wrong one explains the keys that come with it. */
-  OCTIGA_TRY(octiga_read_choice(&node, "type", types, NULL, &type));
+  OCTIGA_TRY(octiga_read_choice(&node, "type", types, &type));
   OCTIGA_TRY(octiga_section_check(&node, OCTIGA_SECTION_PROBLEM));
   problem->type = (octiga_problem_type)type;
   if (type == OCTIGA_INTERPOLATION && loaded->mesh.space.type != OCTIGA_OCTREE)

@@ -93,7 +93,7 @@ static octiga_status read_indicator(const octiga_node *adapt, const octiga_probl
       OCTIGA_INDICATOR_RESIDUAL, error, error, OCTIGA_INDICATOR_L2_ERROR, OCTIGA_INDICATOR_H1_ERROR,
       OCTIGA_INDICATOR_GRADIENT};
   int choice = is_equation ? 0 : 1;
-  OCTIGA_TRY(octiga_read_choice(adapt, "indicator", words, NULL, &choice));
+  OCTIGA_TRY(octiga_read_choice(adapt, "indicator", words, &choice));
   *indicator = meanings[choice];
   const octiga_node node = octiga_node_child(adapt, "indicator");
   if (*indicator == OCTIGA_INDICATOR_RESIDUAL && !is_equation)
@@ -110,7 +110,7 @@ static octiga_status read_marking(const octiga_node *adapt, octiga_adapt_setting
                                      OCTIGA_MARKING_DOERFLER, OCTIGA_MARKING_DOERFLER,
                                      OCTIGA_MARKING_UNIFORM,  OCTIGA_MARKING_TOLERANCE};
   int choice = 0;
-  OCTIGA_TRY(octiga_read_choice(adapt, "marking", words, NULL, &choice));
+  OCTIGA_TRY(octiga_read_choice(adapt, "marking", words, &choice));
   settings->marking = meanings[choice];
   if (settings->marking == OCTIGA_MARKING_TOLERANCE)
     OCTIGA_TRY(octiga_require_key(adapt, "tolerance", "cells with a larger indicator are marked"));
@@ -151,7 +151,7 @@ octiga_status octiga_case_read_adapt(octiga_case *loaded, const octiga_node *roo
 static octiga_status read_method(const octiga_node *map, const char *key,
                                  const char *const *numbers, int *method) {
   int choice = -1;
-  OCTIGA_TRY(octiga_read_choice(map, key, numbers, NULL, &choice));
+  OCTIGA_TRY(octiga_read_choice(map, key, numbers, &choice));
   *method = choice < 0 ? -1 : (int)strtol(numbers[choice], NULL, 10);
   return OCTIGA_OK;
 }
@@ -192,7 +192,7 @@ octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *ro
                                 OCTIGA_WORDS([OCTIGA_PRECONDITIONER_AUTO] = "auto",
                                              [OCTIGA_PRECONDITIONER_MULTIGRID] = "multigrid",
                                              [OCTIGA_PRECONDITIONER_BOOMERAMG] = "boomeramg"),
-                                NULL, &preconditioner));
+                                &preconditioner));
   settings->preconditioner = (octiga_preconditioner)preconditioner;
   OCTIGA_TRY(read_boomeramg(&solver, &settings->boomeramg));
   return octiga_case_origin(loaded, &solver, &settings->origin);
@@ -291,7 +291,7 @@ octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *ro
   OCTIGA_TRY(octiga_read_choice(&output, "vtk",
                                 OCTIGA_WORDS([OCTIGA_VTK_NONE] = "none", [OCTIGA_VTK_LAST] = "last",
                                              [OCTIGA_VTK_ALL] = "all"),
-                                NULL, &vtk));
+                                &vtk));
   settings->vtk = (octiga_vtk_steps)vtk;
   const octiga_node probes = octiga_node_child(&output, "probes"),
                     integrals = octiga_node_child(&output, "integrals");

@@ -6,8 +6,7 @@
 static octiga_status read_interfaces(const octiga_node *space, octiga_space_settings *settings) {
   const octiga_node c = octiga_node_child(space, "c");
   int is_smooth = 0;
-  OCTIGA_TRY(
-      octiga_read_choice(space, "interfaces", OCTIGA_WORDS("c0", "smooth"), NULL, &is_smooth));
+  OCTIGA_TRY(octiga_read_choice(space, "interfaces", OCTIGA_WORDS("c0", "smooth"), &is_smooth));
   if (!is_smooth)
     return octiga_node_is_given(&c) ? OCTIGA_REFUSE_NODE(&c, "is only for smooth interfaces")
                                     : OCTIGA_OK;
@@ -53,7 +52,7 @@ static octiga_status read_refinement(const octiga_geometry *geometry, const octi
     return octiga_node_is_given(&repair) ? OCTIGA_REFUSE_NODE(&repair, "is only for T-meshes")
                                          : OCTIGA_OK;
   int algorithm = settings->type == OCTIGA_TSPLINE && is_bicubic ? OCTIGA_AS_PLUS_PLUS : OCTIGA_AS;
-  OCTIGA_TRY(octiga_read_choice(space, "refinement", octiga_algorithm_names, NULL, &algorithm));
+  OCTIGA_TRY(octiga_read_choice(space, "refinement", octiga_algorithm_names, &algorithm));
   OCTIGA_TRY(octiga_read_flag(space, "repair", &settings->repairs));
   settings->algorithm = (octiga_algorithm)algorithm;
   if (algorithm != OCTIGA_AS && !is_bicubic)
@@ -84,7 +83,7 @@ octiga_status octiga_case_read_space(octiga_case *loaded, const octiga_node *roo
   octiga_space_settings *settings = &loaded->mesh.space;
   int type = geometry->elements ? OCTIGA_TSPLINE : OCTIGA_OCTREE;
   OCTIGA_TRY(octiga_section_check(&space, OCTIGA_SECTION_SPACE));
-  OCTIGA_TRY(octiga_read_choice(&space, "type", octiga_space_names, NULL, &type));
+  OCTIGA_TRY(octiga_read_choice(&space, "type", octiga_space_names, &type));
   *settings = (octiga_space_settings){.type = (octiga_space_type)type};
   if (octiga_geometry_is_imported(geometry) && type != OCTIGA_TSPLINE)
     return OCTIGA_DEMAND(octiga_node_find(&space, "type"),

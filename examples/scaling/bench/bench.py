@@ -22,7 +22,7 @@ from sections import Bench
 SECTIONS = {section.__name__: section for section in (
     sections.petiga, sections.dealii, sections.general, sections.form, sections.gismo,
     sections.iterations, sections.growth, sections.capacity, sections.efficiency, families.thb,
-    families.families)}
+    families.families, families.tsplines)}
 
 PEERS = ("petiga", "dealii", "gismo", "form")
 

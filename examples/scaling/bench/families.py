@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from programs import MESH_TO_SOLUTION, add_phases
 from results import Results
 from sections import MAX_STEPS, WITHOUT_ERRORS, Bench, Settings, adaptive, most_iterations
@@ -46,3 +48,18 @@ def families(bench: Bench, results: Results) -> None:
                     case, 1, {**settings, "output.matrix_statistics": True}).report["steps"][-1]
                 results.note("non-zeros per dof", last["nonzeros"] / last["dofs"])
                 results.note("condition number", last.get("condition_number"))
+
+
+def tsplines(bench: Bench, results: Results) -> None:
+    """The growth of a step's time with T-splines on the front"""
+    for family, most in (("tspline", 100_000), ("hasts", 1_000_000)):
+        with results.case(family):
+            settings = {**adaptive(bench.size(most, 600)), "space.type": family}
+            run = results.add(bench.programs.octiga("front-2d", bench.ranks, settings))
+            steps = run.report["steps"]
+            small = min(steps[:-1], key=lambda step: abs(math.log(10 * step["dofs"] / run.dofs)))
+            power = 1 / math.log10(run.dofs / small["dofs"])
+            for phases in (("mesh", "space"), MESH_TO_SOLUTION):
+                growth = add_phases(steps[-1], phases) / add_phases(small, phases)
+                results.at_most(f"{phases[0]} to {phases[-1]}, for 10 times the dofs",
+                                growth**power, 15)

@@ -11,6 +11,12 @@ static int find_clerk(const octiga_space *space, const octiga_tfunction *functio
                (int64_t)(space->forest->geometry->elements->points.count / 4));
 }
 
+static bool is_zero(const double *values, size_t count) {
+  while (count > 0 && values[count - 1] == 0)
+    count--;
+  return count == 0;
+}
+
 /* Rows of zeros are left out. */
 static octiga_status visit_rows(octiga_space *space, octiga_local cell,
                                 octiga_status (*visit)(void *context, octiga_local entry,
@@ -23,11 +29,8 @@ static octiga_status visit_rows(octiga_space *space, octiga_local cell,
   const size_t length = octiga_patch_count_points(&geometry->patches[p]);
   for (int k = 0; k < element->count; k++) {
     const double *row = geometry->elements->entries.data + element->first_entry + k * length;
-    size_t zeros = 0;
-    while (zeros < length && row[zeros] == 0)
-      zeros++;
     octiga_local entry = 0;
-    if (zeros == length)
+    if (is_zero(row, length))
       continue;
     OCTIGA_TRY(octiga_roll_enter(
         &space->tspace->roll,
@@ -66,6 +69,9 @@ static octiga_status add_row(void *context, octiga_local entry, const double *ro
   }
   for (int b = is_product ? largest / width : 0; b <= (is_product ? largest / width : height - 1);
        b++) {
+    /* A term of 0 would pass for one that reaches a side. */
+    if (is_zero(row + b * width, width))
+      continue;
     octiga_term term = {.dof = list->space->tspace->roll.tallies.data[entry].dof};
     for (int k = 0; !is_product && k < height; k++)
       column[k] = k == b;
