@@ -201,6 +201,7 @@ def test_malformed_mesh_is_refused(tmp_path, old, new, cause):
     ("cube", {}, "T-splines are bivariate"), ("lshape", {}, "need one patch"),
     (SQUARE, {"space.type": "thb"}, "must be tspline or hasts"),
     (SQUARE, {"space.degree": 2}, "must be 3"),
+    (SQUARE, {"space.type": "hasts", "problem.type": "biharmonic"}, "use tspline"),
     ("square", {"space.degree": 2, "space.refinement": "classic"}, "is for bicubic")])
 def test_what_does_not_fit_is_refused(run, geometry, overrides, cause):
     case = {"geometry": geometry, "space": {"type": "tspline"}, "problem": {"source": 1}}

@@ -27,6 +27,7 @@ typedef struct octiga_elements {
   OCTIGA_ARRAY(octiga_imported) imported;
   OCTIGA_ARRAY(octiga_local) nodes;
   OCTIGA_ARRAY(double) entries;
+  bool has_dependent_traces; /* as in a space */
 } octiga_elements;
 
 static inline bool octiga_geometry_is_imported(const octiga_geometry *geometry) {

@@ -172,7 +172,9 @@ static octiga_status write_file(writer *self, const char *directory) {
                         .more_rounds = PARTS - 1 + forest->geometry->num_parts,
                         .produce = put_round,
                         .print = print_item};
-  return octiga_relay_write(&relay, directory, "mesh.iga", head, "\n");
+  return octiga_relay_write(&relay, directory, "mesh.iga", head,
+                            space->has_dependent_traces ? "\nset 0 node " OCTIGA_IGA_DEPENDENT "\n"
+                                                        : "\n");
 }
 
 octiga_status octiga_iga_write(const octiga_space *space, const char *directory) {

@@ -80,8 +80,10 @@ static void spread_mixed(const octiga_geometry *geometry, bool *is_mixed) {
 
 /* A T-spline's functions go on along a whole side of the domain. Where those of an extraction end
  * is not known. */
-static void spread_over_elements(const octiga_geometry *geometry, bool *is_mixed) {
-  unsigned sides = 0;
+static void spread_over_elements(const octiga_space *space, bool *is_mixed) {
+  const octiga_geometry *geometry = space->forest->geometry;
+  /* Fixing functions whose traces are dependent would fix values inside the domain too. */
+  unsigned sides = space->has_dependent_traces ? 0xF : 0;
   for (octiga_local s = 0; s < 6 * geometry->num_patches; s++)
     sides |= (unsigned)is_mixed[s] << s % 6;
   for (octiga_local s = 0; s < 6 * geometry->num_patches; s++)
@@ -123,7 +125,7 @@ octiga_status octiga_boundary_init(octiga_boundary *boundary, const octiga_space
     MPI_Allreduce(MPI_IN_PLACE, is_mixed, num_sides, MPI_C_BOOL, MPI_LOR, forest->comm);
     MPI_Allreduce(MPI_IN_PLACE, &boundary->holds_constant, 1, MPI_C_BOOL, MPI_LOR, forest->comm);
     if (forest->geometry->elements)
-      spread_over_elements(forest->geometry, is_mixed);
+      spread_over_elements(space, is_mixed);
     if (space->settings.c > 0 && space->degree > 1)
       spread_mixed(forest->geometry, is_mixed);
     status = octiga_agree(forest->comm, separate_strong(boundary, forest, is_mixed));

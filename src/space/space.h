@@ -15,8 +15,9 @@ typedef struct octiga_space {
   octiga_forest *forest;
   octiga_space_settings settings;
   int degree;
-  bool is_rational;     /* its functions are the splines over the geometry's weight function */
-  octiga_layout layout; /* global ids do not depend on the number of ranks */
+  bool is_rational;          /* its functions are the splines over the geometry's weight function */
+  bool has_dependent_traces; /* may have: some sum of the functions on the boundary is 0 there */
+  octiga_layout layout;      /* global ids do not depend on the number of ranks */
 
   octiga_extraction_table table;
   octiga_local *cell_extraction; /* each cell's operator in the table */

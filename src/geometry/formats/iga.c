@@ -93,6 +93,10 @@ static octiga_status read_set(reader *self) {
     return OCTIGA_REFUSE("a set must be of the kind side, node or elem");
   if (!octiga_scanner_seek_word(scanner))
     return OCTIGA_REFUSE("the file ends before the set's name");
+  if (!has_sides && count == 0 && octiga_scanner_take(scanner, OCTIGA_IGA_DEPENDENT)) {
+    self->elements->has_dependent_traces = true;
+    return OCTIGA_OK;
+  }
   const size_t length = octiga_scanner_word_length(scanner);
   if (has_sides)
     OCTIGA_TRY(

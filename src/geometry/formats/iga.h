@@ -8,6 +8,9 @@
 /* In the order of a patch's sides. */
 extern const char *const octiga_iga_sides[4];
 
+/* The name of an empty set of nodes, by which a file says that it has such. */
+#define OCTIGA_IGA_DEPENDENT "dependent_traces"
+
 /* The scanner is on the first line. */
 octiga_status octiga_iga_read(octiga_scanner scanner, octiga_draft *draft);
 

@@ -228,6 +228,10 @@ octiga_status octiga_pass_assemble(octiga_pass *pass, octiga_tangent *tangent, d
   MPI_Allreduce(MPI_IN_PLACE, &pass->is_nonlinear, 1, MPI_C_BOOL, MPI_LOR, layout->comm);
   for (int c = 0; c < unknown->components; c++)
     octiga_layout_accumulate(layout, load + (size_t)c * layout->num_local);
+  if (tangent->traits & OCTIGA_TESTS_HESSIANS && unknown->space->has_dependent_traces)
+    return OCTIGA_REFUSE("%s is of fourth order, and hierarchical T-splines cannot hold its "
+                         "boundary on a mesh with junctions; use tspline",
+                         pass->form->problem->origin);
   if (tangent->traits & OCTIGA_TESTS_HESSIANS && !octiga_space_is_smooth(unknown->space))
     return OCTIGA_REFUSE("%s is of fourth order, and needs a space with continuous gradients; but "
                          "that on %s is only C0 across an interface, a seam, a pole or a C0 knot%s",

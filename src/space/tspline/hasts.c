@@ -79,6 +79,11 @@ static octiga_status count_all(builder *self) {
   octiga_tspace *own = space->tspace;
   OCTIGA_TRY(octiga_chart_first_mesh(forest->geometry, &space->settings, &own->mesh));
   OCTIGA_TRY(octiga_tbasis_init(&own->basis, &own->mesh));
+  /* Near a junction, a function on the boundary is several elements deep, and may outlast those at
+   * the boundary. */
+  space->has_dependent_traces =
+      forest->geometry->elements &&
+      (octiga_tmesh_next_junction(&own->mesh, &(octiga_junction){.at = -1, .side = 1}));
   self->levels = (octiga_tlevels){.geometry = forest->geometry, .mesh = &own->mesh};
   self->count = (own->mesh.degrees[0] + 1) * (own->mesh.degrees[1] + 1);
   const size_t expected = (size_t)forest->num_local * 3 / 2;

@@ -88,6 +88,7 @@ static octiga_status build(octiga_space *space) {
   const octiga_forest *forest = space->forest;
   if (forest->max_level > 0)
     return OCTIGA_REFUSE(FIXED, forest->geometry->name);
+  space->has_dependent_traces = forest->geometry->elements->has_dependent_traces;
   octiga_status status = OCTIGA_ALLOCATE(space->tspace, 1);
   for (octiga_local cell = 0; status == OCTIGA_OK && cell < forest->num_local; cell++)
     status = visit_rows(space, cell, note_row, &space->tspace->roll);
