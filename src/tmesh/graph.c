@@ -69,11 +69,13 @@ static bool share_skeleton(const octiga_tmesh *mesh, octiga_junction a, octiga_j
   return false;
 }
 
-/* The next stroke on a junction's line, or NULL. */
-static const octiga_stroke *find_facing(const octiga_tmesh *mesh, octiga_junction junction) {
+/* Whether there is a next stroke on a junction's line. */
+static bool find_facing(const octiga_tmesh *mesh, octiga_junction junction, octiga_stroke *facing) {
   const octiga_tline *line = &mesh->lines[junction.direction].data[junction.line];
   const int s = octiga_tline_find(line, junction.at) + 2 * junction.side - 1;
-  return s >= 0 && s < (int)line->strokes.count ? &line->strokes.data[s] : NULL;
+  const bool exists = s >= 0 && s < (int)line->strokes.count;
+  *facing = exists ? line->strokes.data[s] : (octiga_stroke){0};
+  return exists;
 }
 
 static bool has_loop(const octiga_graph *graph, octiga_junction junction,
@@ -81,17 +83,18 @@ static bool has_loop(const octiga_graph *graph, octiga_junction junction,
   const octiga_tmesh *mesh = graph->mesh;
   const int side = junction.side, step = 2 * side - 1, face = stroke->face[side],
             across = 1 - junction.direction;
-  const octiga_stroke *facing = find_facing(mesh, junction);
+  octiga_stroke facing;
+  const bool faces = find_facing(mesh, junction, &facing);
   if (step * (stroke->need[side] - face) > 0)
     return true;
   const octiga_tline *lines = mesh->lines[across].data;
   for (int i = junction.at; graph->demand == OCTIGA_FIRMLY_APART && i != face + step; i += step)
     if (lines[i].place == lines[i - step].place || lines[i].place == lines[i + step].place ||
-        (facing && step * (i - facing->face[1 - side]) >= 0))
+        (faces && step * (i - facing.face[1 - side]) >= 0))
       return true;
-  return facing && step * (face - facing->end[1 - side]) >= 0 &&
+  return faces && step * (face - facing.end[1 - side]) >= 0 &&
          octiga_tmesh_trace(mesh, across, junction.at, step, junction.line, junction.line, 1) ==
-             facing->end[1 - side];
+             facing.end[1 - side];
 }
 
 /* It leaves out the edges to junctions on the line `spared`. */
@@ -130,13 +133,14 @@ int octiga_graph_next_stop(const octiga_graph *graph, octiga_junction junction, 
   const octiga_tmesh *mesh = graph->mesh;
   const int across = 1 - junction.direction, step = 2 * junction.side - 1,
             last = octiga_tmesh_last(mesh, across);
-  const octiga_stroke *facing = find_facing(mesh, junction);
+  octiga_stroke facing;
+  const bool faces = find_facing(mesh, junction, &facing);
   const int next = octiga_tmesh_trace(mesh, across, at, step, junction.line, junction.line, 1);
-  if (facing &&
+  if (faces &&
       step * (octiga_tmesh_trace(mesh, across, next, step, junction.line, junction.line, 1) -
-              facing->end[1 - junction.side]) >=
+              facing.end[1 - junction.side]) >=
           0)
-    return facing->end[1 - junction.side];
+    return facing.end[1 - junction.side];
   return next <= mesh->degrees[across] ? 0 : next >= last - mesh->degrees[across] ? last : next;
 }
 
@@ -165,8 +169,9 @@ static void update_crossed(const octiga_graph *graph, const octiga_move *move) {
 
 octiga_move octiga_graph_move(const octiga_graph *graph, octiga_junction junction, int to) {
   octiga_tline *line = &graph->mesh->lines[junction.direction].data[junction.line];
-  const octiga_stroke *facing = find_facing(graph->mesh, junction);
-  const bool joins = facing && facing->end[1 - junction.side] == to;
+  octiga_stroke facing;
+  const bool faces = find_facing(graph->mesh, junction, &facing);
+  const bool joins = faces && facing.end[1 - junction.side] == to;
   octiga_move move = {junction,
                       to,
                       octiga_tline_find(line, junction.at) - (joins && junction.side == 0),

@@ -54,7 +54,7 @@ def tsplines(bench: Bench, results: Results) -> None:
     """The growth of a step's time with T-splines on the front"""
     for family, most in (("tspline", 100_000), ("hasts", 1_000_000)):
         with results.case(family):
-            settings = {**adaptive(bench.size(most, 600)), "space.type": family}
+            settings: Settings = {**adaptive(bench.size(most, 600)), "space.type": family}
             run = results.add(bench.programs.octiga("front-2d", bench.ranks, settings))
             steps = run.report["steps"]
             small = min(steps[:-1], key=lambda step: abs(math.log(10 * step["dofs"] / run.dofs)))

@@ -91,11 +91,11 @@ static octiga_status receive(transfer *self, const octiga_cell *leaf, const doub
 
 static octiga_status send_all(transfer *self, const octiga_space *coarse, const double *field) {
   octiga_local next = 0;
+  octiga_tier_grid grid = {0};
   for (octiga_local cell = 0; cell < coarse->forest->num_local; cell++) {
     const octiga_cell *leaf = &coarse->forest->leaves[cell];
     const octiga_coordinate width = octiga_level_size(leaf->level),
                             upper[3] = {leaf->x[0] + width, leaf->x[1] + width, leaf->x[2] + width};
-    octiga_tier_grid grid;
     const int64_t size = gather(coarse, cell, field, grid);
     OCTIGA_TRY(
         octiga_forest_search(self->space->forest, leaf->patch, leaf->x, upper, &self->ranks));
@@ -140,7 +140,7 @@ static void untruncate(const transfer *self, double *field) {
   memset(field, 0, layout->num_local * sizeof *field);
   memset(self->sums, 0, 2 * (size_t)layout->num_local * sizeof *field);
   for (int level = forest->min_level; level <= forest->max_level; level++) {
-    octiga_tier_grid grid;
+    octiga_tier_grid grid = {0};
     for (octiga_local cell = 0; cell < forest->num_local; cell++)
       if (forest->leaves[cell].level == level && gather(space, cell, field, grid) > 0)
         deposit(self, cell, grid);

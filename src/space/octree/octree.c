@@ -83,7 +83,7 @@ octiga_local octiga_space_site(const octiga_space *space, octiga_local dof, doub
 
 /* Only one function is not 0 at a patch's corner. */
 static int corner_level(const octiga_space *space, octiga_local dof) {
-  double point[3];
+  double point[3] = {0};
   const octiga_cell *leaf = &space->forest->leaves[octiga_space_site(space, dof, point)];
   bool is_there = leaf->patch == 0;
   for (int j = 0; j < 3; j++)

@@ -74,14 +74,15 @@ int octiga_chart_owner(const octiga_forest *forest, const int64_t place[2]) {
 }
 
 /* Raises the one patch of a copy of the geometry to the knots of a tensor-product mesh. */
-static octiga_status raise_patch(octiga_geometry *copy, const octiga_tmesh *mesh) {
-  octiga_status status = OCTIGA_OK;
+static octiga_status raise_patch(const octiga_geometry *geometry, const octiga_tmesh *mesh,
+                                 octiga_geometry **copy) {
+  octiga_status status = octiga_geometry_copy(geometry, copy);
   for (int d = 0; status == OCTIGA_OK && d < 2; d++) {
     double *knots = NULL;
     OCTIGA_TRY(OCTIGA_ALLOCATE(knots, mesh->lines[d].count));
     for (size_t i = 0; i < mesh->lines[d].count; i++)
       knots[i] = mesh->lines[d].data[i].knot;
-    status = octiga_patch_enrich(copy->patches, d, mesh->degrees[d],
+    status = octiga_patch_enrich((*copy)->patches, d, mesh->degrees[d],
                                  octiga_tmesh_last(mesh, d) - mesh->degrees[d], knots);
     free(knots);
   }
@@ -96,17 +97,16 @@ octiga_status octiga_chart_points(const octiga_geometry *geometry, const octiga_
   octiga_geometry *copy = NULL;
   octiga_tmesh first = {0};
   octiga_tbasis from = {0};
+  const octiga_elements *elements = geometry->elements;
   octiga_status status =
-      geometry->elements ? OCTIGA_OK : octiga_chart_first_mesh(geometry, &settings, &first);
-  if (status == OCTIGA_OK && !geometry->elements)
-    status = octiga_geometry_copy(geometry, &copy);
-  if (status == OCTIGA_OK && copy)
-    status = raise_patch(copy, &first);
+      elements ? OCTIGA_OK : octiga_chart_first_mesh(geometry, &settings, &first);
+  if (status == OCTIGA_OK && !elements)
+    status = raise_patch(geometry, &first, &copy);
   if (status == OCTIGA_OK)
-    status = octiga_tbasis_init(&from, copy ? &first : &geometry->elements->mesh);
+    status = octiga_tbasis_init(&from, elements ? &elements->mesh : &first);
   if (status == OCTIGA_OK)
     status = octiga_tbasis_express(
-        basis, &from, 4, copy ? copy->patches->points[0] : geometry->elements->points.data, points);
+        basis, &from, 4, elements ? elements->points.data : copy->patches->points[0], points);
   octiga_tbasis_release(&from);
   octiga_tmesh_release(&first);
   octiga_geometry_destroy(copy);

@@ -101,7 +101,7 @@ static octiga_status extract(const builder *self, octiga_term_list *list) {
   const octiga_local *next = self->entries.data;
   octiga_local active[OCTIGA_NUM_LEVELS * OCTIGA_T_KNOTS * OCTIGA_T_KNOTS] = {0};
   int ends[OCTIGA_NUM_LEVELS + 1] = {0}; /* in `active`, before each level */
-  for (octiga_local i = 0; i < forest->num_local; i++) {
+  for (octiga_local i = 0; next && i < forest->num_local; i++) {
     const octiga_cell *leaf = &forest->leaves[i];
     for (int level = find_new_level(forest, i); level <= leaf->level; level++) {
       ends[level + 1] = ends[level];
