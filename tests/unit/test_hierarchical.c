@@ -43,7 +43,7 @@ static double evaluate(const octiga_space *space, const double *field, octiga_lo
                        const octiga_coordinate x[3], int j, int order) {
   const octiga_cell *leaf = &space->forest->leaves[cell];
   const int degree = space->degree, layers = space->forest->dimension == 3 ? degree + 1 : 1;
-  double bernstein[OCTIGA_SAMPLE_SIZE], t[3], rows[ORDER], planes[ORDER];
+  double bernstein[OCTIGA_SAMPLE_SIZE], t[3], rows[ORDER] = {0}, planes[ORDER] = {0};
   octiga_kernels_select()->extract(space, cell, (int[3]){0}, field, bernstein);
   for (int k = 0; k < 3; k++)
     t[k] = (double)(x[k] - leaf->x[k]) / (double)octiga_level_size(leaf->level);
