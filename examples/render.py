@@ -54,8 +54,9 @@ def read(directory: pathlib.Path) -> Elements:
         grid.GetPoints().GetData(), grid.GetPointData().GetArray(drawn),
         grid.GetCellData().GetArray("indicator")))
     shape = [len(indicator), *[4] * grid.GetCell(0).GetCellDimension(), 4]
-    # A cell's elements follow each other and share its indicator, to the last bit.
-    cell = np.cumsum(np.diff(indicator, prepend=np.nan) != 0)
+    # A cell's elements follow each other and share its indicator, to the last bit. Those
+    # that are 0, as on a mesh that has just changed, say nothing, and are drawn one by one.
+    cell = np.cumsum((np.diff(indicator, prepend=np.nan) != 0) | (indicator == 0))
     return Elements(np.column_stack([points, solution]).reshape(shape), cell)
 
 
