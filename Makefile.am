@@ -28,6 +28,7 @@ include src/operator/Makefile.inc
 include src/solver/Makefile.inc
 include src/physics/Makefile.inc
 include src/adapt/Makefile.inc
+include src/fit/Makefile.inc
 include src/output/Makefile.inc
 include src/case/Makefile.inc
 include src/api/Makefile.inc

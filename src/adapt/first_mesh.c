@@ -48,6 +48,8 @@ octiga_status octiga_first_mesh(MPI_Comm comm, const octiga_geometry *geometry,
   octiga_cell *cells = NULL;
   status = octiga_agree(comm, OCTIGA_ALLOCATE(cells, settings->num_points));
   if (status == OCTIGA_OK)
+    status = octiga_forest_follow_map(forest, false);
+  if (status == OCTIGA_OK)
     status = refine_at_points(settings, cells, forest);
   free(cells);
   if (status != OCTIGA_OK) {

@@ -9,6 +9,8 @@ libinternal_la_SOURCES += \
   src/base/error.h \
   src/base/function.c \
   src/base/function.h \
+  src/base/gather.c \
+  src/base/gather.h \
   src/base/layout.c \
   src/base/layout.h \
   src/base/mail.c \

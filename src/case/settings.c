@@ -75,6 +75,9 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   if (loaded->geometry->elements && loaded->subdivisions > 1)
     return OCTIGA_REFUSE_NODE(&subdivisions,
                               "a T-spline's elements can only be halved, by mesh.level");
+  if (octiga_geometry_tiles(loaded->geometry) && loaded->subdivisions > 1)
+    return OCTIGA_REFUSE_NODE(&subdivisions,
+                              "a fitted map's cells can only be halved, by mesh.level");
   if (octiga_geometry_is_imported(loaded->geometry) &&
       (settings->level > 0 || settings->num_points > 0))
     return OCTIGA_REFUSE_NODE(&mesh, "a Bézier extraction has no knots to refine");

@@ -1,4 +1,6 @@
 octiga_SOURCES = \
+  src/cli/fit.c \
+  src/cli/fit.h \
   src/cli/info.c \
   src/cli/info.h \
   src/cli/main.c \

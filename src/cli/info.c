@@ -17,7 +17,7 @@ static octiga_status describe(const octiga_geometry *geometry, bool json, const 
   for (int i = 0; i < geometry->num_warnings; i++)
     octiga_warn(stderr, "%s", geometry->warnings[i]);
   if (preview)
-    OCTIGA_TRY(octiga_preview_write(geometry, preview));
+    OCTIGA_TRY(octiga_preview_write(geometry, NULL, preview));
   octiga_summary summary;
   const octiga_status status = octiga_summary_init(&summary, geometry);
   if (status == OCTIGA_OK)

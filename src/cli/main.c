@@ -9,6 +9,7 @@
 
 #include <octiga/octiga.h>
 
+#include "cli/fit.h"
 #include "cli/info.h"
 #include "cli/scale/scale.h"
 #include "cli/tmesh.h"
@@ -16,6 +17,7 @@
 static const char help[] =
     "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]... [--restart]\n"
     "       octiga info GEOMETRY [--json] [--vtk FILE.vtu]\n"
+    "       [mpirun -n N] octiga fit INPUT --output FILE [--tolerance T] [OPTION]...\n"
     "       octiga tmesh GEOMETRY [--repair as|as++] [--output FILE.tmesh] [--svg FILE.svg]\n"
     "       octiga tmesh --trials N\n"
     "       octiga scale CASE.yaml --weak|--strong --ranks N,N,... [OPTION]...\n"
@@ -24,8 +26,11 @@ static const char help[] =
     "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
     "SIGTERM or SIGUSR1 makes it write a checkpoint and stop.\n"
-    "info describes a geometry: a GeoPDEs, G+Smo, MFEM or T-spline file, a built-in shape,\n"
+    "info describes a geometry: a GeoPDEs, G+Smo, MFEM, T-spline or fitted file, a built-in "
+    "shape,\n"
     "or that of a case file whose name ends in .yaml or .yml.\n"
+    "fit makes a geometry file from a triangulated surface (OFF, OBJ, PLY or STL), an outline\n"
+    "(rows of x and y, or G+Smo curves), or the six faces of a solid.\n"
     "tmesh says whether a T-mesh is AS or AS++, and repairs, saves or draws it. With --trials it\n"
     "compares the three refinement algorithms on so many random meshes.\n"
     "scale runs a scaling study of a case; see 'octiga scale --help'.\n"
@@ -35,6 +40,11 @@ static const char help[] =
     "  --restart        go on from the newest whole checkpoint in the output directory\n"
     "  --json           give the description as JSON\n"
     "  --vtk FILE.vtu   write the patches and their sides for ParaView\n"
+    "  --tolerance T    how far a fit may be from its input, as a fraction of the diagonal\n"
+    "  --method M       interpolation or least-squares, for a surface\n"
+    "  --smoothing S    the weight of the thin-plate energy in least squares\n"
+    "  --corners C      where the square's corners go, as in '0,0 1,0 1,1 0,1'\n"
+    "  --max-dofs N     give up a fit that needs more functions\n"
     "  -h, --help       show this text\n"
     "  --version        show the version\n"
     "\n"
@@ -43,6 +53,7 @@ static const char help[] =
 typedef enum action {
   ACTION_RUN,
   ACTION_INFO,
+  ACTION_FIT,
   ACTION_TMESH,
   ACTION_HELP,
   ACTION_VERSION,
@@ -55,6 +66,7 @@ typedef struct command {
   const char **overrides; /* has room for every argument */
   bool json;
   const char *preview;
+  fit_request fit;
   tmesh_request tmesh;
   char complaint[512];
 } command;
@@ -126,15 +138,16 @@ static bool take_option(const option *options, int count, char **arguments, int 
   return false;
 }
 
-/* For a command that takes one geometry. Returns `chosen` if all is well. */
+/* For a command that takes one geometry or input. Returns `chosen` if all is well. */
 static action parse_options(action chosen, const char *name, const option *known, int count,
                             char **arguments, command *parsed) {
+  const char *noun = chosen == ACTION_FIT ? "file to fit" : "geometry";
   bool options = true;
   for (int i = 0; i < count; i++) {
     const char *argument = arguments[i];
     if (!options || argument[0] != '-') {
       if (parsed->path)
-        return refuse(parsed, "%s takes one geometry, but '%s' follows '%s'", name, argument,
+        return refuse(parsed, "%s takes one %s, but '%s' follows '%s'", name, noun, argument,
                       parsed->path);
       parsed->path = argument;
     } else if (is(argument, "--")) {
@@ -151,7 +164,7 @@ static action parse_options(action chosen, const char *name, const option *known
   if (parsed->preview && !info_has_ending(parsed->preview, ".vtu"))
     return refuse(parsed, "--vtk needs a file name that ends in .vtu after it");
   return parsed->path || parsed->tmesh.trials ? chosen
-                                              : refuse(parsed, "%s needs a geometry", name);
+                                              : refuse(parsed, "%s needs a %s", name, noun);
 }
 
 static action parse(int count, char **arguments, command *parsed) {
@@ -164,6 +177,17 @@ static action parse(int count, char **arguments, command *parsed) {
     return parse_options(ACTION_INFO, first,
                          (const option[]){{"--vtk", &parsed->preview}, {NULL, NULL}}, count - 1,
                          arguments + 1, parsed);
+  if (is(first, "fit"))
+    return parse_options(ACTION_FIT, first,
+                         (const option[]){{"--output", &parsed->fit.output},
+                                          {"--tolerance", &parsed->fit.tolerance},
+                                          {"--method", &parsed->fit.method},
+                                          {"--smoothing", &parsed->fit.smoothing},
+                                          {"--corners", &parsed->fit.corners},
+                                          {"--max-dofs", &parsed->fit.max_dofs},
+                                          {"--vtk", &parsed->preview},
+                                          {NULL, NULL}},
+                         count - 1, arguments + 1, parsed);
   if (is(first, "tmesh"))
     return parse_options(ACTION_TMESH, first,
                          (const option[]){{"--repair", &parsed->tmesh.repair},
@@ -206,6 +230,20 @@ static void interrupt(int number) {
   octiga_run_interrupt();
 }
 
+static octiga_status perform(action chosen, const command *parsed) {
+  MPI_Comm comm = MPI_COMM_WORLD;
+  switch (chosen) {
+  case ACTION_INFO:
+    return info_describe(comm, parsed->path, parsed->json, parsed->preview);
+  case ACTION_FIT:
+    return fit_execute(comm, parsed->path, &parsed->fit, parsed->json, parsed->preview);
+  case ACTION_TMESH:
+    return tmesh_execute(comm, parsed->path, &parsed->tmesh);
+  default:
+    return octiga_run(comm, parsed->path, parsed->num_overrides, parsed->overrides, stdout, stderr);
+  }
+}
+
 /* Bad usage starts MPI too, because only MPI can say which rank is to report it. */
 static octiga_status execute(action chosen, const command *parsed) {
   /* Without mpirun, Open MPI would start a daemon that only MPI_Comm_spawn needs. */
@@ -224,11 +262,7 @@ static octiga_status execute(action chosen, const command *parsed) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   octiga_status status = OCTIGA_BAD_INPUT;
   if (chosen != ACTION_REFUSE) {
-    status = chosen == ACTION_TMESH ? tmesh_execute(MPI_COMM_WORLD, parsed->path, &parsed->tmesh)
-             : chosen == ACTION_INFO
-                 ? info_describe(MPI_COMM_WORLD, parsed->path, parsed->json, parsed->preview)
-                 : octiga_run(MPI_COMM_WORLD, parsed->path, parsed->num_overrides,
-                              parsed->overrides, stdout, stderr);
+    status = perform(chosen, parsed);
     (void)fflush(stdout);
     if (status != OCTIGA_OK && rank == 0)
       (void)fprintf(stderr, "octiga: error: %s\n", octiga_error_message());

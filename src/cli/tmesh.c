@@ -42,6 +42,8 @@ static octiga_status treat(const octiga_geometry *geometry, const tmesh_request 
                            octiga_tmesh *mesh) {
   const octiga_algorithm algorithm =
       request->repair && octiga_same_word(request->repair, "as") ? OCTIGA_AS : OCTIGA_AS_PLUS_PLUS;
+  if (octiga_geometry_tiles(geometry))
+    return OCTIGA_REFUSE("%s is a fitted map, which has no T-mesh", geometry->name);
   if (octiga_geometry_is_imported(geometry))
     return OCTIGA_REFUSE("%s is a Bézier extraction, which has no T-mesh", geometry->name);
   if (geometry->elements)

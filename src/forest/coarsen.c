@@ -3,6 +3,7 @@
  */
 #include "base/mail.h"
 #include "forest/forest.h"
+#include "geometry/tiles.h"
 
 typedef struct letter {
   octiga_cell leaf;
@@ -42,6 +43,9 @@ static octiga_status post_values(coarsener *self, const double *values) {
 }
 
 static bool merges(const coarsener *self, const octiga_cell *parent, double limit) {
+  const octiga_tiles *tiles = octiga_geometry_tiles(self->forest->geometry);
+  if (tiles && tiles->items.data[octiga_tiles_find(tiles, parent->x)].level > parent->level)
+    return false;
   double sum = 0;
   for (int c = 0; c < 1 << self->forest->dimension && sum < limit; c++) {
     const octiga_cell child = octiga_cell_child(parent, c);

@@ -55,6 +55,11 @@ octiga_status octiga_forest_refine_cells(const octiga_forest *forest, const octi
 octiga_status octiga_forest_split(const octiga_forest *forest, const octiga_cell *cells,
                                   size_t count, octiga_forest **refined);
 
+/* Collective. Replaces the forest of a fitted geometry by one that is no coarser than the map's own
+ * tree, so that its octree splines contain the map. With `to_tiles`, no knot of the map crosses a
+ * cell either. Any other forest stays, as does this one after a failure. */
+octiga_status octiga_forest_follow_map(octiga_forest **forest, bool to_tiles);
+
 /* Collective. Gives each rank the same sum of `weights`, which are positive, or NULL for equal
  * ones. */
 octiga_status octiga_forest_partition(const octiga_forest *forest, const int *weights,
@@ -66,7 +71,8 @@ octiga_status octiga_forest_assemble(const octiga_forest *like, const octiga_cel
                                      size_t count, octiga_forest **forest);
 
 /* Collective. Replaces a family of leaves above `min_level` by its parent where the sum of their
- * `values` is below `limit`, as far as the balance allows. `coarsened` is NULL if none is. */
+ * `values` is below `limit`, as far as the balance and a fitted map allow. `coarsened` is NULL if
+ * none is. */
 octiga_status octiga_forest_coarsen(const octiga_forest *forest, const double *values, double limit,
                                     int min_level, octiga_forest **coarsened);
 

@@ -1,6 +1,7 @@
 /* Refinement by several levels at once. */
 #include "base/mail.h"
 #include "forest/state.h"
+#include "geometry/tiles.h"
 
 typedef struct splitter {
   const octiga_forest *forest;
@@ -73,5 +74,34 @@ octiga_status octiga_forest_split(const octiga_forest *forest, const octiga_cell
   octiga_mail_release(&self.mail);
   free(self.marks);
   free(self.leaves.data);
+  return status;
+}
+
+octiga_status octiga_forest_follow_map(octiga_forest **forest, bool to_tiles) {
+  const octiga_forest *old = *forest;
+  const octiga_tiles *tiles = octiga_geometry_tiles(old->geometry);
+  if (!tiles)
+    return OCTIGA_OK;
+  octiga_cells cells = {0};
+  octiga_status status = OCTIGA_OK;
+  const size_t end = tiles->items.count * (old->rank + 1) / old->num_ranks;
+  for (size_t t = tiles->items.count * old->rank / old->num_ranks; status == OCTIGA_OK && t < end;
+       t++) {
+    const octiga_tile *tile = &tiles->items.data[t];
+    const octiga_coordinate x[3] = {tile->x[0], tile->x[1], tile->x[2]};
+    const int level = tile->level - !(to_tiles && tile->halved);
+    /* Its first child speaks for a cell. */
+    if (level >= 0 && octiga_child_at(x, level) == 0)
+      status = OCTIGA_APPEND(cells, octiga_cell_at(0, x, level));
+  }
+  octiga_forest *refined = NULL;
+  status = octiga_agree(old->comm, status);
+  if (status == OCTIGA_OK)
+    status = octiga_forest_split(old, cells.data, cells.count, &refined);
+  free(cells.data);
+  if (refined) {
+    octiga_forest_destroy(*forest);
+    *forest = refined;
+  }
   return status;
 }

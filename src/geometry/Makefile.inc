@@ -12,6 +12,8 @@ libinternal_la_SOURCES += \
   src/geometry/elements.h \
   src/geometry/enrich.c \
   src/geometry/enrich.h \
+  src/geometry/formats/fitted.c \
+  src/geometry/formats/fitted.h \
   src/geometry/formats/formats.c \
   src/geometry/formats/formats.h \
   src/geometry/formats/geopdes.c \
@@ -60,6 +62,9 @@ libinternal_la_SOURCES += \
   src/geometry/quality.h \
   src/geometry/spans.c \
   src/geometry/spans.h \
+  src/geometry/tiles.c \
+  src/geometry/tiles.h \
+  src/geometry/tiles_sum.c \
   src/geometry/topology.c \
   src/geometry/topology.h \
   src/geometry/vector.h \

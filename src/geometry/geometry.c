@@ -30,10 +30,12 @@ static octiga_status fill(octiga_geometry *geometry, const char *name, const cha
   octiga_draft draft = {.geometry = geometry};
   octiga_status status =
       text ? octiga_formats_read(text, size, &draft) : octiga_builtin_make(&draft);
-  if (status == OCTIGA_OK && geometry->elements && options &&
-      options->num_slits + options->num_periodic > 0)
-    status = OCTIGA_REFUSE("a T-spline's sides cannot be slit or made periodic");
-  if (status == OCTIGA_OK && !geometry->elements)
+  const bool is_whole =
+      status == OCTIGA_OK && (geometry->elements || octiga_geometry_tiles(geometry));
+  if (is_whole && options && options->num_slits + options->num_periodic > 0)
+    status = OCTIGA_REFUSE("a %s's sides cannot be slit or made periodic",
+                           geometry->elements ? "T-spline" : "fitted map");
+  if (status == OCTIGA_OK && !is_whole)
     status = octiga_topology_find(&draft, options ? options : &defaults);
   if (status != OCTIGA_OK)
     octiga_error_set("%s%s: %s", name, octiga_line_label(draft.line).text, octiga_error_message());

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "geometry/patch.h"
+#include "geometry/tiles.h"
 #include "geometry/vector.h"
 
 enum { MAX_STEPS = 60, MAX_HALVINGS = 30 };
@@ -166,7 +167,29 @@ static bool enter_piece(search *task, const int knot_spans[3]) {
   return box_holds(task, lower, upper);
 }
 
+static bool enter_tile(search *task, size_t tile) {
+  const octiga_polynomial piece = octiga_tiles_piece(task->patch->tiles, tile);
+  if (task->side >= 0 && !octiga_polynomial_on_side(&piece, task->side))
+    return false;
+  double lower[3], upper[3];
+  for (int j = 0; j < 3; j++) {
+    const bool is_normal = task->side >= 0 && j == task->side / 2;
+    task->lower[j] = is_normal ? task->side % 2 : piece.lower[j];
+    task->upper[j] = is_normal ? task->side % 2 : piece.lower[j] + piece.size[j];
+    lower[j] = INFINITY;
+    upper[j] = -INFINITY;
+  }
+  octiga_polynomial_bound(&piece, lower, upper);
+  return box_holds(task, lower, upper);
+}
+
 static bool search_pieces(search *task, double parameters[3]) {
+  const octiga_tiles *tiles = task->patch->tiles;
+  for (size_t t = 0; tiles && t < tiles->items.count; t++)
+    if (enter_tile(task, t) && search_piece(task, parameters))
+      return true;
+  if (tiles)
+    return false;
   int first[3], last[3];
   for (int j = 0; j < 3; j++) {
     const octiga_axis *axis = &task->patch->axes[j];

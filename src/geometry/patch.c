@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/memory.h"
+#include "geometry/tiles.h"
 
 octiga_status octiga_patch_check_size(double num_points) {
   if (num_points > OCTIGA_MAX_PATCH_POINTS)
@@ -37,6 +37,7 @@ void octiga_patch_release(octiga_patch *patch) {
     free(patch->axes[j].knot_span);
   }
   free(patch->points);
+  octiga_tiles_leave(patch->tiles);
 }
 
 octiga_status octiga_axis_check_knots(const octiga_axis *axis) {
@@ -148,6 +149,11 @@ void octiga_patch_bound_points(const octiga_patch *patch, const int first[3], co
 }
 
 void octiga_patch_bound(const octiga_patch *patch, double lower[3], double upper[3]) {
+  if (patch->tiles) {
+    memcpy(lower, patch->tiles->lower, sizeof patch->tiles->lower);
+    memcpy(upper, patch->tiles->upper, sizeof patch->tiles->upper);
+    return;
+  }
   const octiga_axis *axes = patch->axes;
   const int first[3] = {0, 0, 0};
   const int last[3] = {axes[0].num_points - 1, axes[1].num_points - 1, axes[2].num_points - 1};
@@ -204,6 +210,12 @@ static inline octiga_jet evaluate_jet(const octiga_patch *patch, const int knot_
 void octiga_patch_evaluate_piece(const octiga_patch *patch, const int knot_spans[3],
                                  const double parameters[3], double point[3],
                                  double tangents[3][3]) {
+  if (patch->tiles) {
+    double at[3];
+    const octiga_polynomial piece = octiga_tiles_locate(patch->tiles, parameters, at);
+    octiga_polynomial_evaluate(&piece, at, point, tangents);
+    return;
+  }
   const octiga_jet jet = evaluate_jet(patch, knot_spans, parameters, tangents != NULL);
   octiga_patch_project(patch, &jet, point, tangents);
 }

@@ -10,13 +10,15 @@ typedef struct octiga_distortion {
   double mean_ratio; /* 1 where the map keeps shapes, and 0 where it is singular */
 } octiga_distortion;
 
+octiga_distortion octiga_tangents_distortion(int dimension, double tangents[3][3]);
+
 octiga_distortion octiga_patch_distortion(const octiga_patch *patch, int dimension,
                                           const int knot_spans[3], const double parameters[3],
                                           double point[3]);
 
 typedef struct octiga_quality {
   double measure;
-  /* Over an even grid on each knot span, which includes the span's sides. */
+  /* Over an even grid on each polynomial piece, which includes its sides. */
   octiga_distortion least, most;
   double lower[3], upper[3];
 } octiga_quality;

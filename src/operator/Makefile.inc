@@ -43,6 +43,8 @@ libinternal_la_SOURCES += \
   src/operator/overlay.h \
   src/operator/sample.c \
   src/operator/sample.h \
+  src/operator/sample_tiles.c \
+  src/operator/sample_tiles.h \
   src/operator/schwarz.h \
   src/operator/tangent.c \
   src/operator/tangent.h \

@@ -182,3 +182,18 @@ octiga_status octiga_assemble_faces(const octiga_space *space, const octiga_scal
   octiga_matrix_finish(matrix);
   return OCTIGA_OK;
 }
+
+octiga_status octiga_list_cell_rows(const octiga_space *space, int components, size_t **start,
+                                    octiga_local **rows) {
+  const octiga_local cells = space->forest->num_local;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(*start, cells + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(*rows, components * space->cell_start[cells]));
+  octiga_local *row = *rows;
+  for (octiga_local cell = 0; cell < cells; cell++) {
+    for (int c = 0; c < components; c++)
+      for (size_t t = space->cell_start[cell]; t < space->cell_start[cell + 1]; t++)
+        *row++ = components * space->dofs[t] + c;
+    (*start)[cell + 1] = (size_t)(row - *rows);
+  }
+  return OCTIGA_OK;
+}

@@ -26,4 +26,9 @@ octiga_status octiga_add_element_source(octiga_sample *sample, octiga_local cell
                                         const octiga_element *element,
                                         const octiga_function *source, double *load);
 
+/* The cliques of a matrix in which row components * dof + c is component c of a local dof. Each
+ * cell has one component after the other. The caller frees both arrays, even if this fails. */
+octiga_status octiga_list_cell_rows(const octiga_space *space, int components, size_t **start,
+                                    octiga_local **rows);
+
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "operator/kernels.h"
+#include "operator/sample_tiles.h"
 
 enum { KEPT_TABULATIONS = 32 }; /* a direction; neighbouring cells have the same ones */
 
@@ -221,6 +222,8 @@ void octiga_sample_geometry(octiga_sample *sample, const octiga_element *element
   sample->is_affine = patch->affine && !sample->is_rational;
   if (sample->is_affine)
     sample_affine(sample, element);
+  else if (patch->tiles)
+    octiga_sample_tiles(sample, patch->tiles, element, derivatives);
   else
     sample_curved(sample, element, derivatives);
   if (derivatives > 0)
@@ -261,8 +264,6 @@ void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extracti
     evaluate_spline(sample, derivatives);
     return;
   }
-  static const int orders[OCTIGA_JET][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0},
-                                            {1, 1, 0}, {0, 2, 0}, {1, 0, 1}, {0, 1, 1}, {0, 0, 2}};
   const octiga_points *points = sample->points;
   const octiga_rule *rules = points->rules;
   double along[3][3][OCTIGA_MAX_POINTS] = {[2] = {{points->dimension == 2}}};
@@ -276,12 +277,12 @@ void octiga_sample_term(octiga_sample *sample, const octiga_extraction *extracti
           along[j][k][q] += bernstein[b] * points->bernstein[j].at[k][b][q];
   }
   for (int k = 0; k < octiga_jet_length(derivatives); k++) {
+    const int *orders = octiga_jet_orders(k);
     double *row = sample->field[k];
-    for (int c = 0; (points->dimension == 3 || orders[k][2] == 0) && c < rules[2].count; c++)
+    for (int c = 0; (points->dimension == 3 || orders[2] == 0) && c < rules[2].count; c++)
       for (int b = 0; b < rules[1].count; b++, row += rules[0].count)
         for (int a = 0; a < OCTIGA_MAX_POINTS; a++)
-          row[a] =
-              along[0][orders[k][0]][a] * (along[1][orders[k][1]][b] * along[2][orders[k][2]][c]);
+          row[a] = along[0][orders[0]][a] * (along[1][orders[1]][b] * along[2][orders[2]][c]);
   }
 }
 

@@ -29,6 +29,13 @@ static inline int octiga_jet_order(int entry) {
   return (entry >= OCTIGA_FIRST) + (entry >= OCTIGA_SECOND);
 }
 
+/* How often an entry is differentiated along each direction. */
+static inline const int *octiga_jet_orders(int entry) {
+  static const int orders[OCTIGA_JET][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0},
+                                            {1, 1, 0}, {0, 2, 0}, {1, 0, 1}, {0, 1, 1}, {0, 0, 2}};
+  return orders[entry];
+}
+
 /* The place of entry (a, b) of a symmetric 3 x 3 matrix among its 6. Those of 2D come first. */
 static inline int octiga_symmetric(int a, int b) {
   return a < b ? b * (b + 1) / 2 + a : a * (a + 1) / 2 + b;

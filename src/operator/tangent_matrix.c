@@ -1,6 +1,7 @@
 /* Assembles a tangent from each function's physical derivatives at the points. */
 #include <string.h>
 
+#include "operator/assemble.h"
 #include "operator/kernels.h"
 #include "operator/tangent.h"
 
@@ -14,22 +15,6 @@ typedef struct assembler {
   double *left, *right; /* [function][test derivative that is used][point] */
   double *products, *block;
 } assembler;
-
-static octiga_status list_rows(assembler *self) {
-  const octiga_space *space = self->tangent->space;
-  const int components = self->tangent->components;
-  const octiga_local cells = space->forest->num_local;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->start, cells + 1));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->rows, components * space->cell_start[cells]));
-  octiga_local *row = self->rows;
-  for (octiga_local cell = 0; cell < cells; cell++) {
-    for (int c = 0; c < components; c++)
-      for (size_t t = space->cell_start[cell]; t < space->cell_start[cell + 1]; t++)
-        *row++ = components * space->dofs[t] + c;
-    self->start[cell + 1] = (size_t)(row - self->rows);
-  }
-  return OCTIGA_OK;
-}
 
 static void tabulate(assembler *self, const octiga_record *record, const octiga_element *element) {
   octiga_sample *sample = self->tangent->sample;
@@ -92,7 +77,7 @@ static octiga_status assemble(assembler *self, octiga_matrix *matrix) {
   octiga_tangent *tangent = self->tangent;
   const octiga_space *space = tangent->space;
   const int components = tangent->components;
-  OCTIGA_TRY(list_rows(self));
+  OCTIGA_TRY(octiga_list_cell_rows(space, components, &self->start, &self->rows));
   const octiga_cliques cliques = {space->forest->num_local, self->start, self->rows};
   OCTIGA_TRY(octiga_matrix_init(matrix, components * space->layout.num_local, &cliques,
                                 space->forest->budget));

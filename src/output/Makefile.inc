@@ -17,6 +17,8 @@ libinternal_la_SOURCES += \
   src/output/directory.h \
   src/output/file.c \
   src/output/file.h \
+  src/output/fitted.c \
+  src/output/fitted.h \
   src/output/grid.c \
   src/output/grid.h \
   src/output/iga.c \

@@ -5,12 +5,14 @@
 
 #include "base/memory.h"
 #include "geometry/quality.h"
+#include "geometry/tiles.h"
 #include "output/file.h"
 
 /* The arrays of the file, each of which takes a pass over the patches. */
 typedef enum array {
   POINTS,
   JACOBIAN,
+  DISTANCE,
   MEAN_RATIO,
   CONNECTIVITY,
   OFFSETS,
@@ -26,6 +28,7 @@ static const struct {
 } arrays[NUM_ARRAYS] = {
     [POINTS] = {"<Points>", "type=\"Float64\" NumberOfComponents=\"3\"", "</Points>"},
     [JACOBIAN] = {"<PointData>", "type=\"Float64\" Name=\"jacobian\"", ""},
+    [DISTANCE] = {"", "type=\"Float64\" Name=\"distance\"", ""},
     [MEAN_RATIO] = {"", "type=\"Float64\" Name=\"mean_ratio\"", "</PointData>"},
     [CONNECTIVITY] = {"<Cells>", "type=\"Int64\" Name=\"connectivity\"", ""},
     [OFFSETS] = {"", "type=\"Int64\" Name=\"offsets\"", ""},
@@ -36,6 +39,8 @@ static const struct {
 
 typedef struct writer {
   const octiga_geometry *geometry;
+  const octiga_gauge *gauge;
+  octiga_polynomial tile; /* which takes the place of a fitted patch */
   octiga_file file;
   array array;                      /* NUM_ARRAYS only counts */
   long long points, cells, corners; /* so far in this pass */
@@ -52,13 +57,17 @@ static void write_point(writer *self, const long long at[3]) {
     const octiga_axis *axis = &patch->axes[j];
     const long long span = OCTIGA_MIN(at[j] / self->steps[j], axis->num_spans - 1);
     const double t = (double)(at[j] - span * self->steps[j]) / self->steps[j];
-    parameters[j] = (1 - t) * axis->breaks[span] + t * axis->breaks[span + 1];
+    parameters[j] = patch->tiles ? self->tile.lower[j] + t * self->tile.size[j]
+                                 : (1 - t) * axis->breaks[span] + t * axis->breaks[span + 1];
     knot_spans[j] = axis->knot_span[span];
   }
   const octiga_distortion found =
       octiga_patch_distortion(patch, self->geometry->dimension, knot_spans, parameters, point);
   if (self->array == POINTS)
     octiga_file_print(&self->file, "%.12g %.12g %.12g\n", point[0], point[1], point[2]);
+  else if (self->array == DISTANCE)
+    octiga_file_print(&self->file, "%.6g\n",
+                      self->gauge->measure(self->gauge->context, parameters, point));
   else
     octiga_file_print(&self->file, "%.6g\n",
                       self->array == JACOBIAN ? found.jacobian : found.mean_ratio);
@@ -103,8 +112,9 @@ static void visit(writer *self, const long long at[3]) {
       (dimension == 3 && at[2] == self->lengths[2]))
     return;
   write_cell(self, at, -1);
+  const octiga_patch *patch = &self->geometry->patches[self->index];
   for (int s = 0; s < 6; s++)
-    if (self->geometry->patches[self->index].sides[s].part >= 0 &&
+    if (patch->sides[s].part >= 0 && (!patch->tiles || octiga_polynomial_on_side(&self->tile, s)) &&
         at[s / 2] == (s % 2 ? self->lengths[s / 2] - 1 : 0))
       write_cell(self, at, s);
 }
@@ -112,11 +122,17 @@ static void visit(writer *self, const long long at[3]) {
 static void pass(writer *self, array written) {
   const octiga_geometry *geometry = self->geometry;
   /* Enough cells for round shapes, unless that would make more than about 10^5. */
-  const double room = pow(1e5 / octiga_geometry_count_trees(geometry), 1.0 / geometry->dimension);
+  const octiga_tiles *tiles = octiga_geometry_tiles(geometry);
+  const double room =
+      pow(1e5 / (tiles ? (double)tiles->items.count : octiga_geometry_count_trees(geometry)),
+          1.0 / geometry->dimension);
   const int steps = (int)fmax(1, fmin(room, 8));
   self->array = written;
   self->points = self->cells = self->corners = 0;
-  for (self->index = 0; self->index < geometry->num_patches; self->index++) {
+  for (size_t k = 0; k < (tiles ? tiles->items.count : (size_t)geometry->num_patches); k++) {
+    self->index = tiles ? 0 : (octiga_local)k;
+    if (tiles)
+      self->tile = octiga_tiles_piece(tiles, k);
     const octiga_patch *patch = &geometry->patches[self->index];
     long long at[3], *lengths = self->lengths;
     for (int j = 0; j < 3; j++) {
@@ -131,8 +147,9 @@ static void pass(writer *self, array written) {
   }
 }
 
-octiga_status octiga_preview_write(const octiga_geometry *geometry, const char *path) {
-  writer self = {.geometry = geometry};
+octiga_status octiga_preview_write(const octiga_geometry *geometry, const octiga_gauge *gauge,
+                                   const char *path) {
+  writer self = {.geometry = geometry, .gauge = gauge};
   OCTIGA_TRY(octiga_file_open(NULL, path, &self.file));
   pass(&self, NUM_ARRAYS);
   octiga_file_print(&self.file,
@@ -140,6 +157,8 @@ octiga_status octiga_preview_write(const octiga_geometry *geometry, const char *
                     "<UnstructuredGrid><Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%lld\">\n",
                     self.points, self.cells);
   for (int a = 0; a < NUM_ARRAYS; a++) {
+    if (a == DISTANCE && !gauge)
+      continue;
     octiga_file_print(&self.file, "%s<DataArray %s format=\"ascii\">\n", arrays[a].opens,
                       arrays[a].attributes);
     pass(&self, (array)a);

@@ -31,7 +31,12 @@ void octiga_space_free(octiga_space *space) {
 
 octiga_status octiga_space_build(octiga_forest *forest, const octiga_space_settings *settings,
                                  octiga_space **space) {
-  octiga_status status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
+  /* Only the elements of octree splines follow a fitted map's knots through the cells. */
+  octiga_status status =
+      settings->type == OCTIGA_OCTREE ? OCTIGA_OK : octiga_forest_follow_map(&forest, true);
+  *space = NULL;
+  if (status == OCTIGA_OK)
+    status = octiga_agree(forest->comm, OCTIGA_ALLOCATE(*space, 1));
   if (status == OCTIGA_OK) {
     **space = (octiga_space){.forest = forest,
                              .settings = *settings,

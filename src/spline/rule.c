@@ -56,3 +56,16 @@ double octiga_rule_slope(const octiga_rule *rule, int from, int at) {
   }
   return slope;
 }
+
+octiga_rule octiga_rule_lobatto(int count) {
+  const double root = sqrt(7), five = sqrt(3.0 / 7) / 2;
+  const double outer = sqrt((7 + 2 * root) / 21) / 2, inner = sqrt((7 - 2 * root) / 21) / 2;
+  if (count == 5)
+    return (octiga_rule){5,
+                         {0, 0.5 - five, 0.5, 0.5 + five, 1},
+                         {1.0 / 20, 49.0 / 180, 16.0 / 45, 49.0 / 180, 1.0 / 20}};
+  return (octiga_rule){
+      6,
+      {0, 0.5 - outer, 0.5 - inner, 0.5 + inner, 0.5 + outer, 1},
+      {1.0 / 30, (14 - root) / 60, (14 + root) / 60, (14 + root) / 60, (14 - root) / 60, 1.0 / 30}};
+}

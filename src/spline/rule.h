@@ -13,6 +13,9 @@ typedef struct octiga_rule {
 /* Gauss-Legendre: exact up to degree 2 count - 1. */
 octiga_rule octiga_rule_gauss(int count);
 
+/* Gauss-Lobatto, for 5 or 6 points: both ends included, and exact up to degree 2 count - 3. */
+octiga_rule octiga_rule_lobatto(int count);
+
 /* At least two evenly spaced points, both ends included, with the trapezoidal weights. */
 octiga_rule octiga_rule_even(int count);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "geometry/formats/fitted.h"
 #include "geometry/formats/geopdes.h"
 #include "geometry/formats/gismo.h"
 #include "geometry/formats/gzip.h"
@@ -11,6 +12,7 @@
 #include "geometry/formats/tmesh.h"
 
 #define CAD_ADVICE ", which holds trimmed surfaces and no patches that fill the domain"
+#define FIT_ADVICE ", whose triangles 'octiga fit' turns into a spline"
 
 /* Formats that users are likely to bring, known by how their first line starts. */
 static const struct {
@@ -18,7 +20,10 @@ static const struct {
 } foreign_formats[] = {
     {"ISO-10303", "STEP" CAD_ADVICE},
     {"3D Geometry File", "a Rhino model" CAD_ADVICE},
-    {"solid", "STL"},
+    {"solid", "STL" FIT_ADVICE},
+    {"OFF", "OFF" FIT_ADVICE},
+    {"ply", "PLY" FIT_ADVICE},
+    {"v ", "OBJ" FIT_ADVICE},
     {"$MeshFormat", "a Gmsh mesh"},
     {"PK\x03", "a ZIP archive"},
     {"\x1f", "compressed twice, or not with gzip"},
@@ -47,6 +52,8 @@ static octiga_status read_text(octiga_text *text, octiga_draft *draft) {
     return octiga_mfem_read(first, draft);
   if (octiga_scanner_starts_with(&first, "type"))
     return octiga_iga_read(first, draft);
+  if (octiga_is_fitted(first))
+    return octiga_fitted_read(first, draft);
   if (octiga_scanner_starts_with(&first, "octiga"))
     return octiga_tmesh_read(first, draft);
   if (foreign)

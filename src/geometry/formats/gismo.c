@@ -123,8 +123,8 @@ static octiga_status choose_all(reader *self) {
 }
 
 static octiga_status refuse_boundary_only(void) {
-  return OCTIGA_REFUSE(
-      "the file has only boundary curves, but a domain needs patches that fill it");
+  return OCTIGA_REFUSE("the file has only boundary curves, but a domain needs patches that fill "
+                       "it; 'octiga fit' makes one");
 }
 
 static octiga_status check_no_trimming(reader *self) {

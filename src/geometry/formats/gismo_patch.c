@@ -172,7 +172,32 @@ static octiga_status weigh(reader *self, const octiga_xml_element *weights) {
   return OCTIGA_OK;
 }
 
+static octiga_status finish_patch(reader *self, const octiga_xml_element *element,
+                                  const octiga_xml_element *weights) {
+  const octiga_xml_element *steps = octiga_xml_child(self->xml, element, "transform");
+  if (steps)
+    OCTIGA_TRY(transform(self, steps));
+  self->draft->line = element->line;
+  if (weights)
+    OCTIGA_TRY(weigh(self, weights));
+  return octiga_patch_prepare(self->patch);
+}
+
+/* A curve's basis holds its knots itself, and a NURBS basis wraps that. */
+static octiga_status read_curve(reader *self, const octiga_xml_element *element) {
+  const octiga_xml_element *outer = NULL, *weights = NULL;
+  OCTIGA_TRY(require_child(self, element, "Basis", &outer));
+  const octiga_xml_element *inner = octiga_xml_child(self->xml, outer, "Basis");
+  if (inner)
+    OCTIGA_TRY(require_child(self, outer, "weights", &weights));
+  OCTIGA_TRY(read_direction(self, inner ? inner : outer, 0));
+  OCTIGA_TRY(read_points(self, element, NULL));
+  return finish_patch(self, element, weights);
+}
+
 static octiga_status read_patch(reader *self, const octiga_xml_element *element) {
+  if (self->draft->geometry->dimension == 1)
+    return read_curve(self, element);
   const octiga_xml_element *outer = NULL, *tensor = NULL, *weights = NULL;
   OCTIGA_TRY(require_child(self, element, "Basis", &outer));
   OCTIGA_TRY(require_child(self, outer, "Basis", &tensor));
@@ -184,13 +209,7 @@ static octiga_status read_patch(reader *self, const octiga_xml_element *element)
     OCTIGA_TRY(require_child(self, outer, "weights", &weights));
   OCTIGA_TRY(read_directions(self, weights || is_hierarchical ? tensor : outer));
   OCTIGA_TRY(read_points(self, element, is_hierarchical ? outer : NULL));
-  const octiga_xml_element *steps = octiga_xml_child(self->xml, element, "transform");
-  if (steps)
-    OCTIGA_TRY(transform(self, steps));
-  self->draft->line = element->line;
-  if (weights)
-    OCTIGA_TRY(weigh(self, weights));
-  return octiga_patch_prepare(self->patch);
+  return finish_patch(self, element, weights);
 }
 
 octiga_status octiga_gismo_read_patch(const octiga_xml *xml, const octiga_xml_element *element,

@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/utf8.h"
 
-enum { MAX_NUMBER_LENGTH = 128, MAX_QUOTE = 32, MAX_EXPONENT = 99999 };
+enum { MAX_NUMBER_LENGTH = 128, EXPONENT_ROOM = 16, MAX_QUOTE = 32, MAX_EXPONENT = 99999 };
 
 octiga_scanner octiga_scanner_start(const char *text, size_t size) {
   return (octiga_scanner){.cursor = text, .line_end = text, .next = text, .end = text + size};
@@ -118,13 +118,26 @@ static bool take_sign(const char **at, const char *end) {
   return *(*at)++ == '-';
 }
 
-/* strtod rounds correctly, but takes its decimal mark from the locale. So it gets the digits
- * without the mark, and an exponent that makes up for that. */
+/* A sign and digits, with room for more, times a power of 10. Where both are exact in a double, one
+ * operation rounds correctly. So does strtod, which would take a decimal mark from the locale. */
+static double convert(char *plain, size_t used, int exponent) {
+  if (used > 16 || abs(exponent) > 22) {
+    (void)snprintf(plain + used, EXPONENT_ROOM - 1, "e%d", exponent);
+    return strtod(plain, NULL);
+  }
+  double digits = 0, power = 1;
+  for (size_t i = 1; i < used; i++)
+    digits = 10 * digits + (plain[i] - '0');
+  for (int i = 0; i < abs(exponent); i++)
+    power *= 10;
+  return (plain[0] == '-' ? -1 : 1) * (exponent < 0 ? digits / power : digits * power);
+}
+
 static bool parse_number(const char *at, size_t length, double *value) {
   if (length > MAX_NUMBER_LENGTH)
     return false;
   const char *end = at + length;
-  char plain[MAX_NUMBER_LENGTH + 16];
+  char plain[MAX_NUMBER_LENGTH + EXPONENT_ROOM];
   size_t used = 0;
   int decimals = 0, exponent = 0;
   plain[used++] = take_sign(&at, end) ? '-' : '+';
@@ -144,8 +157,7 @@ static bool parse_number(const char *at, size_t length, double *value) {
       exponent = OCTIGA_MIN(10 * exponent + (*at - '0'), MAX_EXPONENT);
     exponent = negative ? -exponent : exponent;
   }
-  (void)snprintf(plain + used, sizeof plain - used, "e%d", exponent - decimals);
-  *value = strtod(plain, NULL);
+  *value = convert(plain, used, exponent - decimals);
   return at == end;
 }
 

@@ -1,0 +1,74 @@
+#include "fit/border.h"
+
+#include "geometry/interface.h"
+
+void octiga_border_point(const octiga_border *border, int side, const double parameters[3],
+                         double point[3]) {
+  const octiga_input *input = border->input;
+  if (input->kind == OCTIGA_OUTLINE) {
+    octiga_outline_at(&input->outline,
+                      octiga_corners_length(&input->outline, &border->corners, side, parameters),
+                      point);
+    return;
+  }
+  octiga_faces_point(&input->faces, side, parameters, point);
+  octiga_frame_enter(&input->frame, point, point);
+}
+
+/* In each direction a term is at the lower end, at the upper one, or stays where it is. */
+void octiga_border_coons(void *border, const double parameters[3], double point[3]) {
+  const int dimension = octiga_border_dimension(border);
+  memset(point, 0, 3 * sizeof *point);
+  for (int term = 1; term < (dimension == 3 ? 27 : 9); term++) {
+    double weight = -1, projected[3], there[3];
+    int side = 0;
+    for (int j = 0, rest = term; j < 3; j++, rest /= 3) {
+      projected[j] = rest % 3 ? rest % 3 - 1 : parameters[j];
+      weight *= rest % 3 == 0 ? 1 : rest % 3 == 1 ? parameters[j] - 1 : -parameters[j];
+      side = rest % 3 ? 2 * j + rest % 3 - 1 : side;
+    }
+    octiga_border_point(border, side, projected, there);
+    for (int c = 0; c < 3; c++)
+      point[c] += weight * there[c];
+  }
+}
+
+static void compare(const octiga_border *border, const octiga_polynomial *piece, int side,
+                    const double along[2], octiga_extreme *farthest) {
+  double at[3], parameters[3], point[3], target[3];
+  at[side / 2] = side % 2;
+  for (int k = 0; k < 2; k++)
+    at[octiga_side_axis(side, k)] = along[k];
+  for (int j = 0; j < 3; j++)
+    parameters[j] = piece->lower[j] + at[j] * piece->size[j];
+  octiga_polynomial_evaluate(piece, at, point, NULL);
+  octiga_border_point(border, side, parameters, target);
+  octiga_extreme_raise(farthest, octiga_vector_distance(point, target), target);
+}
+
+octiga_extreme octiga_border_distance(const octiga_border *border, const octiga_polynomial *piece,
+                                      int side) {
+  const int steps = piece->dimension == 3 ? 12 : 32;
+  octiga_extreme farthest = {0};
+  for (int b = 0; b <= (piece->dimension == 3 ? steps : 0); b++)
+    for (int a = 0; a <= steps; a++)
+      compare(border, piece, side, (const double[2]){(double)a / steps, (double)b / steps},
+              &farthest);
+  if (piece->dimension == 3)
+    return farthest;
+  const octiga_outline *outline = &border->input->outline;
+  const double upper[3] = {piece->lower[0] + piece->size[0], piece->lower[1] + piece->size[1]};
+  const double from = octiga_corners_length(outline, &border->corners, side, piece->lower),
+               to = octiga_corners_length(outline, &border->corners, side, upper);
+  const octiga_local count = (octiga_local)outline->points.count;
+  const double whole = outline->lengths[count], start = fmin(from, to);
+  for (octiga_local i =
+           1 + octiga_outline_at(outline, start, (double[3]){0}) + (start >= whole) * count;
+       ; i++) {
+    const div_t rounds = div(i, count);
+    const double length = outline->lengths[rounds.rem] + rounds.quot * whole;
+    if (length >= fmax(from, to))
+      return farthest;
+    compare(border, piece, side, (const double[2]){(length - from) / (to - from)}, &farthest);
+  }
+}

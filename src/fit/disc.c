@@ -1,0 +1,103 @@
+#include "fit/disc.h"
+
+#include "geometry/vector.h"
+
+void octiga_disc_release(octiga_disc *disc) {
+  free(disc->vertices.data);
+  free(disc->starts.data);
+  free(disc->twins);
+  free(disc->exits);
+  free(disc->rim.data);
+  *disc = (octiga_disc){0};
+}
+
+/* The two edges of a triangle that leave where a half-edge starts. */
+static void find_sides(const octiga_disc *disc, octiga_local edge, double sides[2][3]) {
+  for (int c = 0; c < 3; c++) {
+    sides[0][c] =
+        octiga_edge_point(disc, octiga_edge_next(edge))[c] - octiga_edge_point(disc, edge)[c];
+    sides[1][c] =
+        octiga_edge_point(disc, octiga_edge_before(edge))[c] - octiga_edge_point(disc, edge)[c];
+  }
+}
+
+void octiga_disc_normal(const octiga_disc *disc, octiga_local edge, double normal[3]) {
+  double sides[2][3];
+  find_sides(disc, edge, sides);
+  octiga_vector_cross(sides[0], sides[1], normal);
+}
+
+double octiga_disc_angle(const octiga_disc *disc, octiga_local edge) {
+  double sides[2][3], normal[3];
+  find_sides(disc, edge, sides);
+  octiga_vector_cross(sides[0], sides[1], normal);
+  return atan2(octiga_vector_length(normal), octiga_vector_dot(sides[0], sides[1]));
+}
+
+double octiga_disc_area(const octiga_disc *disc) {
+  double area = 0, normal[3];
+  for (size_t e = 0; e < disc->starts.count; e += 3) {
+    octiga_disc_normal(disc, (octiga_local)e, normal);
+    area += octiga_vector_length(normal) / 2;
+  }
+  return area;
+}
+
+static octiga_status add_mean(octiga_disc *disc, const octiga_local *vertices, int count) {
+  octiga_vertex mean = {{0}};
+  for (int k = 0; k < 3 * count; k++)
+    mean.x[k % 3] += disc->vertices.data[vertices[k / 3]].x[k % 3] / count;
+  return OCTIGA_APPEND(disc->vertices, mean);
+}
+
+static bool is_chord(const octiga_disc *disc, octiga_local edge) {
+  if (disc->twins[edge] < 0)
+    return disc->rim.count < 4;
+  return disc->twins[disc->exits[disc->starts.data[edge]]] < 0 &&
+         disc->twins[disc->exits[octiga_edge_end(disc, edge)]] < 0;
+}
+
+/* Replaces a triangle by a fan from its centre. `middles` are those of its edges, or 0. */
+static octiga_status make_fan(octiga_disc *disc, size_t first, const octiga_local middles[3]) {
+  octiga_local ring[6], centre = (octiga_local)disc->vertices.count;
+  int count = 0;
+  for (int k = 0; k < 3; k++) {
+    ring[count++] = disc->starts.data[first + k];
+    if (middles[k])
+      ring[count++] = middles[k];
+  }
+  OCTIGA_TRY(add_mean(disc, disc->starts.data + first, 3));
+  OCTIGA_TRY(OCTIGA_RESERVE(disc->starts, disc->starts.count + 15));
+  for (int k = 0; k < count; k++) {
+    octiga_local *triangle = disc->starts.data + (k == 0 ? first : disc->starts.count);
+    disc->starts.count += k == 0 ? 0 : 3;
+    triangle[0] = ring[k];
+    triangle[1] = ring[(k + 1) % count];
+    triangle[2] = centre;
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status split_chords(octiga_disc *disc, octiga_local *middles) {
+  const octiga_local edges = (octiga_local)disc->starts.count;
+  for (octiga_local e = 0; e < edges; e++) {
+    if (disc->twins[e] > e || !is_chord(disc, e))
+      continue;
+    middles[e] = middles[disc->twins[e] < 0 ? e : disc->twins[e]] =
+        (octiga_local)disc->vertices.count;
+    OCTIGA_TRY(
+        add_mean(disc, (const octiga_local[2]){disc->starts.data[e], octiga_edge_end(disc, e)}, 2));
+  }
+  for (octiga_local e = 0; e < edges; e += 3)
+    if (middles[e] || middles[e + 1] || middles[e + 2])
+      OCTIGA_TRY(make_fan(disc, e, middles + e));
+  return disc->starts.count > (size_t)edges ? octiga_disc_connect(disc) : OCTIGA_OK;
+}
+
+octiga_status octiga_disc_split_chords(octiga_disc *disc) {
+  octiga_local *middles = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(middles, disc->starts.count));
+  const octiga_status status = split_chords(disc, middles);
+  free(middles);
+  return status;
+}

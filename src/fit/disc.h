@@ -1,0 +1,60 @@
+/* A triangulation of a topological disc. Every rank holds all of it.
+ *
+ * Half-edge 3 t + k of triangle t leaves its corner k, and has the triangle on its left. */
+#ifndef OCTIGA_FIT_DISC_H
+#define OCTIGA_FIT_DISC_H
+
+#include "fit/input/soup.h"
+
+typedef struct octiga_disc {
+  OCTIGA_ARRAY(octiga_vertex) vertices; /* neighbours in space are mostly near each other here */
+  OCTIGA_ARRAY(octiga_local) starts;    /* each half-edge's vertex */
+  octiga_local *twins;                  /* the half-edge that runs against it; -1 on the boundary */
+  octiga_local *exits;                  /* one that leaves each vertex: on the boundary, along it */
+  OCTIGA_ARRAY(octiga_local) rim;       /* the boundary's vertices in their order */
+} octiga_disc;
+
+static inline octiga_local octiga_edge_next(octiga_local edge) {
+  return edge % 3 == 2 ? edge - 2 : edge + 1;
+}
+
+static inline octiga_local octiga_edge_before(octiga_local edge) {
+  return edge % 3 == 0 ? edge + 2 : edge - 1;
+}
+
+static inline octiga_local octiga_edge_end(const octiga_disc *disc, octiga_local edge) {
+  return disc->starts.data[octiga_edge_next(edge)];
+}
+
+/* The next that leaves the same vertex, anticlockwise; -1 past the boundary. */
+static inline octiga_local octiga_edge_turn(const octiga_disc *disc, octiga_local edge) {
+  return disc->twins[octiga_edge_before(edge)];
+}
+
+static inline const double *octiga_edge_point(const octiga_disc *disc, octiga_local edge) {
+  return disc->vertices.data[disc->starts.data[edge]].x;
+}
+
+/* Sets the vertices and the triangles of an empty disc. It merges vertices at the same place,
+ * splits polygons, and drops what is then unused or has a corner twice. */
+octiga_status octiga_disc_weld(octiga_disc *disc, const octiga_soup *soup);
+
+/* Sets the rest, and turns all triangles like most of them. It refuses what is no disc, with the
+ * place. */
+octiga_status octiga_disc_connect(octiga_disc *disc);
+
+/* Adds vertices, without changing the surface, so that the boundary has at least 4 and no inner
+ * edge joins two of them. A side of the square would flatten the triangles behind such an edge. */
+octiga_status octiga_disc_split_chords(octiga_disc *disc);
+
+/* That of a half-edge's triangle, whose length is twice its area. */
+void octiga_disc_normal(const octiga_disc *disc, octiga_local edge, double normal[3]);
+
+/* The angle of a triangle where a half-edge starts. */
+double octiga_disc_angle(const octiga_disc *disc, octiga_local edge);
+
+double octiga_disc_area(const octiga_disc *disc);
+
+void octiga_disc_release(octiga_disc *disc);
+
+#endif

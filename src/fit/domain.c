@@ -1,0 +1,140 @@
+/* Section 6.4 of the paper: the Coons map is untangled, optimised, and refined where it is not
+ * certified, strays from the border or has a poor mean ratio. */
+#include "fit/fit.h"
+#include "fit/optimise.h"
+#include "fit/overlap.h"
+#include "geometry/tiles.h"
+
+enum { MOST_TRIALS = 8, MOST_ROUNDS = 40 };
+
+/* The springs of energy.h. The stiffest and the grip are for a strain of 1, and grow with it. */
+static const double SOFTEST_SPRING = 100, STIFFEST_SPRING = 300, GRIP = 5;
+
+typedef struct mapper {
+  const octiga_fit_settings *settings;
+  octiga_canvas *canvas;
+  octiga_border border;
+  octiga_energy energy;
+  octiga_survey survey;
+} mapper;
+
+/* Collective. The first map, on a uniform mesh. Soft springs let it untangle quickly. */
+static octiga_status begin(MPI_Comm comm, const octiga_border *border, octiga_canvas *canvas,
+                           octiga_energy_value *value) {
+  const int dimension = octiga_border_dimension(border);
+  OCTIGA_TRY(
+      octiga_canvas_open(canvas, comm, &border->input->frame, dimension, dimension, 5 - dimension));
+  OCTIGA_TRY(octiga_canvas_build(canvas));
+  OCTIGA_TRY(octiga_canvas_interpolate(canvas, octiga_border_coons, (void *)border));
+  return octiga_optimise(&(octiga_energy){border, canvas, .spring = SOFTEST_SPRING}, 1e-2, value);
+}
+
+/* Collective. The ranks share the trials, and each makes its own alone. */
+static octiga_status choose_corners(MPI_Comm comm, octiga_border *border) {
+  const octiga_outline *outline = &border->input->outline;
+  double *turns = NULL, energies[MOST_TRIALS] = {0};
+  octiga_corners choices[MOST_TRIALS];
+  octiga_status status = OCTIGA_ALLOCATE(turns, outline->points.count);
+  for (size_t i = 0; status == OCTIGA_OK && i < outline->points.count; i++)
+    turns[i] = octiga_outline_turn(outline, (octiga_local)i);
+  const int count =
+      status == OCTIGA_OK ? octiga_corners_propose(outline, turns, MOST_TRIALS, choices) : 0;
+  free(turns);
+  OCTIGA_TRY(octiga_agree(comm, status));
+  int rank = 0, ranks = 0, best = 0;
+  MPI_Comm_rank(comm, &rank);
+  MPI_Comm_size(comm, &ranks);
+  for (int k = rank; k < count; k += ranks) {
+    octiga_canvas canvas;
+    octiga_energy_value value = {0};
+    border->corners = choices[k];
+    energies[k] =
+        begin(MPI_COMM_SELF, border, &canvas, &value) == OCTIGA_OK ? value.total : INFINITY;
+    octiga_canvas_release(&canvas);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, energies, count, MPI_DOUBLE, MPI_SUM, comm);
+  for (int k = 1; k < count; k++)
+    best = energies[k] < 0.99 * energies[best] ? k : best;
+  if (getenv("V"))
+    fprintf(stderr, "best %d t=%.2f\n", best, MPI_Wtime());
+  border->corners = choices[best];
+  return OCTIGA_OK;
+}
+
+/* Collective. Marks the cells that must be split. */
+static octiga_status survey(mapper *self) {
+  octiga_canvas *canvas = self->canvas;
+  octiga_survey *found = &self->survey;
+  *found = octiga_survey_empty();
+  for (octiga_walk walk = {0}; octiga_canvas_next(canvas, &walk);) {
+    bool *mark = &canvas->marks[walk.spot.cell];
+    *mark = !octiga_survey_certify(found, &walk, NULL) || *mark;
+    octiga_survey_measure(found, &walk.piece);
+    for (int side = 0; side < 2 * canvas->dimension; side++)
+      if (octiga_polynomial_on_side(&walk.piece, side)) {
+        const octiga_extreme distance = octiga_border_distance(&self->border, &walk.piece, side);
+        octiga_extreme_raise(&found->distance, distance.value, distance.point);
+        *mark = *mark || distance.value > self->settings->tolerance;
+      }
+  }
+  octiga_survey_share(canvas->comm, found);
+  if (getenv("V"))
+    fprintf(stderr, "dofs %lld lev %d dist %.3g fault %g q %.3g poor %.3f t=%.2f\n",
+            (long long)canvas->space->layout.num_global, canvas->space->forest->max_level,
+            found->distance.value, found->fault.value, found->min_mean_ratio,
+            found->poor_measure / found->measure, MPI_Wtime());
+  const bool is_sound =
+      found->fault.value == 0 && found->distance.value <= self->settings->tolerance;
+  return is_sound && canvas->dimension == 2 ? octiga_find_overlap(canvas, found) : OCTIGA_OK;
+}
+
+/* Those that have a noticeable share of the domain with a poor mean ratio. */
+static void mark_poor_cells(const mapper *self) {
+  for (octiga_walk walk = {0}; octiga_canvas_next(self->canvas, &walk);)
+    if (octiga_survey_measure(&(octiga_survey){0}, &walk.piece) > 2e-4 * self->survey.measure)
+      self->canvas->marks[walk.spot.cell] = true;
+}
+
+/* Collective. */
+static octiga_status improve(mapper *self, double strain) {
+  const octiga_survey *found = &self->survey;
+  const double tolerance = self->settings->tolerance;
+  double poor_before = INFINITY;
+  self->energy = (octiga_energy){&self->border, self->canvas, .spring = SOFTEST_SPRING};
+  for (int round = 0;; round++) {
+    octiga_energy_value value;
+    self->energy.spring = fmin(3 * self->energy.spring, STIFFEST_SPRING * strain);
+    octiga_status status = octiga_optimise(&self->energy, 3e-3, &value);
+    OCTIGA_TRY(survey(self));
+    const bool is_sound = found->fault.value == 0 && found->distance.value <= tolerance;
+    const double poor = found->poor_measure / found->measure;
+    const bool may_gain = poor > 0.02 && poor < 0.9 * poor_before;
+    if (is_sound && !may_gain)
+      return status;
+    if (may_gain)
+      mark_poor_cells(self);
+    poor_before = poor;
+    self->energy.grip = GRIP * strain / fmax(tolerance, found->distance.value);
+    if (status == OCTIGA_OK)
+      status = round == MOST_ROUNDS ? OCTIGA_FAIL("refining does not help")
+                                    : octiga_canvas_refine(self->canvas, self->settings->max_dofs);
+    OCTIGA_TRY(octiga_survey_explain(found, self->canvas, tolerance, status));
+  }
+}
+
+octiga_status octiga_fit_domain(MPI_Comm comm, const octiga_fit_settings *settings,
+                                octiga_fit *fit) {
+  const octiga_input *input = &fit->input;
+  mapper self = {.settings = settings, .canvas = &fit->canvas, .border.input = input};
+  if (input->kind == OCTIGA_OUTLINE) {
+    OCTIGA_TRY(settings->num_coordinates > 0 ? octiga_corners_find(&input->outline, &input->frame,
+                                                                   settings, &self.border.corners)
+                                             : choose_corners(comm, &self.border));
+    octiga_corners_report(&input->outline, &self.border.corners, &fit->result);
+  }
+  octiga_energy_value first;
+  OCTIGA_TRY(begin(comm, &self.border, self.canvas, &first));
+  OCTIGA_TRY(improve(&self, fmin(first.total, 100)));
+  octiga_survey_report(&self.survey, &fit->result);
+  return OCTIGA_OK;
+}

@@ -1,0 +1,112 @@
+#include "fit/equations.h"
+
+#include "operator/assemble.h"
+#include "operator/kernels.h"
+#include "solver/engine.h"
+
+void octiga_equations_release(octiga_equations *self) {
+  octiga_system_destroy(self->system);
+  octiga_matrix_release(&self->matrix);
+  octiga_layout_release(&self->layout);
+  free(self->start);
+  free(self->rows);
+  free(self->load);
+  free(self->scratch);
+  free(self->cell_matrix);
+  free(self->vectors);
+  free(self->scale);
+  *self = (octiga_equations){0};
+}
+
+static octiga_status allocate(octiga_equations *self) {
+  const octiga_space *space = self->canvas->space;
+  const size_t terms = octiga_cell_form_stride(space->table.max_terms), size = self->width * terms;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->load, octiga_field_length(&self->canvas->map)));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->scratch, 4 * terms * terms));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->cell_matrix, size * size));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->vectors, 4 * (size_t)self->layout.num_local));
+  OCTIGA_TRY(octiga_list_cell_rows(space, self->width, &self->start, &self->rows));
+  const octiga_cliques cliques = {space->forest->num_local, self->start, self->rows};
+  return octiga_matrix_init(&self->matrix, self->layout.num_local, &cliques, space->forest->budget);
+}
+
+octiga_status octiga_equations_init(octiga_equations *self, const octiga_canvas *canvas,
+                                    int width) {
+  *self = (octiga_equations){.canvas = canvas, .width = width};
+  OCTIGA_TRY(octiga_layout_expand(&canvas->space->layout, width, &self->layout));
+  return octiga_agree(canvas->comm, allocate(self));
+}
+
+void octiga_equations_add(octiga_equations *self, const octiga_walk *walk, const double *blocks,
+                          const double *moments) {
+  const octiga_space *space = self->canvas->space;
+  const octiga_extraction *extraction = octiga_space_extraction(space, walk->spot.cell);
+  const octiga_kernels *kernels = octiga_kernels_select();
+  const int count = octiga_polynomial_count(self->canvas->dimension), terms = extraction->num_terms;
+  const size_t padded = octiga_cell_form_stride(terms), size = (size_t)self->width * terms;
+  /* A cell has at least as many terms as an element has polynomials. */
+  double *functions = self->scratch, *block = functions + padded * padded,
+         *half = block + padded * padded, *whole = half + padded * padded;
+  memset(functions, 0, 2 * padded * padded * sizeof *functions);
+  for (octiga_cursor at = {.term = -1}; octiga_cursor_next(extraction, &at);)
+    octiga_extraction_expand(&space->table, self->canvas->dimension, extraction,
+                             walk->element.piece, &at, functions + at.term * count);
+  for (int a = 0; a < self->width; a++)
+    for (int b = 0; b <= a; b++, blocks += count * count) {
+      memcpy(block, blocks, (size_t)count * count * sizeof *block);
+      kernels->inner_products((int)padded, count, functions, block, (int)padded, whole);
+      for (size_t t = 0; t < padded; t++)
+        memcpy(half + t * count, whole + t * padded, count * sizeof *half);
+      kernels->inner_products((int)padded, count, functions, half, (int)padded, whole);
+      for (int s = 0; s < terms; s++)
+        for (int t = 0; t < terms; t++)
+          self->cell_matrix[(a * terms + s) * size + b * terms + t] += whole[s * padded + t];
+    }
+  octiga_canvas_distribute(self->canvas, walk, moments, self->load);
+  if (walk->spot.element + 1 < octiga_extraction_count_elements(extraction))
+    return;
+  octiga_matrix_add(&self->matrix, (int)size, self->rows + self->start[walk->spot.cell],
+                    self->cell_matrix, (int)size);
+  memset(self->cell_matrix, 0, size * size * sizeof(double));
+}
+
+/* Collective. Hands the matrix to hypre. */
+static octiga_status prepare(octiga_equations *self, octiga_map *cycle) {
+  const size_t rows = self->layout.num_local;
+  double *zeros = self->vectors + 2 * rows, *scale = zeros + rows;
+  octiga_matrix_finish(&self->matrix);
+  OCTIGA_TRY(octiga_make_scale(self->canvas->space, &self->scale));
+  for (size_t r = 0; r < rows; r++)
+    scale[r] = self->scale[r / self->width];
+  OCTIGA_TRY(octiga_system_create(&self->layout, &self->matrix, zeros, scale, &self->system));
+  octiga_matrix_release(&self->matrix);
+  octiga_system_set_components(self->system, self->width);
+  return octiga_system_multigrid(self->system, &OCTIGA_BOOMERAMG_DEFAULTS, NULL, cycle);
+}
+
+octiga_status octiga_equations_solve(octiga_equations *self, double tolerance, int iterations,
+                                     double *values) {
+  const size_t n = self->canvas->space->layout.num_local, rows = self->layout.num_local;
+  double *load = self->vectors, *unknowns = load + rows;
+  octiga_map cycle;
+  OCTIGA_TRY(prepare(self, &cycle));
+  for (int first = 0; first < self->canvas->map.components; first += self->width) {
+    for (size_t r = 0; r < rows; r++) {
+      load[r] = self->load[(first + r % self->width) * n + r / self->width];
+      unknowns[r] = values[(first + r % self->width) * n + r / self->width];
+    }
+    octiga_layout_accumulate(&self->layout, load);
+    octiga_convergence convergence;
+    const octiga_status status =
+        octiga_conjugate_gradients(&self->layout, octiga_system_operator(self->system), cycle, load,
+                                   unknowns, (octiga_stop){tolerance, 1, iterations}, &convergence);
+    if (getenv("VV"))
+      fprintf(stderr, "[%d]", convergence.iterations);
+    if (convergence.iterations == 0)
+      OCTIGA_TRY(status);
+    octiga_layout_update(&self->layout, unknowns);
+    for (size_t r = 0; r < rows; r++)
+      values[(first + r % self->width) * n + r / self->width] = unknowns[r];
+  }
+  return OCTIGA_OK;
+}

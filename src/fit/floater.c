@@ -1,0 +1,210 @@
+/* M. S. Floater, "Parametrization and smooth approximation of surface triangulations". */
+#include "base/gather.h"
+#include "fit/flat.h"
+#include "solver/system.h"
+
+/* A neighbour, in the plane into which a vertex's ring is flattened. */
+typedef struct spoke {
+  octiga_local vertex;
+  double length, angle, x[2], weight;
+} spoke;
+
+typedef struct flattener {
+  const octiga_input *input;
+  octiga_flat *flat;
+  int ranks;
+  octiga_layout layout;
+  OCTIGA_ARRAY(spoke) ring;
+  OCTIGA_ARRAY(octiga_local) columns;
+  OCTIGA_ARRAY(double) values;
+  OCTIGA_ARRAY(octiga_ghost) ghosts;
+  octiga_matrix matrix;
+  double *loads, *vectors;
+  octiga_system *system;
+} flattener;
+
+/* Keeps the spokes' lengths, and scales the angles between them to a full turn. */
+static octiga_status flatten_ring(flattener *self, octiga_local vertex) {
+  const octiga_disc *disc = &self->input->disc;
+  double total = 0;
+  octiga_local edge = disc->exits[vertex];
+  self->ring.count = 0;
+  do {
+    const octiga_local end = octiga_edge_end(disc, edge);
+    const spoke next = {
+        end,
+        octiga_vector_distance(disc->vertices.data[vertex].x, disc->vertices.data[end].x),
+        total,
+        {0},
+        0};
+    OCTIGA_TRY(OCTIGA_APPEND(self->ring, next));
+    total += octiga_disc_angle(disc, edge) + 1e-9;
+    edge = octiga_edge_turn(disc, edge);
+  } while (edge != disc->exits[vertex]);
+  for (spoke *at = self->ring.data; at < self->ring.data + self->ring.count; at++) {
+    at->angle *= 2 * OCTIGA_PI / total;
+    at->x[0] = at->length * cos(at->angle);
+    at->x[1] = at->length * sin(at->angle);
+  }
+  return OCTIGA_OK;
+}
+
+/* Each neighbour and the edge opposite to it make a triangle round the vertex. The weights are the
+ * mean of its barycentric coordinates in these. Triangles without area must not make one 0. */
+static void weigh_ring(spoke *ring, size_t count) {
+  static const double centre[2] = {0}, least = 1e-4;
+  for (size_t k = 0, far = 1; k < count; k++) {
+    far = OCTIGA_MAX(far, k + 1);
+    while (far + 2 < k + count &&
+           ring[(far + 1) % count].angle + (far + 1 >= count) * 2 * OCTIGA_PI <=
+               ring[k].angle + OCTIGA_PI)
+      far++;
+    spoke *three[3] = {&ring[k], &ring[far % count], &ring[(far + 1) % count]};
+    double areas[3], sum = 0;
+    for (int i = 0; i < 3; i++)
+      sum += areas[i] =
+          fmax(octiga_flat_span(centre, three[(i + 1) % 3]->x, three[(i + 2) % 3]->x), 1e-200);
+    for (int i = 0; i < 3; i++)
+      three[i]->weight += areas[i] / sum;
+  }
+  double sum = 0;
+  for (size_t k = 0; k < count; k++)
+    sum += ring[k].weight = fmax(ring[k].weight, least);
+  for (size_t k = 0; k < count; k++)
+    ring[k].weight /= sum;
+}
+
+static bool is_on_rim(const octiga_disc *disc, octiga_local vertex) {
+  return disc->twins[disc->exits[vertex]] < 0;
+}
+
+static octiga_status add_entry(flattener *self, octiga_local vertex, double value) {
+  const octiga_global total = (octiga_global)self->input->disc.vertices.count;
+  const int owner = (int)((((octiga_global)vertex + 1) * self->ranks - 1) / total);
+  if (vertex < self->layout.first_id || vertex >= self->layout.first_id + self->layout.num_owned)
+    OCTIGA_TRY(OCTIGA_APPEND(self->ghosts, ((octiga_ghost){vertex, owner})));
+  OCTIGA_TRY(OCTIGA_APPEND(self->columns, vertex));
+  return OCTIGA_APPEND(self->values, value);
+}
+
+/* The columns are still vertices. Those of the boundary go to the right-hand side. */
+static octiga_status add_row(flattener *self, octiga_local row) {
+  const octiga_local vertex = (octiga_local)self->layout.first_id + row;
+  OCTIGA_TRY(add_entry(self, vertex, 1));
+  OCTIGA_TRY(flatten_ring(self, vertex));
+  weigh_ring(self->ring.data, self->ring.count);
+  for (const spoke *at = self->ring.data; at < self->ring.data + self->ring.count; at++) {
+    if (!is_on_rim(&self->input->disc, at->vertex))
+      OCTIGA_TRY(add_entry(self, at->vertex, -at->weight));
+    for (int j = 0; j < 2; j++)
+      self->loads[2 * row + j] += at->weight * self->flat->parameters[at->vertex][j];
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status make_rows(flattener *self, const octiga_corners *corners) {
+  const octiga_disc *disc = &self->input->disc;
+  const octiga_local rows = self->layout.num_owned;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->flat->parameters, disc->vertices.count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->loads, 2 * (size_t)rows));
+  for (size_t i = 0; i < disc->rim.count; i++)
+    octiga_corners_place(&self->input->outline, corners, (octiga_local)i,
+                         self->flat->parameters[disc->rim.data[i]]);
+  /* With room for the empty rows of the ghosts. */
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->matrix.row_start, disc->vertices.count + 1));
+  for (octiga_local row = 0; row < rows; row++) {
+    if (!is_on_rim(disc, (octiga_local)self->layout.first_id + row))
+      OCTIGA_TRY(add_row(self, row));
+    self->matrix.row_start[row + 1] = self->columns.count;
+  }
+  return OCTIGA_OK;
+}
+
+/* Collective. */
+static octiga_status make_system(flattener *self) {
+  const octiga_layout *layout = &self->layout;
+  OCTIGA_TRY(octiga_layout_connect(&self->layout, self->ghosts.data, self->ghosts.count));
+  OCTIGA_TRY(
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(self->vectors, 3 * (size_t)layout->num_local)));
+  for (size_t k = 0; k < self->columns.count; k++)
+    self->columns.data[k] = octiga_layout_find(layout, self->columns.data[k]);
+  for (octiga_local row = 0; row < layout->num_local; row++) {
+    self->vectors[row] = is_on_rim(&self->input->disc, (octiga_local)octiga_layout_id(layout, row));
+    if (row >= layout->num_owned)
+      self->matrix.row_start[row + 1] = self->columns.count;
+  }
+  self->matrix = (octiga_matrix){
+      layout->num_local, self->matrix.row_start, self->columns.data, self->values.data, true, NULL};
+  return octiga_system_create(layout, &self->matrix, self->vectors, NULL, &self->system);
+}
+
+/* Collective. To round-off: the tip of a long protrusion gets a tiny part of the square. */
+static octiga_status solve(flattener *self) {
+  const octiga_layout *layout = &self->layout;
+  const octiga_disc *disc = &self->input->disc;
+  double *load = self->vectors + layout->num_local, *unknowns = load + layout->num_local;
+  octiga_map cycle;
+  OCTIGA_TRY(octiga_system_multigrid(self->system, &OCTIGA_BOOMERAMG_DEFAULTS, NULL, &cycle));
+  for (int j = 0; j < 2; j++) {
+    for (octiga_local row = 0; row < layout->num_owned; row++) {
+      load[row] = self->loads[2 * row + j];
+      unknowns[row] = 0;
+    }
+    octiga_convergence cv;
+    OCTIGA_TRY(octiga_gmres(layout, octiga_system_operator(self->system), cycle, load, unknowns,
+                            (octiga_stop){1e-11, 1e-14, 2000}, &cv));
+    if (getenv("V"))
+      fprintf(stderr, "floater %d %g t=%.2f\n", cv.iterations, cv.residual, MPI_Wtime());
+    double *all = NULL;
+    size_t count = 0;
+    const octiga_status status = octiga_gather(layout->comm, unknowns, layout->num_owned,
+                                               sizeof *all, (void **)&all, &count);
+    for (octiga_local v = 0; status == OCTIGA_OK && v < (octiga_local)count; v++)
+      if (!is_on_rim(disc, v))
+        self->flat->parameters[v][j] = all[v];
+    free(all);
+    OCTIGA_TRY(status);
+  }
+  return OCTIGA_OK;
+}
+
+/* In exact arithmetic it cannot fail. */
+static octiga_status check_one_to_one(const flattener *self) {
+  const octiga_disc *disc = &self->input->disc;
+  double(*at)[2] = self->flat->parameters;
+  for (const octiga_local *corner = disc->starts.data;
+       corner < disc->starts.data + disc->starts.count; corner += 3)
+    if (!(octiga_flat_span(at[corner[0]], at[corner[1]], at[corner[2]]) > 0))
+      return OCTIGA_FAIL(
+          "no valid map was found: the triangles near %s shrink to nothing on the square; a part "
+          "that long and thin must be cut off, or cut open",
+          octiga_frame_label(&self->input->frame, 3, disc->vertices.data[*corner].x).text);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_flat_make(MPI_Comm comm, const octiga_input *input,
+                               const octiga_corners *corners, octiga_flat *flat) {
+  *flat = (octiga_flat){.disc = &input->disc};
+  flattener self = {.input = input, .flat = flat};
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  MPI_Comm_size(comm, &self.ranks);
+  const size_t total = input->disc.vertices.count;
+  octiga_layout_init(&self.layout, comm,
+                     (octiga_local)(total * (rank + 1) / self.ranks - total * rank / self.ranks));
+  octiga_status status = octiga_agree(comm, make_rows(&self, corners));
+  if (status == OCTIGA_OK)
+    status = make_system(&self);
+  if (status == OCTIGA_OK)
+    status = solve(&self);
+  if (status == OCTIGA_OK)
+    status = check_one_to_one(&self);
+  octiga_system_destroy(self.system);
+  octiga_layout_release(&self.layout);
+  void *const arrays[] = {self.ring.data,   self.columns.data,     self.values.data,
+                          self.ghosts.data, self.matrix.row_start, self.loads,
+                          self.vectors};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+    free(arrays[i]);
+  return status;
+}

@@ -1,0 +1,44 @@
+/* A closed polygon: the boundary of a plane domain, or of a surface. */
+#ifndef OCTIGA_FIT_OUTLINE_H
+#define OCTIGA_FIT_OUTLINE_H
+
+#include "fit/input/soup.h"
+
+enum { OCTIGA_MAX_OUTLINE = 1 << 20 };
+
+/* The last point is joined to the first. */
+typedef struct octiga_outline {
+  OCTIGA_ARRAY(octiga_vertex) points;
+  OCTIGA_ARRAY(int) lines; /* in the file, of each point or its curve */
+  double *lengths;         /* from the first point to each, and last all the way round */
+} octiga_outline;
+
+/* Leaves out a point that is at the same place as the last. */
+octiga_status octiga_outline_add(octiga_outline *outline, const double point[3], int line);
+
+/* For one in the plane. Refuses one that crosses or touches itself, and sets `line`. Then it makes
+ * it run anticlockwise, and cuts long edges, so that a corner of the square can go anywhere. */
+octiga_status octiga_outline_close(octiga_outline *outline, int *line);
+
+/* Finds two edges that meet, other than neighbours at their common point, or sets edges[0] to -1.
+ * An edge has the number of its first point. */
+octiga_status octiga_polygon_find_crossing(const octiga_vertex *points, size_t count,
+                                           octiga_local edges[2], double place[3]);
+
+/* Sets `lengths`. */
+octiga_status octiga_outline_measure(octiga_outline *outline);
+
+/* The length from one point forwards to another. */
+double octiga_outline_between(const octiga_outline *outline, octiga_local from, octiga_local to);
+
+/* The point that far from the first, which may be more than once round. Returns its edge. */
+octiga_local octiga_outline_at(const octiga_outline *outline, double length, double point[3]);
+
+double octiga_outline_area(const octiga_outline *outline);
+
+/* In the plane, the angle by which it turns left at a point. */
+double octiga_outline_turn(const octiga_outline *outline, octiga_local point);
+
+void octiga_outline_release(octiga_outline *outline);
+
+#endif

@@ -1,0 +1,36 @@
+#ifndef OCTIGA_FIT_SETTINGS_H
+#define OCTIGA_FIT_SETTINGS_H
+
+#include "base/types.h"
+
+typedef enum octiga_fit_method {
+  OCTIGA_FIT_AUTO,
+  OCTIGA_FIT_INTERPOLATION,
+  OCTIGA_FIT_LEAST_SQUARES
+} octiga_fit_method;
+
+#define OCTIGA_FIT_TOLERANCE 1e-3 /* of a domain, unless one is given */
+#define OCTIGA_FIT_SMOOTHING 1e-3
+
+typedef struct octiga_fit_settings {
+  double tolerance; /* a fraction of the diagonal; 0 if none is given */
+  octiga_fit_method method;
+  double smoothing;    /* negative if none is given */
+  int num_coordinates; /* of each corner; 0 if they are to be chosen */
+  double corners[4][3];
+  octiga_global max_dofs; /* 0 if none is given */
+} octiga_fit_settings;
+
+/* Lengths are fractions of the diagonal. */
+typedef struct octiga_fit_result {
+  octiga_fit_method method; /* of a surface */
+  double max_distance, measure;
+  double min_jacobian; /* the certified bound; 0 only for a surface that is creased */
+  bool is_creased;
+  double crease[3];
+  /* At sample points: the least, and the share of the measure on which it is at least 0.3. */
+  double min_mean_ratio, good_share;
+  double corners[4][3]; /* of the square */
+} octiga_fit_result;
+
+#endif

@@ -1,0 +1,221 @@
+/* Finds the neighbours in a triangulation, and what keeps it from being a disc. */
+#include <string.h>
+
+#include "base/sets.h"
+#include "fit/disc.h"
+#include "geometry/vector.h"
+
+static octiga_point_text label(const octiga_disc *disc, octiga_local edge) {
+  return octiga_point_label(3, octiga_edge_point(disc, edge));
+}
+
+static int compare_keys(const void *left, const void *right) {
+  return OCTIGA_COMPARE(*(const uint64_t *)left, *(const uint64_t *)right);
+}
+
+/* The keys of one vertex have the higher vertex of an edge above its number. */
+static octiga_status pair_edges(octiga_disc *disc, uint64_t *keys, size_t count) {
+  qsort(keys, count, sizeof *keys, compare_keys);
+  for (size_t i = 0, end = 0; i < count; i = end) {
+    while (end < count && keys[end] >> 32U == keys[i] >> 32U)
+      end++;
+    const octiga_local first = (octiga_local)(uint32_t)keys[i],
+                       last = (octiga_local)(uint32_t)keys[end - 1];
+    if (end - i > 2)
+      return OCTIGA_REFUSE(
+          "the surface is non-manifold: %zu triangles share the edge from %s to %s", end - i,
+          label(disc, first).text, label(disc, octiga_edge_next(first)).text);
+    disc->twins[last] = first;
+    disc->twins[first] = first == last ? -1 : last;
+  }
+  return OCTIGA_OK;
+}
+
+typedef struct connector {
+  octiga_disc *disc;
+  octiga_local edges, vertices;
+  octiga_local *counts; /* one for each vertex, for several uses */
+  uint64_t *keys;
+  octiga_local *queue, *entries; /* of the triangles: 1 + the one from which each was reached */
+  bool *is_reversed;
+} connector;
+
+static octiga_status find_twins(connector *self) {
+  octiga_disc *disc = self->disc;
+  octiga_local *ends = self->counts;
+  memset(ends, 0, (self->vertices + 1) * sizeof *ends);
+  for (octiga_local e = 0; e < self->edges; e++)
+    ends[OCTIGA_MIN(disc->starts.data[e], octiga_edge_end(disc, e)) + 1]++;
+  for (octiga_local v = 0; v < self->vertices; v++)
+    ends[v + 1] += ends[v];
+  for (octiga_local e = 0; e < self->edges; e++) {
+    const octiga_local a = disc->starts.data[e], b = octiga_edge_end(disc, e);
+    self->keys[ends[OCTIGA_MIN(a, b)]++] = (uint64_t)OCTIGA_MAX(a, b) << 32U | (uint32_t)e;
+  }
+  for (octiga_local v = 0, first = 0; v < self->vertices; first = ends[v++])
+    OCTIGA_TRY(pair_edges(disc, self->keys + first, ends[v] - first));
+  return OCTIGA_OK;
+}
+
+/* Goes through the triangles that edges join to `seed`, and counts them. `twisted` gets an edge at
+ * which their directions cannot agree. */
+static octiga_local flood(connector *self, octiga_local seed, octiga_local *twisted) {
+  const octiga_disc *disc = self->disc;
+  octiga_local count = 1;
+  self->queue[0] = seed;
+  self->entries[seed] = seed + 1;
+  for (octiga_local k = 0; k < 3 * count; k++) {
+    const octiga_local t = self->queue[k / 3], e = 3 * t + k % 3, twin = disc->twins[e];
+    if (twin < 0)
+      continue;
+    const bool is_reversed =
+        self->is_reversed[t] != (disc->starts.data[e] == disc->starts.data[twin]);
+    if (!self->entries[twin / 3]) {
+      self->entries[twin / 3] = t + 1;
+      self->is_reversed[twin / 3] = is_reversed;
+      self->queue[count++] = twin / 3;
+    } else if (self->is_reversed[twin / 3] != is_reversed) {
+      *twisted = e;
+    }
+  }
+  return count;
+}
+
+static octiga_status orient(connector *self, octiga_local *pieces, octiga_local smallest[2]) {
+  octiga_disc *disc = self->disc;
+  octiga_local twisted = -1, reversed = 0;
+  for (octiga_local t = 0; t < self->edges / 3; t++) {
+    const octiga_local count = self->entries[t] ? 0 : flood(self, t, &twisted);
+    if (count > 0 && (++*pieces == 1 || count < smallest[1]))
+      memcpy(smallest, (const octiga_local[2]){t, count}, 2 * sizeof *smallest);
+    reversed += self->is_reversed[t];
+  }
+  if (twisted >= 0)
+    return OCTIGA_REFUSE(
+        "the surface has only one side, like a Möbius strip: a loop through %s turns it over",
+        label(disc, twisted).text);
+  for (octiga_local e = 0; reversed > 0 && e < self->edges; e += 3)
+    if (self->is_reversed[e / 3] != (2 * reversed > self->edges / 3)) {
+      const octiga_local first = disc->starts.data[e];
+      disc->starts.data[e] = disc->starts.data[e + 1];
+      disc->starts.data[e + 1] = first;
+    }
+  return reversed > 0 ? find_twins(self) : OCTIGA_OK;
+}
+
+static octiga_status find_exits(connector *self) {
+  octiga_disc *disc = self->disc;
+  memset(self->counts, 0, self->vertices * sizeof *self->counts);
+  for (octiga_local e = 0; e < self->edges; e++)
+    if (self->counts[disc->starts.data[e]]++ == 0 || disc->twins[e] < 0)
+      disc->exits[disc->starts.data[e]] = e;
+  for (octiga_local v = 0; v < self->vertices; v++) {
+    octiga_local e = disc->exits[v];
+    do {
+      self->counts[v]--;
+      e = octiga_edge_turn(disc, e);
+    } while (e >= 0 && e != disc->exits[v]);
+    if (self->counts[v] > 0)
+      return OCTIGA_REFUSE("the surface is non-manifold: parts of it meet only in the vertex %s",
+                           label(disc, disc->exits[v]).text);
+  }
+  return OCTIGA_OK;
+}
+
+/* Leaves `counts` at 1 on the boundary. */
+static octiga_status find_rim(connector *self) {
+  octiga_disc *disc = self->disc;
+  int loops = 0;
+  octiga_local hole = 0;
+  size_t hole_edges = 0;
+  double shortest = INFINITY;
+  for (octiga_local first = 0; first < self->vertices; first++) {
+    if (self->counts[first] || disc->twins[disc->exits[first]] >= 0)
+      continue;
+    double length = 0;
+    disc->rim.count = 0;
+    for (octiga_local v = first; !self->counts[v]; v = octiga_edge_end(disc, disc->exits[v])) {
+      self->counts[v] = 1;
+      length += octiga_vector_distance(disc->vertices.data[v].x,
+                                       octiga_edge_point(disc, octiga_edge_next(disc->exits[v])));
+      OCTIGA_TRY(OCTIGA_APPEND(disc->rim, v));
+    }
+    loops++;
+    if (length < shortest) {
+      shortest = length;
+      hole = disc->exits[first];
+      hole_edges = disc->rim.count;
+    }
+  }
+  if (loops == 0)
+    return OCTIGA_REFUSE("the surface is closed: none of its %d triangles, such as that at %s, has "
+                         "a free edge; cut it open",
+                         self->edges / 3, label(disc, 0).text);
+  if (loops > 1)
+    return OCTIGA_REFUSE(
+        "the surface has %d hole%s; the smallest has %zu edges and passes through %s", loops - 1,
+        loops > 2 ? "s" : "", hole_edges, label(disc, hole).text);
+  return OCTIGA_OK;
+}
+
+/* On a disc, the edges that the flood did not cross are trees that hang from the boundary. */
+static octiga_status check_handles(connector *self) {
+  const octiga_disc *disc = self->disc;
+  const octiga_local characteristic =
+      self->vertices - (self->edges + (octiga_local)disc->rim.count) / 2 + self->edges / 3;
+  if (characteristic == 1)
+    return OCTIGA_OK;
+  octiga_local *parents = self->counts, closing = 0;
+  octiga_sets_reset(parents, self->vertices);
+  for (size_t i = 0; i < disc->rim.count; i++)
+    octiga_sets_join(parents, disc->rim.data[0], disc->rim.data[i]);
+  for (octiga_local e = 0; e < self->edges; e++) {
+    const octiga_local twin = disc->twins[e], a = disc->starts.data[e],
+                       b = octiga_edge_end(disc, e);
+    if (twin < e || self->entries[e / 3] == twin / 3 + 1 || self->entries[twin / 3] == e / 3 + 1)
+      continue;
+    closing = octiga_sets_root(parents, a) == octiga_sets_root(parents, b) ? e : closing;
+    octiga_sets_join(parents, a, b);
+  }
+  return OCTIGA_REFUSE("the surface has %d handle%s: a loop through %s cannot be drawn together",
+                       (1 - characteristic) / 2, characteristic < -1 ? "s" : "",
+                       label(disc, closing).text);
+}
+
+static octiga_status connect(connector *self) {
+  octiga_disc *disc = self->disc;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(disc->twins, self->edges));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(disc->exits, self->vertices));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->counts, self->vertices + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->keys, self->edges));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->queue, self->edges / 3));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->entries, self->edges / 3));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->is_reversed, self->edges / 3));
+  octiga_local pieces = 0, smallest[2] = {0}; /* a triangle of it, and how many it has */
+  OCTIGA_TRY(find_twins(self));
+  OCTIGA_TRY(orient(self, &pieces, smallest));
+  OCTIGA_TRY(find_exits(self));
+  if (pieces > 1)
+    return OCTIGA_REFUSE("the surface is disconnected: it has %d pieces, and the smallest has %d "
+                         "triangle%s and the vertex %s",
+                         pieces, smallest[1], smallest[1] > 1 ? "s" : "",
+                         label(disc, 3 * smallest[0]).text);
+  OCTIGA_TRY(find_rim(self));
+  return check_handles(self);
+}
+
+octiga_status octiga_disc_connect(octiga_disc *disc) {
+  connector self = {.disc = disc,
+                    .edges = (octiga_local)disc->starts.count,
+                    .vertices = (octiga_local)disc->vertices.count};
+  free(disc->twins);
+  free(disc->exits);
+  disc->twins = disc->exits = NULL;
+  const octiga_status status = connect(&self);
+  free(self.counts);
+  free(self.keys);
+  free(self.queue);
+  free(self.entries);
+  free(self.is_reversed);
+  return status;
+}

@@ -1,0 +1,166 @@
+/* From a file's polygons to triangles that share their vertices. */
+#include "base/catalogue.h"
+#include "fit/disc.h"
+#include "fit/frame.h"
+#include "geometry/vector.h"
+
+typedef struct polygon {
+  const octiga_vertex *vertices;
+  octiga_local corners[OCTIGA_MAX_CORNERS];
+  int count;
+  double normal[3];
+} polygon;
+
+static const double *corner(const polygon *self, int k) {
+  return self->vertices[self->corners[k % self->count]].x;
+}
+
+static void span(const double a[3], const double b[3], const double c[3], double normal[3]) {
+  const double u[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]},
+               v[3] = {c[0] - a[0], c[1] - a[1], c[2] - a[2]};
+  octiga_vector_cross(u, v, normal);
+}
+
+/* Positive if three corners run the same way round as the polygon. */
+static double turn(const polygon *self, int a, int b, int c) {
+  double normal[3];
+  span(corner(self, a), corner(self, b), corner(self, c), normal);
+  return octiga_vector_dot(normal, self->normal);
+}
+
+/* Whether the triangle that starts at corner k lies in the polygon. */
+static bool is_ear(const polygon *self, int k) {
+  bool is_free = turn(self, k, k + 1, k + 2) > 0;
+  for (int i = k + 3; is_free && i < k + self->count; i++)
+    is_free = turn(self, k, k + 1, i) < 0 || turn(self, k + 1, k + 2, i) < 0 ||
+              turn(self, k + 2, k, i) < 0;
+  return is_free;
+}
+
+/* Cuts ears off, so that a polygon need not be convex. */
+static void split(polygon *self, octiga_disc *disc) {
+  memset(self->normal, 0, sizeof self->normal);
+  for (int k = 1; self->count > 3 && k + 1 < self->count; k++) {
+    double part[3];
+    span(corner(self, 0), corner(self, k), corner(self, k + 1), part);
+    for (int c = 0; c < 3; c++)
+      self->normal[c] += part[c];
+  }
+  int k = self->count == 4 && octiga_vector_distance(corner(self, 1), corner(self, 3)) <
+                                  octiga_vector_distance(corner(self, 0), corner(self, 2));
+  for (bool has_ears = true; self->count >= 3; k++) {
+    int tried = 0;
+    while (self->count > 3 && has_ears && !is_ear(self, k + tried))
+      has_ears = ++tried < self->count;
+    k = (k + tried) % self->count;
+    octiga_local *triangle = disc->starts.data + disc->starts.count;
+    for (int i = 0; i < 3; i++)
+      triangle[i] = self->corners[(k + i) % self->count];
+    if (triangle[0] != triangle[1] && triangle[1] != triangle[2] && triangle[2] != triangle[0])
+      disc->starts.count += 3;
+    const int tip = (k + 1) % self->count--;
+    memmove(self->corners + tip, self->corners + tip + 1,
+            (self->count - tip) * sizeof *self->corners);
+  }
+}
+
+typedef struct ranked {
+  uint64_t key;
+  octiga_local number;
+} ranked;
+
+typedef struct welder {
+  octiga_disc *disc;
+  octiga_catalogue places;
+  octiga_local *numbers; /* the new one of each vertex */
+  OCTIGA_ARRAY(ranked) order;
+  octiga_local *counts, *sorted;
+} welder;
+
+static octiga_status make_triangles(welder *self, const octiga_soup *soup) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->numbers, soup->vertices.count));
+  for (size_t v = 0; v < soup->vertices.count; v++)
+    OCTIGA_TRY(octiga_catalogue_enter(&self->places, &soup->vertices.data[v], sizeof(octiga_vertex),
+                                      &self->numbers[v]));
+  OCTIGA_TRY(OCTIGA_RESERVE(self->disc->starts, 3 * soup->num_triangles + 3));
+  polygon face = {.vertices = (const void *)self->places.words.data};
+  for (size_t at = 0; at < soup->polygons.count; at += 1 + soup->polygons.data[at]) {
+    const octiga_local *given = soup->polygons.data + at + 1, count = given[-1];
+    face.count = 0;
+    for (int k = 0; k < count; k++)
+      if (self->numbers[given[k]] != self->numbers[given[(k + 1) % count]])
+        face.corners[face.count++] = self->numbers[given[k]];
+    split(&face, self->disc);
+  }
+  return self->disc->starts.count > 0
+             ? OCTIGA_OK
+             : OCTIGA_REFUSE(
+                   "the file has no faces, but a surface needs triangles and not only points");
+}
+
+static int compare_ranked(const void *left, const void *right) {
+  const ranked *a = left, *b = right;
+  return a->key != b->key ? OCTIGA_COMPARE(a->key, b->key) : OCTIGA_COMPARE(a->number, b->number);
+}
+
+/* Along a Morton curve, which gives each rank's run of them few neighbours. */
+static octiga_status sort_vertices(welder *self) {
+  octiga_disc *disc = self->disc;
+  const octiga_vertex *places = (const void *)self->places.words.data;
+  const octiga_local count = octiga_catalogue_count(&self->places);
+  memset(self->numbers, 0, count * sizeof *self->numbers);
+  for (size_t e = 0; e < disc->starts.count; e++)
+    self->numbers[disc->starts.data[e]] = 1;
+  const octiga_frame frame = octiga_frame_around(places, count);
+  OCTIGA_TRY(OCTIGA_RESERVE(self->order, count));
+  for (octiga_local v = 0; v < count; v++) {
+    int64_t x[3];
+    for (int c = 0; c < 3; c++)
+      x[c] = (int64_t)(((places[v].x[c] - frame.centre[c]) / frame.diagonal + 1) * 0x1p19);
+    if (self->numbers[v])
+      self->order.data[self->order.count++] = (ranked){octiga_morton_key(3, x), v};
+  }
+  qsort(self->order.data, self->order.count, sizeof(ranked), compare_ranked);
+  OCTIGA_TRY(OCTIGA_RESERVE(disc->vertices, self->order.count));
+  for (const ranked *at = self->order.data; at < self->order.data + self->order.count; at++) {
+    self->numbers[at->number] = (octiga_local)disc->vertices.count;
+    disc->vertices.data[disc->vertices.count++] = places[at->number];
+  }
+  for (size_t e = 0; e < disc->starts.count; e++)
+    disc->starts.data[e] = self->numbers[disc->starts.data[e]];
+  return OCTIGA_OK;
+}
+
+/* By their first vertices, for the cache. */
+static octiga_status sort_triangles(welder *self) {
+  octiga_disc *disc = self->disc;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->counts, disc->vertices.count + 1));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->sorted, disc->starts.count));
+  for (size_t e = 0; e < disc->starts.count; e += 3)
+    self->counts[disc->starts.data[e] + 1]++;
+  for (size_t v = 0; v < disc->vertices.count; v++)
+    self->counts[v + 1] += self->counts[v];
+  for (size_t e = 0; e < disc->starts.count; e += 3)
+    memcpy(self->sorted + 3 * (size_t)self->counts[disc->starts.data[e]]++, disc->starts.data + e,
+           3 * sizeof *self->sorted);
+  memcpy(disc->starts.data, self->sorted, disc->starts.count * sizeof *self->sorted);
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_disc_weld(octiga_disc *disc, const octiga_soup *soup) {
+  welder self = {.disc = disc};
+  octiga_status status = make_triangles(&self, soup);
+  if (status == OCTIGA_OK)
+    status = octiga_frame_check(octiga_frame_around((const void *)self.places.words.data,
+                                                    octiga_catalogue_count(&self.places)));
+  if (status == OCTIGA_OK)
+    status = sort_vertices(&self);
+  if (status == OCTIGA_OK)
+    status = sort_triangles(&self);
+  octiga_catalogue_release(&self.places);
+  free(self.numbers);
+  free(self.order.data);
+  free(self.counts);
+  free(self.sorted);
+  return status;
+}

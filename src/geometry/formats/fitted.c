@@ -1,0 +1,164 @@
+#include "geometry/formats/fitted.h"
+
+#include <math.h>
+
+#include "geometry/patch.h"
+#include "geometry/tiles.h"
+#include "geometry/vector.h"
+#include "spline/certificate.h"
+
+typedef struct reader {
+  octiga_scanner scanner;
+  octiga_draft *draft;
+  octiga_tiles *tiles;
+  uint8_t *levels;
+  octiga_tile_function *functions;
+  int *lines; /* of the functions */
+} reader;
+
+bool octiga_is_fitted(octiga_scanner scanner) {
+  return octiga_scanner_take(&scanner, "octiga") && octiga_scanner_take(&scanner, "fit");
+}
+
+static octiga_status read_number(reader *self, const char *word, const char *what, int lowest,
+                                 int highest, int *value) {
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, word));
+  return octiga_scanner_integer(&self->scanner, what, lowest, highest, value);
+}
+
+/* The patch has one span, and its own points mean nothing. */
+static octiga_status make_patch(reader *self, int dimension, int components) {
+  static const char *const names[6] = {"umin", "umax", "vmin", "vmax", "wmin", "wmax"};
+  octiga_geometry *geometry = self->draft->geometry;
+  geometry->format = "octiga fit";
+  geometry->dimension = dimension;
+  geometry->space_dimension = components;
+  OCTIGA_TRY(octiga_draft_allocate(self->draft, 1));
+  octiga_patch *patch = geometry->patches;
+  OCTIGA_TRY(
+      octiga_patch_allocate(patch, dimension, (const int[3]){3, 3, 3}, (const int[3]){4, 4, 4}));
+  for (int k = 0; k < 4 * dimension; k++)
+    patch->axes[k / 4].knots[4 + k % 4] = 1;
+  for (int side = 0; side < 6 && side < 2 * dimension; side++) {
+    OCTIGA_TRY(octiga_draft_add_part(self->draft, side + 1, names[side], 4));
+    patch->sides[side].part = side;
+  }
+  OCTIGA_TRY(OCTIGA_ALLOCATE(patch->tiles, 1));
+  self->tiles = patch->tiles;
+  *self->tiles = (octiga_tiles){.users = 1, .dimension = dimension, .components = components};
+  return octiga_draft_add_material(self->draft, 1, NULL, 0);
+}
+
+static octiga_status read_head(reader *self) {
+  int version = 0, dimension = 0, components = 0;
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "octiga"));
+  OCTIGA_TRY(read_number(self, "fit", "the format's version", 1, INT32_MAX, &version));
+  if (version > OCTIGA_FITTED_FORMAT)
+    return OCTIGA_REFUSE("the file has format %d, and this release reads up to %d", version,
+                         OCTIGA_FITTED_FORMAT);
+  OCTIGA_TRY(read_number(self, "parameters", "the number of parameters", 2, 3, &dimension));
+  OCTIGA_TRY(
+      read_number(self, "coordinates", "the number of coordinates", dimension, 3, &components));
+  return make_patch(self, dimension, components);
+}
+
+static octiga_status read_cells(reader *self) {
+  int count = 0;
+  OCTIGA_TRY(read_number(self, "cells", "the number of cells", 1, 2 * OCTIGA_MAX_FITTED_FUNCTIONS,
+                         &count));
+  OCTIGA_TRY(octiga_scanner_expect_room(&self->scanner, "the cells", count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->levels, count));
+  const int line = self->scanner.line, limit = octiga_tiles_depth_limit(self->tiles->dimension);
+  for (int i = 0, level = 0; i < count; self->levels[i++] = (uint8_t)level)
+    OCTIGA_TRY(octiga_scanner_integer(&self->scanner, "a cell's level", 0, limit, &level));
+  const octiga_status status = octiga_tiles_plant(self->tiles, self->levels, count);
+  self->scanner.line = status == OCTIGA_OK ? self->scanner.line : line;
+  return status;
+}
+
+static octiga_status read_knots(reader *self, int level, int32_t knots[5]) {
+  for (int i = 0, knot = 0; i < 5; i++) {
+    const int before = knot;
+    OCTIGA_TRY(octiga_scanner_integer(&self->scanner, "a knot", before, 1 << level, &knot));
+    if (i > 0 && knot == before && knot % (1 << level) != 0)
+      return OCTIGA_REFUSE("the knot %d is repeated, but only those at the ends may be", knot);
+    knots[i] = knot << (OCTIGA_TILE_BITS - level);
+  }
+  return knots[0] < knots[4] ? OCTIGA_OK : OCTIGA_REFUSE("all five knots are the same");
+}
+
+static octiga_status read_function(reader *self, octiga_tile_function *function) {
+  const octiga_tiles *tiles = self->tiles;
+  int level = 0;
+  if (octiga_scanner_count_words(&self->scanner) > 0)
+    return OCTIGA_REFUSE("each function needs a row of its own");
+  OCTIGA_TRY(octiga_scanner_expect_row(&self->scanner, "a function",
+                                       1 + 5 * tiles->dimension + tiles->components));
+  OCTIGA_TRY(octiga_scanner_integer(&self->scanner, "the level", 0,
+                                    octiga_tiles_depth_limit(tiles->dimension), &level));
+  for (int j = 0; j < tiles->dimension; j++)
+    OCTIGA_TRY(read_knots(self, level, function->knots[j]));
+  for (int c = 0; c < tiles->components; c++) {
+    OCTIGA_TRY(octiga_scanner_real(&self->scanner, "a coordinate", &function->point[c]));
+    if (fabs(function->point[c]) > OCTIGA_MAX_MAGNITUDE)
+      return OCTIGA_REFUSE("a coordinate is beyond the limit of %g", OCTIGA_MAX_MAGNITUDE);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status read_functions(reader *self) {
+  const int dimension = self->tiles->dimension;
+  int count = 0;
+  /* Each cell that is split brings a function at its centre. That ties the memory to the file's
+   * size. */
+  const int least = 1 + (int)(self->tiles->items.count >> dimension);
+  OCTIGA_TRY(read_number(self, "functions", "the number of functions", least,
+                         OCTIGA_MAX_FITTED_FUNCTIONS, &count));
+  OCTIGA_TRY(
+      octiga_scanner_expect_room(&self->scanner, "the functions", count * (3.0 + 5 * dimension)));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->functions, count));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->lines, count + 1));
+  for (int i = 0; i < count; self->lines[i++] = self->scanner.line)
+    OCTIGA_TRY(read_function(self, &self->functions[i]));
+  OCTIGA_TRY(octiga_scanner_expect_word(&self->scanner, "end"));
+  if (octiga_scanner_seek_word(&self->scanner))
+    return OCTIGA_REFUSE("nothing may follow 'end'");
+  size_t culprit = 0;
+  const octiga_status status = octiga_tiles_sum(self->tiles, self->functions, count, &culprit);
+  self->scanner.line = self->lines[culprit];
+  return status;
+}
+
+/* A surface may follow the creases of a scan, but must be regular somewhere. */
+static octiga_status check_regular(const reader *self) {
+  const octiga_tiles *tiles = self->tiles;
+  const bool is_surface = tiles->components > tiles->dimension;
+  double place[3] = {0}, point[3];
+  bool is_regular = !is_surface;
+  for (size_t t = 0; t < tiles->items.count && is_regular != is_surface; t++) {
+    const octiga_polynomial piece = octiga_tiles_piece(tiles, t);
+    is_regular = octiga_polynomial_certify(
+                     &piece, octiga_certificate_halvings(tiles->dimension) + 1, place) > 0;
+  }
+  octiga_patch_evaluate(self->draft->geometry->patches, place, point, NULL);
+  return is_regular ? OCTIGA_OK
+                    : OCTIGA_REFUSE("the map folds or is singular near %s",
+                                    octiga_point_label(tiles->components, point).text);
+}
+
+static octiga_status read_all(reader *self) {
+  OCTIGA_TRY(read_head(self));
+  OCTIGA_TRY(read_cells(self));
+  OCTIGA_TRY(read_functions(self));
+  return check_regular(self);
+}
+
+octiga_status octiga_fitted_read(octiga_scanner scanner, octiga_draft *draft) {
+  reader self = {.scanner = scanner, .draft = draft};
+  const octiga_status status = read_all(&self);
+  draft->line = self.scanner.line;
+  free(self.levels);
+  free(self.functions);
+  free(self.lines);
+  return status;
+}

@@ -1,0 +1,71 @@
+#include "operator/sample_tiles.h"
+
+#include "operator/kernels.h"
+
+static void sample_in_tile(octiga_sample *sample, const octiga_tiles *tiles, size_t index,
+                           const octiga_element *element, int derivatives) {
+  const octiga_tile *tile = &tiles->items.data[index];
+  const octiga_tabulation *basis[3] = {[2] = &sample->points->bernstein[2]};
+  octiga_tabulation tables[3];
+  for (int j = 0; j < 3 && j < tiles->dimension; j++) {
+    const octiga_rule *rule = &sample->points->rules[j];
+    const double size = octiga_tile_size(tile, j), share = (double)element->size[j] / size;
+    const double scales[3] = {1, share, share * share};
+    tables[j].functions = 4;
+    tables[j].points = rule->count;
+    for (int i = 0; i < OCTIGA_MAX_POINTS; i++) {
+      double cubics[3][4];
+      octiga_cubic_basis((double)(element->x[j] - tile->x[j]) / size +
+                             (i < rule->count ? share * rule->points[i] : 0),
+                         cubics);
+      for (int k = 0; k < 12; k++)
+        tables[j].at[k / 4][k % 4][i] = scales[k / 4] * cubics[k / 4][k % 4];
+    }
+    basis[j] = &tables[j];
+  }
+  const double *net = octiga_tiles_piece(tiles, index).net;
+  for (int c = 0; c < tiles->components; c++, net += octiga_polynomial_count(tiles->dimension))
+    sample->kernels->evaluate(tiles->dimension, basis, derivatives, net, 4, sample->map[c]);
+}
+
+static void sample_point(octiga_sample *sample, const octiga_tiles *tiles,
+                         const octiga_element *element, int derivatives, int i) {
+  const double units = (double)octiga_level_size(0);
+  double parameters[3], at[3], values[OCTIGA_POLYNOMIAL_POINTS];
+  for (int j = 0, rest = i; j < 3; rest /= sample->points->rules[j++].count) {
+    const octiga_rule *rule = &sample->points->rules[j];
+    parameters[j] =
+        ((double)element->x[j] + (double)element->size[j] * rule->points[rest % rule->count]) /
+        units;
+  }
+  const octiga_polynomial piece = octiga_tiles_locate(tiles, parameters, at);
+  const int count = octiga_polynomial_count(tiles->dimension);
+  for (int k = 0; k < octiga_jet_length(derivatives); k++) {
+    const int *orders = octiga_jet_orders(k);
+    if (tiles->dimension == 2 && orders[2] > 0)
+      continue;
+    double scale = 1;
+    for (int n = 0; n < 6; n++)
+      scale *= n % 2 < orders[n / 2] ? (double)element->size[n / 2] / units / piece.size[n / 2] : 1;
+    octiga_polynomial_basis(tiles->dimension, at, orders, values);
+    for (int c = 0; c < tiles->components; c++) {
+      double sum = 0;
+      for (int n = 0; n < count; n++)
+        sum += values[n] * piece.net[c * count + n];
+      sample->map[c][k][i] = scale * sum;
+    }
+  }
+}
+
+void octiga_sample_tiles(octiga_sample *sample, const octiga_tiles *tiles,
+                         const octiga_element *element, int derivatives) {
+  _Static_assert((int)OCTIGA_TILE_BITS == (int)OCTIGA_TREE_BITS, "the map's tree is the forest's");
+  const size_t index = octiga_tiles_find(tiles, element->x);
+  bool is_inside = true;
+  for (int j = 0; j < 3 && j < tiles->dimension; j++)
+    is_inside = is_inside && element->size[j] <= octiga_tile_size(&tiles->items.data[index], j);
+  if (is_inside)
+    sample_in_tile(sample, tiles, index, element, derivatives);
+  for (int i = 0; !is_inside && i < sample->points->count; i++)
+    sample_point(sample, tiles, element, derivatives, i);
+}
