@@ -55,8 +55,6 @@ static octiga_status choose_corners(MPI_Comm comm, octiga_border *border) {
   MPI_Allreduce(MPI_IN_PLACE, energies, count, MPI_DOUBLE, MPI_SUM, comm);
   for (int k = 1; k < count; k++)
     best = energies[k] < 0.99 * energies[best] ? k : best;
-  if (getenv("V"))
-    fprintf(stderr, "best %d t=%.2f\n", best, MPI_Wtime());
   border->corners = choices[best];
   return OCTIGA_OK;
 }
@@ -78,11 +76,6 @@ static octiga_status survey(mapper *self) {
       }
   }
   octiga_survey_share(canvas->comm, found);
-  if (getenv("V"))
-    fprintf(stderr, "dofs %lld lev %d dist %.3g fault %g q %.3g poor %.3f t=%.2f\n",
-            (long long)canvas->space->layout.num_global, canvas->space->forest->max_level,
-            found->distance.value, found->fault.value, found->min_mean_ratio,
-            found->poor_measure / found->measure, MPI_Wtime());
   const bool is_sound =
       found->fault.value == 0 && found->distance.value <= self->settings->tolerance;
   return is_sound && canvas->dimension == 2 ? octiga_find_overlap(canvas, found) : OCTIGA_OK;

@@ -100,8 +100,6 @@ octiga_status octiga_equations_solve(octiga_equations *self, double tolerance, i
     const octiga_status status =
         octiga_conjugate_gradients(&self->layout, octiga_system_operator(self->system), cycle, load,
                                    unknowns, (octiga_stop){tolerance, 1, iterations}, &convergence);
-    if (getenv("VV"))
-      fprintf(stderr, "[%d]", convergence.iterations);
     if (convergence.iterations == 0)
       OCTIGA_TRY(status);
     octiga_layout_update(&self->layout, unknowns);

@@ -36,8 +36,6 @@ octiga_status octiga_fit_make(MPI_Comm comm, const char *path, const octiga_fit_
       octiga_agree(comm, octiga_input_parse(path, text.data, text.size, tolerance, &fit->input));
   free(text.data);
   OCTIGA_TRY(status);
-  if (getenv("V"))
-    fprintf(stderr, "read t=%.2f\n", MPI_Wtime());
   octiga_fit_settings whole = *settings;
   status = complete(fit->input.kind, &whole);
   if (status == OCTIGA_OK)

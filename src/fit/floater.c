@@ -150,11 +150,8 @@ static octiga_status solve(flattener *self) {
       load[row] = self->loads[2 * row + j];
       unknowns[row] = 0;
     }
-    octiga_convergence cv;
     OCTIGA_TRY(octiga_gmres(layout, octiga_system_operator(self->system), cycle, load, unknowns,
-                            (octiga_stop){1e-11, 1e-14, 2000}, &cv));
-    if (getenv("V"))
-      fprintf(stderr, "floater %d %g t=%.2f\n", cv.iterations, cv.residual, MPI_Wtime());
+                            (octiga_stop){1e-11, 1e-14, 2000}, &(octiga_convergence){0}));
     double *all = NULL;
     size_t count = 0;
     const octiga_status status = octiga_gather(layout->comm, unknowns, layout->num_owned,

@@ -4,9 +4,10 @@
 
 enum { COUNT = 16 };
 
+static const double TRIANGLES_WEIGHT = 0.3; /* against one vertex */
+
 typedef struct adder {
   const octiga_least_squares *problem;
-  double share;
   octiga_rule rule;
   double basis[COUNT][COUNT];                            /* at the Gauss points */
   double mass[COUNT * COUNT], bending[3][COUNT * COUNT]; /* of uu, uv and vv */
@@ -46,12 +47,12 @@ static void fill_element(adder *self, const octiga_cell *cell, const octiga_walk
                smoothing = area * self->problem->smoothing;
   const double u = walk->pieces[0] * walk->pieces[0], v = walk->pieces[1] * walk->pieces[1];
   for (int i = 0; i < COUNT * COUNT; i++)
-    self->block[i] = self->share * area * self->mass[i] +
+    self->block[i] = TRIANGLES_WEIGHT * area * self->mass[i] +
                      smoothing * (u * u * self->bending[0][i] + u * v * self->bending[1][i] +
                                   v * v * self->bending[2][i]);
   memset(self->moments, 0, sizeof self->moments);
   for (int q = 0; q < COUNT; q++) {
-    double parameters[3] = {0}, point[3], weight = self->share * area;
+    double parameters[3] = {0}, point[3], weight = TRIANGLES_WEIGHT * area;
     for (int j = 0; j < 2; j++) {
       parameters[j] =
           walk->piece.lower[j] + walk->piece.size[j] * self->rule.points[j ? q / 4 : q % 4];
@@ -76,7 +77,7 @@ octiga_status octiga_least_squares_solve(const octiga_least_squares *problem,
                                          octiga_canvas *canvas) {
   octiga_equations equations;
   octiga_status status = octiga_equations_init(&equations, canvas, 1);
-  adder self = {.problem = problem, .share = getenv("A") ? atof(getenv("A")) : 0.3};
+  adder self = {.problem = problem};
   tabulate(&self);
   for (octiga_walk walk = {0}; status == OCTIGA_OK && octiga_canvas_next(canvas, &walk);) {
     fill_element(&self, &canvas->space->forest->leaves[walk.spot.cell], &walk);

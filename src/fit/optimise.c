@@ -12,7 +12,6 @@ typedef struct optimiser {
   octiga_energy *energy;
   octiga_energy_value value;
   double *start, *step;
-  int steps;
 } optimiser;
 
 static octiga_status try_length(optimiser *self, double length, octiga_energy_value *value) {
@@ -57,7 +56,6 @@ static octiga_status take_step(optimiser *self) {
   if (status == OCTIGA_OK)
     status = octiga_equations_solve(&equations, 1e-8, 300, self->step);
   octiga_equations_release(&equations);
-  self->steps++;
   return status == OCTIGA_OK ? search_line(self) : status;
 }
 
@@ -71,9 +69,6 @@ static octiga_status descend(optimiser *self, double enough, int most) {
   for (int steps = 0; steps < most; steps++) {
     const octiga_energy_value before = self->value;
     OCTIGA_TRY(take_step(self));
-    if (getenv("VV"))
-      fprintf(stderr, "  eps %.3g E %.6g det %.3g peak %.3g\n", self->energy->epsilon,
-              self->value.total, self->value.least_determinant, self->value.peak);
     /* Small cells count little in the total, but have the worst shapes. */
     const bool gains =
         self->value.total < (1 - enough) * before.total || self->value.peak < 0.8 * before.peak;
@@ -110,11 +105,8 @@ octiga_status octiga_optimise(octiga_energy *energy, double enough, octiga_energ
   }
   if (status == OCTIGA_OK && self.value.peak > STEEPEST)
     status = untangle(&self);
-  int u = self.steps;
   if (status == OCTIGA_OK && isfinite(self.value.total))
     status = descend(&self, enough, MOST_STEPS);
-  if (getenv("V"))
-    fprintf(stderr, "steps %d+%d E %.4g ", u, self.steps - u, self.value.total);
   *value = self.value;
   free(self.start);
   return status;

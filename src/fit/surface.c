@@ -91,7 +91,6 @@ static void survey(fitter *self) {
   octiga_canvas *canvas = self->canvas;
   octiga_survey *found = &self->survey;
   *found = octiga_survey_empty();
-  int far = 0;
   for (octiga_walk walk = {0}; octiga_canvas_next(canvas, &walk);) {
     bool *mark = &canvas->marks[walk.spot.cell];
     const octiga_datum *datum = NULL;
@@ -105,18 +104,12 @@ static void survey(fitter *self) {
                                             *mark ? found->distance.value
                                                   : fmin(found->distance.value, self->tolerance));
       octiga_extreme_raise(&found->distance, distance, datum->point);
-      far += distance > self->tolerance;
       *mark = *mark || distance > self->tolerance;
     }
     *mark = !octiga_survey_certify(found, &walk, &self->fit->flat) || *mark;
     octiga_survey_measure(found, &walk.piece);
   }
   octiga_survey_share(canvas->comm, found);
-  if (getenv("V"))
-    fprintf(stderr, "dofs %lld lev %d dist %.3g far %d bad %d area %.4f q %.3g t=%.2f\n",
-            (long long)canvas->space->layout.num_global, canvas->space->forest->max_level,
-            found->distance.value, far, (int)found->fault.value,
-            found->measure / self->fit->input.measure, found->min_mean_ratio, MPI_Wtime());
 }
 
 /* Collective. */
