@@ -42,6 +42,8 @@ libinternal_la_SOURCES += \
   src/fit/outline.h \
   src/fit/overlap.c \
   src/fit/overlap.h \
+  src/fit/pace.c \
+  src/fit/pace.h \
   src/fit/settings.h \
   src/fit/strain.c \
   src/fit/strain.h \

@@ -2,17 +2,20 @@
 
 #include "geometry/interface.h"
 
-void octiga_border_point(const octiga_border *border, int side, const double parameters[3],
-                         double point[3]) {
+double octiga_border_point(const octiga_border *border, int side, const double parameters[3],
+                           double point[3]) {
   const octiga_input *input = border->input;
   if (input->kind == OCTIGA_OUTLINE) {
-    octiga_outline_at(&input->outline,
-                      octiga_corners_length(&input->outline, &border->corners, side, parameters),
-                      point);
-    return;
+    const octiga_outline *outline = &input->outline;
+    const size_t edge = octiga_outline_at(
+        outline, octiga_corners_length(outline, &border->corners, side, parameters), point);
+    const double length = octiga_vector_distance(
+        outline->points.data[edge].x, outline->points.data[(edge + 1) % outline->points.count].x);
+    return fmin(length / (outline->lengths[edge + 1] - outline->lengths[edge]), 1);
   }
   octiga_faces_point(&input->faces, side, parameters, point);
   octiga_frame_enter(&input->frame, point, point);
+  return 1;
 }
 
 /* In each direction a term is at the lower end, at the upper one, or stays where it is. */

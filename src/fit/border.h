@@ -15,9 +15,9 @@ static inline int octiga_border_dimension(const octiga_border *border) {
   return border->input->kind == OCTIGA_FACES ? 3 : 2;
 }
 
-/* The point for some parameters on a side. */
-void octiga_border_point(const octiga_border *border, int side, const double parameters[3],
-                         double point[3]);
+/* The point for some parameters on a side. Returns the pace there: 1, or less in a bay. */
+double octiga_border_point(const octiga_border *border, int side, const double parameters[3],
+                           double point[3]);
 
 /* The Coons map, which blends the sides. It may fold. */
 void octiga_border_coons(void *border, const double parameters[3], double point[3]);

@@ -3,12 +3,13 @@
 #include "fit/fit.h"
 #include "fit/optimise.h"
 #include "fit/overlap.h"
+#include "fit/pace.h"
 #include "geometry/tiles.h"
 
-enum { MOST_TRIALS = 8, MOST_ROUNDS = 40 };
+enum { MOST_TRIALS = 8, MOST_ROUNDS = 40, MOST_STEPS = 400 };
 
-/* The springs of energy.h. The stiffest and the grip are for a strain of 1, and grow with it. */
-static const double SOFTEST_SPRING = 100, STIFFEST_SPRING = 300, GRIP = 5;
+/* The spring and the grip of energy.h, for a strain of 1. They grow with it. */
+static const double SPRING = 100, GRIP = 10;
 
 typedef struct mapper {
   const octiga_fit_settings *settings;
@@ -26,7 +27,8 @@ static octiga_status begin(MPI_Comm comm, const octiga_border *border, octiga_ca
       octiga_canvas_open(canvas, comm, &border->input->frame, dimension, dimension, 5 - dimension));
   OCTIGA_TRY(octiga_canvas_build(canvas));
   OCTIGA_TRY(octiga_canvas_interpolate(canvas, octiga_border_coons, (void *)border));
-  return octiga_optimise(&(octiga_energy){border, canvas, .spring = SOFTEST_SPRING}, 1e-2, value);
+  return octiga_optimise(&(octiga_energy){border, canvas, .spring = SPRING, .slack = 1}, 1e-2,
+                         value);
 }
 
 /* Collective. The ranks share the trials, and each makes its own alone. */
@@ -93,10 +95,10 @@ static octiga_status improve(mapper *self, double strain) {
   const octiga_survey *found = &self->survey;
   const double tolerance = self->settings->tolerance;
   double poor_before = INFINITY;
-  self->energy = (octiga_energy){&self->border, self->canvas, .spring = SOFTEST_SPRING};
+  self->energy = (octiga_energy){&self->border, self->canvas, .spring = SPRING * strain,
+                                 .grip = GRIP * strain, .slack = tolerance / 10};
   for (int round = 0;; round++) {
     octiga_energy_value value;
-    self->energy.spring = fmin(3 * self->energy.spring, STIFFEST_SPRING * strain);
     octiga_status status = octiga_optimise(&self->energy, 3e-3, &value);
     OCTIGA_TRY(survey(self));
     const bool is_sound = found->fault.value == 0 && found->distance.value <= tolerance;
@@ -107,10 +109,11 @@ static octiga_status improve(mapper *self, double strain) {
     if (may_gain)
       mark_poor_cells(self);
     poor_before = poor;
-    self->energy.grip = GRIP * strain / fmax(tolerance, found->distance.value);
     if (status == OCTIGA_OK)
-      status = round == MOST_ROUNDS ? OCTIGA_FAIL("refining does not help")
-                                    : octiga_canvas_refine(self->canvas, self->settings->max_dofs);
+      status = round == MOST_ROUNDS || self->energy.steps > MOST_STEPS
+                   ? OCTIGA_FAIL("neither optimising nor refining helps; try a larger tolerance, "
+                                 "or other corners")
+                   : octiga_canvas_refine(self->canvas, self->settings->max_dofs);
     OCTIGA_TRY(octiga_survey_explain(found, self->canvas, tolerance, status));
   }
 }
@@ -120,6 +123,8 @@ octiga_status octiga_fit_domain(MPI_Comm comm, const octiga_fit_settings *settin
   const octiga_input *input = &fit->input;
   mapper self = {.settings = settings, .canvas = &fit->canvas, .border.input = input};
   if (input->kind == OCTIGA_OUTLINE) {
+    OCTIGA_TRY(
+        octiga_agree(comm, octiga_outline_set_pace(&fit->input.outline, settings->tolerance)));
     OCTIGA_TRY(settings->num_coordinates > 0 ? octiga_corners_find(&input->outline, &input->frame,
                                                                    settings, &self.border.corners)
                                              : choose_corners(comm, &self.border));

@@ -119,27 +119,33 @@ static void add_springs(evaluator *self, const octiga_walk *walk, int side) {
   const octiga_polynomial *piece = &walk->piece;
   const table *on = &self->sides[side];
   const double area = piece->size[0] * piece->size[1] * piece->size[2] / piece->size[side / 2];
-  const double stiffness =
-      (self->energy->spring / (piece->size[0] * walk->pieces[0]) + self->energy->grip) * area /
-      (self->unit * self->unit);
+  const octiga_energy *energy = self->energy;
+  const double size = piece->size[0] * walk->pieces[0],
+               slack = fmin(energy->slack / self->unit, size / 100);
+  double stiffness[MOST_POINTS] = {0};
   sample(self, piece, &on->points);
   for (int q = 0; q < on->points.count; q++) {
     double parameters[3], target[3];
     point_at(&on->points, q, parameters);
     for (int j = 0; j < 3; j++)
       parameters[j] = piece->lower[j] + parameters[j] * piece->size[j];
-    octiga_border_point(self->energy->border, side, parameters, target);
-    for (int c = 0; c < 3 && c < self->dimension; c++) {
-      const double stretch = target[c] - self->jets[c][0][q];
-      self->jets[c][0][q] = stiffness * on->points.weights[q] * stretch;
-      self->value.total += self->jets[c][0][q] * stretch / 2;
-    }
+    const double pace = octiga_border_point(self->energy->border, side, parameters, target);
+    const double spring = energy->spring / (size * pace * pace);
+    double stretch[3] = {0};
+    for (int c = 0; c < 3 && c < self->dimension; c++)
+      stretch[c] = (target[c] - self->jets[c][0][q]) / self->unit;
+    const double square = octiga_vector_dot(stretch, stretch), root = sqrt(square + slack * slack),
+                 weight = area * on->points.weights[q];
+    self->value.total += weight * (spring * square / 2 + energy->grip * (root - slack));
+    stiffness[q] = weight * (spring + energy->grip / root) / (self->unit * self->unit);
+    for (int c = 0; c < 3 && c < self->dimension; c++)
+      self->jets[c][0][q] = stiffness[q] * stretch[c] * self->unit;
   }
   if (!self->derivatives)
     return;
   add_moments(self, &on->points);
   for (int k = 0; k < self->count * on->length; k++)
-    self->right[k] = stiffness * on->points.weights[k % on->length] * on->at[k];
+    self->right[k] = stiffness[k % on->length] * on->at[k];
   self->kernels->inner_products(self->count, on->length, on->at, self->right, self->count,
                                 self->square);
   for (int c = 0; c < self->dimension; c++)
@@ -166,14 +172,18 @@ octiga_status octiga_energy_evaluate(const octiga_energy *energy, octiga_equatio
   for (int side = -1; side < 2 * canvas->dimension; side++)
     tabulate(self, side, side < 0 ? &self->inside : &self->sides[side]);
   for (octiga_walk walk = {0}; octiga_canvas_next(canvas, &walk);) {
+    const double before = self->value.total;
     add_strain(self, &walk.piece);
     for (int side = 0; side < 2 * canvas->dimension; side++)
       if (octiga_polynomial_on_side(&walk.piece, side))
         add_springs(self, &walk, side);
+    self->value.per_cell +=
+        (self->value.total - before) / pow(walk.piece.size[0] * walk.pieces[0], canvas->dimension);
     if (equations)
       octiga_equations_add(equations, &walk, self->blocks, self->moments);
   }
   MPI_Allreduce(&self->value.total, &value->total, 1, MPI_DOUBLE, MPI_SUM, canvas->comm);
+  MPI_Allreduce(&self->value.per_cell, &value->per_cell, 1, MPI_DOUBLE, MPI_SUM, canvas->comm);
   double most[2] = {-self->value.least_determinant, self->value.peak};
   MPI_Allreduce(MPI_IN_PLACE, most, 2, MPI_DOUBLE, MPI_MAX, canvas->comm);
   value->least_determinant = -most[0];

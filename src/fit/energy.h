@@ -13,13 +13,18 @@ typedef struct octiga_energy {
   const octiga_border *border;
   const octiga_canvas *canvas;
   double epsilon; /* of strain.h */
-  double spring;  /* on a cell of size h it is this over h, and */
-  double grip;    /* this */
+  double spring;  /* the stiffness, for a stretch that is measured in cells */
+  /* A pull that does not grow with the stretch, once that is past the slack. It holds a smooth
+   * border closely even on large cells, and lets go where the map cannot follow. */
+  double grip, slack;
+  int steps; /* that Newton's method has taken on it */
 } octiga_energy;
 
 typedef struct octiga_energy_value {
   double total, least_determinant; /* for a domain of measure 1 */
   double peak;                     /* of the strain at the points */
+  double
+      per_cell; /* the same total with each cell scaled to the size 1, in which small ones count */
 } octiga_energy_value;
 
 /* Collective. Unless `equations` is NULL, it gets those of a Newton step. The total is then finite.

@@ -6,7 +6,7 @@
 
 enum { MOST_HALVINGS = 30, MOST_STAGES = 40, MOST_STEPS = 30 };
 
-static const double STEEPEST = 1e7;
+static const double STEEPEST = 1e7; /* a strain that is as bad as a fold */
 
 typedef struct optimiser {
   octiga_energy *energy;
@@ -56,6 +56,7 @@ static octiga_status take_step(optimiser *self) {
   if (status == OCTIGA_OK)
     status = octiga_equations_solve(&equations, 1e-8, 300, self->step);
   octiga_equations_release(&equations);
+  self->energy->steps++;
   return status == OCTIGA_OK ? search_line(self) : status;
 }
 
@@ -70,8 +71,8 @@ static octiga_status descend(optimiser *self, double enough, int most) {
     const octiga_energy_value before = self->value;
     OCTIGA_TRY(take_step(self));
     /* Small cells count little in the total, but have the worst shapes. */
-    const bool gains =
-        self->value.total < (1 - enough) * before.total || self->value.peak < 0.8 * before.peak;
+    const bool gains = self->value.total < (1 - enough) * before.total ||
+                       fabs(self->value.per_cell - before.per_cell) > 3 * enough * before.per_cell;
     if (!gains || (self->energy->epsilon > 0 && is_untangled(self)))
       break;
   }

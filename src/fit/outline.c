@@ -5,8 +5,6 @@
 #include "base/rectangles.h"
 #include "fit/frame.h"
 
-enum { LEAST_EDGES = 64 };
-
 void octiga_outline_release(octiga_outline *outline) {
   free(outline->points.data);
   free(outline->lines.data);
@@ -137,22 +135,6 @@ double octiga_outline_turn(const octiga_outline *outline, octiga_local point) {
   return atan2(span(a, b, c), (b[0] - a[0]) * (c[0] - b[0]) + (b[1] - a[1]) * (c[1] - b[1]));
 }
 
-static octiga_status cut_edges(const octiga_outline *from, octiga_outline *to) {
-  const size_t count = from->points.count, step = octiga_outline_area(from) > 0 ? 1 : count - 1;
-  for (size_t k = 0, i = 0; k < count; k++, i = (i + step) % count) {
-    const double *a = point_of(from, i), *b = point_of(from, i + step);
-    const int pieces =
-        1 + (int)(0.999 * LEAST_EDGES * octiga_vector_distance(a, b) / from->lengths[count]);
-    for (int n = 0; n < pieces; n++) {
-      const double t = (double)n / pieces;
-      OCTIGA_TRY(octiga_outline_add(
-          to, (const double[3]){a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])},
-          from->lines.data[i]));
-    }
-  }
-  return OCTIGA_OK;
-}
-
 octiga_status octiga_outline_close(octiga_outline *outline, int *line) {
   size_t *count = &outline->points.count;
   const octiga_frame frame = octiga_frame_around(outline->points.data, *count);
@@ -173,10 +155,10 @@ octiga_status octiga_outline_close(octiga_outline *outline, int *line) {
                          "starts in line %d, at %s",
                          outline->lines.data[edges[1]], octiga_point_label(2, place).text);
   }
-  OCTIGA_TRY(octiga_outline_measure(outline));
-  octiga_outline given = *outline;
-  *outline = (octiga_outline){0};
-  const octiga_status status = cut_edges(&given, outline);
-  octiga_outline_release(&given);
-  return status;
+  for (size_t i = octiga_outline_area(outline) < 0 ? 1 : *count; 2 * i < *count; i++) {
+    const octiga_vertex early = outline->points.data[i];
+    outline->points.data[i] = outline->points.data[*count - i];
+    outline->points.data[*count - i] = early;
+  }
+  return OCTIGA_OK;
 }

@@ -17,7 +17,7 @@ typedef struct octiga_outline {
 octiga_status octiga_outline_add(octiga_outline *outline, const double point[3], int line);
 
 /* For one in the plane. Refuses one that crosses or touches itself, and sets `line`. Then it makes
- * it run anticlockwise, and cuts long edges, so that a corner of the square can go anywhere. */
+ * it run anticlockwise, which leaves `lines` meaningless. */
 octiga_status octiga_outline_close(octiga_outline *outline, int *line);
 
 /* Finds two edges that meet, other than neighbours at their common point, or sets edges[0] to -1.
