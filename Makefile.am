@@ -62,7 +62,7 @@ EXTRA_DIST = LICENSE bootstrap .clang-format .clang-tidy .flake8 mypy.ini pytest
 dist-hook:
 	(cd $(srcdir) && find doc examples tests \
 	  -type d \( -name 'out*' -o -name '.?*' -o -name __pycache__ \) -prune -o \
-	  -type f ! -name '*.o' ! -name '.*' ! -name '*~' \
+	  -type f ! -name '*.o' ! -path 'examples/*.fit' ! -name '.*' ! -name '*~' \
 	  -name '*.*' -print | tar cf - -T -) | \
 	  (cd $(distdir) && tar xf -)
 

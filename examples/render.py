@@ -33,10 +33,14 @@ SCENES = {
     "fichera": Scene((1, 0.75, 0.6)), "sphere-portion": Scene((-1, -0.75, -0.6)),
     "ball": Scene((1, 0.5, 0.6), (0, -2, 0)), "cahn-hilliard": Scene(),
     "moving-source": Scene((1, 0.75, 0.9), (-1, -1, 0.5)),
+    "scan": Scene((0.5, -1, 0.75)), "outline": Scene(),
 }
 # Light throughout, so that the dark edges show.
 PALETTE = ((0, (0.5, 0.72, 0.93)), (0.35, (0.96, 0.96, 0.85)), (0.7, (1, 0.8, 0.42)),
            (1, (0.97, 0.55, 0.35)))
+# What `octiga fit --vtk` writes to OUT/NAME.vtu: the array to draw, its range, and the scene.
+FITS = {"scan-fit": ("distance", (0, 2e-3), "scan"),
+        "outline-fit": ("mean_ratio", (1, 0.3), "outline")}
 HEADLINE = ("wave-front", "three-peaks-3d")
 
 
@@ -58,6 +62,17 @@ def read(directory: pathlib.Path) -> Elements:
     # that are 0, as on a mesh that has just changed, say nothing, and are drawn one by one.
     cell = np.cumsum((np.diff(indicator, prepend=np.nan) != 0) | (indicator == 0))
     return Elements(np.column_stack([points, solution]).reshape(shape), cell)
+
+
+def read_fit(path: pathlib.Path, drawn: str) -> Elements:
+    """The file has an even grid of points on each element, which is resampled."""
+    grid = servermanager.Fetch(simple.OpenDataFile(str(path)))
+    values = np.column_stack([numpy_support.vtk_to_numpy(array) for array in (
+        grid.GetPoints().GetData(), grid.GetPointData().GetArray(drawn))])
+    count = grid.GetCell(0).GetPointId(3)
+    weights = np.maximum(0, 1 - abs(np.linspace(0, count - 1, 4)[:, None] - np.arange(count)))
+    values = np.einsum("ai,bj,eijc->eabc", weights, weights, values.reshape(-1, count, count, 4))
+    return Elements(values, np.arange(len(values)))
 
 
 def unpaired(parts: Array, owners: Array) -> Array:
@@ -116,17 +131,19 @@ def build(elements: Elements, scene: Scene) -> tuple[Any, Any]:
 
 
 def draw(out: pathlib.Path, name: str) -> Any:
-    scene, elements = SCENES[name], read(out / name)
+    drawn, ends, shown = FITS.get(name, ("", None, name))
+    scene = SCENES[shown]
+    elements = read_fit(out / f"{name}.vtu", drawn) if drawn else read(out / name)
     faces, edges = build(elements, scene)
     is_flat = scene.eye == (0, 0, 1)
     view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
                                    Background=[1, 1, 1], CameraParallelProjection=1, UseFXAA=0)
     colours = simple.GetColorTransferFunction(name)
     values = elements.values.reshape(-1, 4)
-    low, high = values[:, 3].min(), values[:, 3].max()
+    low, high = ends or (values[:, 3].min(), values[:, 3].max())
     colours.ColorSpace = "RGB"
-    colours.RGBPoints = [number for share, colour in PALETTE
-                         for number in (low + share * (high - low), *colour)]
+    colours.RGBPoints = [number for stop in sorted((low + share * (high - low), *colour)
+                                                   for share, colour in PALETTE) for number in stop]
     simple.Show(faces, view, ColorArrayName=["POINTS", "solution"], LookupTable=colours,
                 Ambient=1.0 if is_flat else 0.55, Diffuse=0.0 if is_flat else 0.55)
     simple.Show(edges, view, ColorArrayName=["POINTS", ""], AmbientColor=[0.1, 0.1, 0.15],
@@ -159,5 +176,5 @@ def save(out: pathlib.Path, images: pathlib.Path, name: str) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    for picture in sys.argv[3:] or [*SCENES, "headline"]:
+    for picture in sys.argv[3:] or [*SCENES, *FITS, "headline"]:
         save(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[2]), picture)

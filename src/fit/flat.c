@@ -92,7 +92,11 @@ bool octiga_flat_is_creased(octiga_flat *flat, const double parameters[3]) {
     const octiga_local exit = disc->exits[disc->starts.data[flat->edge + k]];
     octiga_local edge = exit;
     do {
-      octiga_disc_normal(disc, edge, normals[count++]);
+      octiga_disc_normal(disc, edge, normals[count]);
+      const double length = octiga_vector_distance(octiga_edge_point(disc, edge),
+                                                   octiga_edge_point(disc, octiga_edge_next(edge)));
+      if (octiga_vector_length(normals[count++]) < 1e-4 * length * length)
+        return true;
       edge = octiga_edge_turn(disc, edge);
     } while (edge >= 0 && edge != exit && count < (k + 1) * MOST / 3);
   }

@@ -23,7 +23,8 @@ void octiga_flat_sample(void *flat, const double parameters[3], double point[3])
 /* The distance of a point from the triangles near those parameters. */
 double octiga_flat_distance(octiga_flat *flat, const double parameters[3], const double point[3]);
 
-/* Whether two triangles near some parameters face more than 120 degrees apart. */
+/* Whether two triangles near some parameters face more than 120 degrees apart, or one has no area.
+ */
 bool octiga_flat_is_creased(octiga_flat *flat, const double parameters[3]);
 
 /* Twice the signed area of a triangle of parameters. */

@@ -139,6 +139,11 @@ static octiga_status fit_surface(MPI_Comm comm, fitter *self) {
   if (settings->tolerance == 0)
     OCTIGA_TRY(split_crowded_cells(self));
   OCTIGA_TRY(octiga_canvas_build(self->canvas));
+  const long long dofs = self->canvas->space->layout.num_global;
+  if (dofs > settings->max_dofs)
+    return OCTIGA_FAIL("the first mesh has %lld dofs, and the limit is %lld; %s", dofs,
+                       (long long)settings->max_dofs,
+                       settings->tolerance > 0 ? "raise --max-dofs" : "give a --tolerance");
   fit->result.method = settings->method != OCTIGA_FIT_AUTO ? settings->method
                        : settings->tolerance > 0           ? OCTIGA_FIT_LEAST_SQUARES
                                                            : OCTIGA_FIT_INTERPOLATION;

@@ -20,9 +20,9 @@ octiga_survey octiga_survey_empty(void);
 
 /* Certifies an element, and returns false for a fault. `flat` is that of a surface, or else NULL.
  *
- * A surface is excused where its triangles double back, since no regular surface may be near them.
- * So is a tiny element: a sliver or a sharp vertex looks the same at any scale, and refining only
- * makes the fold smaller. */
+ * A surface is excused where its triangles double back or are flat, since no regular surface may be
+ * near them. So is a tiny element: a sliver or a sharp vertex looks the same at any scale, and
+ * refining only makes the fold smaller. */
 bool octiga_survey_certify(octiga_survey *survey, const octiga_walk *walk, octiga_flat *flat);
 
 /* Adds an element's measures, and returns its poor one. */

@@ -1,17 +1,17 @@
 # Builds and runs the fuzzers in the working directory. doc/formats.md has the commands.
 here := $(dir $(lastword $(MAKEFILE_LIST)))
 top := $(here)../..
-targets := geopdes gismo mfem case
+targets := geopdes gismo mfem fitted fit case
 SECONDS ?= 600
 
 CC := clang
-CPPFLAGS := -I$(top)/src -I$(top)/include -D_XOPEN_SOURCE=700 \
+CPPFLAGS := -I$(top)/src -I$(top)/include -D_XOPEN_SOURCE=700 -isystem /usr/include/hypre \
   $(addprefix -isystem ,$(shell mpicc --showme:incdirs))
 CFLAGS := -std=c11 -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-LDLIBS := -lyaml -lmuparser -lexpat -lz -lm $(shell mpicc --showme:link)
+LDLIBS := -lp4est -lsc -lHYPRE -lyaml -lmuparser -lexpat -lz -lm $(shell mpicc --showme:link)
 
-sources := $(wildcard $(patsubst %,$(top)/src/%/*.c,base spline geometry geometry/formats case)) \
-  $(top)/tests/fuzz/targets.c
+folders := base spline tmesh geometry forest space operator solver physics fit case
+sources := $(shell find $(folders:%=$(top)/src/%) -name '*.c') $(top)/tests/fuzz/targets.c
 objects := $(sources:$(top)/%.c=%.o)
 
 all: $(targets:%=fuzz-%)

@@ -4,6 +4,8 @@
 
 #include "case/case.h"
 #include "case/tree.h"
+#include "fit/input/input.h"
+#include "fit/pace.h"
 
 static const char name[] = "input";
 
@@ -75,6 +77,46 @@ const char *fuzz_gismo(const char *bytes, size_t size) {
 
 const char *fuzz_mfem(const char *bytes, size_t size) {
   return is_mfem(bytes) ? read_geometry(bytes, size) : NULL;
+}
+
+const char *fuzz_fitted(const char *bytes, size_t size) {
+  return strncmp(bytes, "octiga fit", strlen("octiga fit")) == 0 ? read_geometry(bytes, size)
+                                                                 : NULL;
+}
+
+static const char *check_disc(const octiga_disc *disc) {
+  for (octiga_local e = 0; e < (octiga_local)disc->starts.count; e++) {
+    const octiga_local twin = disc->twins[e],
+                       ends[2] = {disc->starts.data[e], octiga_edge_end(disc, e)};
+    if (twin >= 0 && (disc->twins[twin] != e || disc->starts.data[twin] != ends[1]))
+      return "twins do not run against each other";
+    if (twin >= 0 && disc->twins[disc->exits[ends[0]]] < 0 && disc->twins[disc->exits[ends[1]]] < 0)
+      return "an inner edge joins two vertices of the boundary";
+  }
+  return disc->rim.count >= 4 &&
+                 2 * disc->vertices.count == disc->starts.count / 3 + disc->rim.count + 2
+             ? NULL
+             : "the counts are not those of a disc";
+}
+
+static const char *check_outline(octiga_outline *outline) {
+  if (octiga_outline_set_pace(outline, 0.1) != OCTIGA_OK)
+    return "the outline has no pace";
+  for (size_t i = 0; i < outline->points.count; i++)
+    if (!(outline->lengths[i] <= outline->lengths[i + 1]))
+      return "the outline's lengths do not grow";
+  return octiga_outline_area(outline) > 0 ? NULL : "the outline runs clockwise";
+}
+
+const char *fuzz_fit(const char *bytes, size_t size) {
+  octiga_input input;
+  const octiga_status status = octiga_input_parse(name, bytes, size, 0.1, &input);
+  const char *fault = status != OCTIGA_OK            ? check_refusal(status)
+                      : input.kind == OCTIGA_SURFACE ? check_disc(&input.disc)
+                      : input.kind == OCTIGA_OUTLINE ? check_outline(&input.outline)
+                                                     : NULL;
+  octiga_input_release(&input);
+  return fault;
 }
 
 /* A fuzzer must not open whatever path it has made up. */

@@ -9,6 +9,6 @@
  * that start like those of another reader. */
 typedef const char *fuzz_target(const char *bytes, size_t size);
 
-fuzz_target fuzz_geopdes, fuzz_gismo, fuzz_mfem, fuzz_case;
+fuzz_target fuzz_geopdes, fuzz_gismo, fuzz_mfem, fuzz_fitted, fuzz_fit, fuzz_case;
 
 #endif

@@ -1,6 +1,7 @@
 # The tests that span several folders of src/, on shapes and meshes that they share.
 check_PROGRAMS += \
   tests/unit/test_base \
+  tests/unit/test_certificate \
   tests/unit/test_forest \
   tests/unit/test_fuzz \
   tests/unit/test_hierarchical \
@@ -17,6 +18,7 @@ forest_test_support = $(geometry_test_support) \
   tests/unit/test_forest_support.c \
   tests/unit/test_forest_support.h
 tests_unit_test_base_SOURCES = tests/unit/test_base.c $(forest_test_support)
+tests_unit_test_certificate_SOURCES = tests/unit/test_certificate.c
 tests_unit_test_forest_SOURCES = tests/unit/test_forest.c $(forest_test_support)
 tests_unit_test_fuzz_SOURCES = tests/unit/test_fuzz.c tests/fuzz/targets.c tests/fuzz/targets.h
 tests_unit_test_hierarchical_SOURCES = tests/unit/test_hierarchical.c $(forest_test_support)

@@ -30,6 +30,8 @@ static void test_replay(void **state) {
   replay("geopdes", fuzz_geopdes);
   replay("gismo", fuzz_gismo);
   replay("mfem", fuzz_mfem);
+  replay("fitted", fuzz_fitted);
+  replay("fit", fuzz_fit);
   replay("case", fuzz_case);
 }
 

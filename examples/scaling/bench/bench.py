@@ -14,6 +14,7 @@ import sys
 from typing import Any
 
 import families
+import fitting
 import sections
 from programs import Programs
 from results import Results
@@ -22,7 +23,7 @@ from sections import Bench
 SECTIONS = {section.__name__: section for section in (
     sections.petiga, sections.dealii, sections.general, sections.form, sections.gismo,
     sections.iterations, sections.growth, sections.capacity, sections.efficiency, families.thb,
-    families.families, families.tsplines)}
+    families.families, families.tsplines, fitting.fit)}
 
 PEERS = ("petiga", "dealii", "gismo", "form")
 

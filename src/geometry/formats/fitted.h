@@ -5,7 +5,8 @@
 #include "geometry/draft.h"
 #include "geometry/formats/scanner.h"
 
-enum { OCTIGA_FITTED_FORMAT = 1, OCTIGA_MAX_FITTED_FUNCTIONS = 2000000 };
+/* So many functions always fit in a geometry file. */
+enum { OCTIGA_FITTED_FORMAT = 1, OCTIGA_MAX_FITTED_FUNCTIONS = 1400000 };
 
 /* Whether the scanner is at the start of such a file. */
 bool octiga_is_fitted(octiga_scanner scanner);
