@@ -1,5 +1,6 @@
 """Runs octiga fit, and evaluates its files with none of octiga's code."""
 
+import copy
 import json
 import runpy
 
@@ -46,6 +47,12 @@ class Map:
                  for k in (0, 1)])[:, which.ravel()])
         return np.stack([np.prod([factor[int(j == k)] for j, factor in enumerate(factors)], 0).T
                          @ self.points for k in range(-1, self.dimension)], axis=1)
+
+    def rim(self):
+        """The same without the functions that are 0 on the boundary."""
+        part, kept = copy.copy(self), (self.knots[:, :, 1] == self.knots[:, :, 3]).any(axis=1)
+        part.knots, part.points = self.knots[kept], self.points[kept]
+        return part
 
     def anchors(self):
         return self.knots[:, :, 2]

@@ -39,8 +39,8 @@ def check_map(path, report, polygon=None):
     assert determinants.min() >= report["min_jacobian"] * (1 - 1e-9) > 0
     assert report["min_mean_ratio"] > 0
     if polygon is not None:
-        rim = domain.jet(along(np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]),
-                               np.linspace(0, 1, 8001)))[:, 0]
+        square = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+        rim = domain.rim().jet(along(square, np.linspace(0, 1, 40001)))[:, 0]
         fine = np.linspace(0, 1, 200001)
         curves = along(rim, fine), along(np.concatenate([polygon, polygon[:1]]), fine)
         apart = max(scipy.spatial.cKDTree(a).query(b[::5])[0].max() for a, b in
@@ -69,7 +69,7 @@ def test_an_outline_whose_coons_map_folds(tmp_path, lobes):
 
 def wave_front_rates(run, geometry, **overrides):
     steps = run(fitted.INPUTS / "outline.yaml", {
-        "geometry": geometry, "adapt.max_dofs": 50000, "output.vtk": "none", **overrides},
+        "geometry": geometry, "adapt.max_dofs": 150000, "output.vtk": "none", **overrides},
         ranks=2).steps
     return cases.rate(steps, "l2_error", 5000), cases.rate(steps, "h1_error", 5000)
 
@@ -118,11 +118,13 @@ def test_given_corners_and_a_rational_curve(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_map_that_is_not_valid_yet_is_no_result(tmp_path, ranks):
-    """Corners at the foot of one arm leave all the rest to one side."""
-    np.savetxt(tmp_path / "a.txt", U_SHAPE)
-    message = fitted.fit(tmp_path / "a.txt", tmp_path / "a.fit", "--max-dofs", 130, "--corners",
-                         "0,2.5 0,2.7 0,3 0.3,3", ranks=ranks).error(1)
+    """The walls of a slit that is far narrower than the tolerance cross on the first mesh."""
+    np.savetxt(tmp_path / "a.txt",
+               [[0, 0], [2, 0], [2, 2], [1.001, 2], [1, 0.7], [0.999, 2], [0, 2]])
+    message = fitted.fit(tmp_path / "a.txt", tmp_path / "a.fit", "--max-dofs", 130, "--tolerance",
+                         0.1, ranks=ranks).error(1)
     assert "no valid map was found: it folds or overlaps near (" in message
+    assert float(message.partition("near (")[2].partition(",")[0]) == pytest.approx(1, abs=0.05)
     assert not (tmp_path / "a.fit").exists()
 
 

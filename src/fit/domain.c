@@ -132,7 +132,7 @@ octiga_status octiga_fit_domain(MPI_Comm comm, const octiga_fit_settings *settin
   }
   octiga_energy_value first;
   OCTIGA_TRY(begin(comm, &self.border, self.canvas, &first));
-  OCTIGA_TRY(improve(&self, fmin(first.total, 100)));
+  OCTIGA_TRY(improve(&self, fmin(1 + first.total, 100)));
   octiga_survey_report(&self.survey, &fit->result);
   return OCTIGA_OK;
 }

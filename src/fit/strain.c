@@ -41,11 +41,12 @@ void octiga_strain_evaluate(int dimension, const double jacobian[9], double epsi
   add_power(&f, inverse * inverse * soft, 2, 4.0 / dimension - 1, squares, soft);
   add_power(&f, soft / 10, 0, -1, squares, soft);
   add_power(&f, 1 / soft / 10, 0, 1, squares, soft);
-  strain->energy = f.value;
+  /* The domain's measure is taken off, so that a map without strain does not pull at its sides. */
+  strain->energy = f.value - determinant;
   const double slope = soft / sqrt(determinant * determinant + epsilon * epsilon);
   for (int a = 0; derivatives && a < 3 * dimension; a++) {
     const double i = 2 * jacobian[a], d = slope * cofactors[a];
-    strain->gradient[a] = f.i * i + f.d * d;
+    strain->gradient[a] = f.i * i + f.d * d - cofactors[a];
     for (int b = 0; b < 3 * dimension; b++)
       strain->hessian[a][b] = (f.ii * i + f.id * d) * 2 * jacobian[b] +
                               (f.id * i + f.dd * d) * slope * cofactors[b] + (a == b) * 2 * f.i;

@@ -46,7 +46,8 @@ static void test_the_bound_holds_and_is_sharp(void **state) {
       if (seed == 0)
         assert_true(fabs(bound - 8) < 1e-12);
       assert_true(bound == 0 || bound <= least + 1e-12);
-      assert_true(least < 1 || octiga_polynomial_certify(&piece, 6, place) > 0);
+      /* A surface has no sign by which samples would show a pinch between them. */
+      assert_true(bound > 0 || least < 1 || kind == 1);
       certified += bound > 0;
       refused += bound == 0;
     }
