@@ -6,7 +6,7 @@
 #include "fit/pace.h"
 #include "geometry/tiles.h"
 
-enum { MOST_TRIALS = 8, MOST_ROUNDS = 40, MOST_STEPS = 400 };
+enum { MOST_TRIALS = 8, MOST_ROUNDS = 40, STEPS_AT_LIMIT = 15 };
 
 /* The spring and the grip of energy.h, for a strain of 1. They grow with it. */
 static const double SPRING = 100, GRIP = 10;
@@ -27,8 +27,9 @@ static octiga_status begin(MPI_Comm comm, const octiga_border *border, octiga_ca
       octiga_canvas_open(canvas, comm, &border->input->frame, dimension, dimension, 5 - dimension));
   OCTIGA_TRY(octiga_canvas_build(canvas));
   OCTIGA_TRY(octiga_canvas_interpolate(canvas, octiga_border_coons, (void *)border));
-  return octiga_optimise(&(octiga_energy){border, canvas, .spring = SPRING, .slack = 1}, 1e-2,
-                         value);
+  return octiga_optimise(
+      &(octiga_energy){border, canvas, .spring = SPRING, .slack = 1, .effort = INFINITY}, 1e-2,
+      value);
 }
 
 /* Collective. The ranks share the trials, and each makes its own alone. */
@@ -95,8 +96,12 @@ static octiga_status improve(mapper *self, double strain) {
   const octiga_survey *found = &self->survey;
   const double tolerance = self->settings->tolerance;
   double poor_before = INFINITY;
-  self->energy = (octiga_energy){&self->border, self->canvas, .spring = SPRING * strain,
-                                 .grip = GRIP * strain, .slack = tolerance / 10};
+  self->energy = (octiga_energy){&self->border,
+                                 self->canvas,
+                                 .spring = SPRING * strain,
+                                 .grip = GRIP * strain,
+                                 .slack = tolerance / 10,
+                                 .effort = STEPS_AT_LIMIT * (double)self->settings->max_dofs};
   for (int round = 0;; round++) {
     octiga_energy_value value;
     octiga_status status = octiga_optimise(&self->energy, 3e-3, &value);
@@ -110,9 +115,9 @@ static octiga_status improve(mapper *self, double strain) {
       mark_poor_cells(self);
     poor_before = poor;
     if (status == OCTIGA_OK)
-      status = round == MOST_ROUNDS || self->energy.steps > MOST_STEPS
-                   ? OCTIGA_FAIL("neither optimising nor refining helps; try a larger tolerance, "
-                                 "or other corners")
+      status = round == MOST_ROUNDS || self->energy.effort <= 0
+                   ? OCTIGA_FAIL("optimising and refining have not helped; try a larger tolerance "
+                                 "or --max-dofs, or other corners")
                    : octiga_canvas_refine(self->canvas, self->settings->max_dofs);
     OCTIGA_TRY(octiga_survey_explain(found, self->canvas, tolerance, status));
   }

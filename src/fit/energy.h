@@ -17,7 +17,7 @@ typedef struct octiga_energy {
   /* A pull that does not grow with the stretch, once that is past the slack. It holds a smooth
    * border closely even on large cells, and lets go where the map cannot follow. */
   double grip, slack;
-  int steps; /* that Newton's method has taken on it */
+  double effort; /* what Newton's method may still spend: each step costs the number of dofs */
 } octiga_energy;
 
 typedef struct octiga_energy_value {

@@ -56,7 +56,7 @@ static octiga_status take_step(optimiser *self) {
   if (status == OCTIGA_OK)
     status = octiga_equations_solve(&equations, 1e-8, 300, self->step);
   octiga_equations_release(&equations);
-  self->energy->steps++;
+  self->energy->effort -= (double)canvas->space->layout.num_global;
   return status == OCTIGA_OK ? search_line(self) : status;
 }
 
@@ -67,7 +67,7 @@ static bool is_untangled(const optimiser *self) {
 
 /* Collective. */
 static octiga_status descend(optimiser *self, double enough, int most) {
-  for (int steps = 0; steps < most; steps++) {
+  for (int steps = 0; steps < most && self->energy->effort > 0; steps++) {
     const octiga_energy_value before = self->value;
     OCTIGA_TRY(take_step(self));
     /* Small cells count little in the total, but have the worst shapes. */
@@ -83,7 +83,7 @@ static octiga_status descend(optimiser *self, double enough, int most) {
 static octiga_status untangle(optimiser *self) {
   octiga_energy *energy = self->energy;
   energy->epsilon = fmax(-self->value.least_determinant, 0) + 1e-3;
-  for (int stage = 0; stage < MOST_STAGES && !is_untangled(self); stage++) {
+  for (int stage = 0; stage < MOST_STAGES && energy->effort > 0 && !is_untangled(self); stage++) {
     OCTIGA_TRY(octiga_energy_evaluate(energy, NULL, &self->value));
     OCTIGA_TRY(descend(self, 0.02, 3));
     const double least = self->value.least_determinant;

@@ -16,9 +16,12 @@ objects := $(sources:$(top)/%.c=%.o)
 
 all: $(targets:%=fuzz-%)
 
+# The kernels are linked but never run, and would take many minutes to instrument.
+$(filter src/operator/kernels/%,$(objects)): CFLAGS := -std=c11 -fno-sanitize=all
+
 $(objects): %.o: $(top)/%.c
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+	$(CC) $(CPPFLAGS) -fsanitize=fuzzer-no-link $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(targets:%=fuzz-%): fuzz-%: $(here)entry.c $(objects)
 	$(CC) $(CFLAGS) -fsanitize=fuzzer -DFUZZ_TARGET=fuzz_$* $^ $(LDLIBS) -o $@
