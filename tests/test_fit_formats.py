@@ -92,19 +92,22 @@ def test_a_polygon_that_is_not_convex_is_split_inside_itself(tmp_path):
     assert report["input_measure"] == pytest.approx(11 * 2**0.5, rel=1e-13)
 
 
-SQUARE = np.array([[0, 0], [1.5, 0], [1.5, 1.5], [0, 1.5]])
+BOX = np.array([[0, 0], [2, 0], [2, 1.5], [0, 1.5]])
 OUTLINES = {
-    "counted": "5\n" + rows("", [*SQUARE, SQUARE[0]], "\t0"),
-    "spreadsheet": '\ufeff"x";"y";\r\n' + rows("", SQUARE, ";\r").replace(" ", ";") + ";;\r\n",
-    "commas": "# a square\n" + rows("", SQUARE).replace(" ", ", "),
+    "counted": "5\n" + rows("", [*BOX, BOX[0]], "\t0"),
+    "spreadsheet": '\ufeff"x";"y";\r\n' + rows("", BOX, ";\r").replace(" ", ";") + ";;\r\n",
+    "named": "Shore\nid,Y [m],x_m,note\n" + "".join(
+        f'{k},{y},{x},"a, b"\n' for k, (x, y) in enumerate(BOX)),
+    "commas": "# a box\n" + rows("", BOX).replace(" ", ", "),
 }
 
 
 @pytest.mark.parametrize("name", OUTLINES)
 def test_lists_of_points(tmp_path, name):
     report = fitted.make(save(tmp_path, "a.txt", OUTLINES[name]), tmp_path / "a.fit", "--corners",
-                         "0,0 1.5,0 1.5,1.5 0,1.5")
-    assert report["input_measure"] == pytest.approx(2.25, rel=1e-14)
+                         "0,0 2,0 2,1.5 0,1.5")
+    assert np.array(report["corners"]) == pytest.approx(BOX)
+    assert report["input_measure"] == pytest.approx(3, rel=1e-13)
 
 
 def torus(faces):
@@ -161,6 +164,9 @@ BAD_INPUTS = {
     "doubling back": ("0 0\n2 0\n1 0\n1 1\n", ":3: the outline crosses itself, or touches"),
     "two points": ("0 0\n1 1\n0 0\n", ": an outline needs at least 3 points"),
     "decimal comma": ("0 0\n1,5 0\n0 1\n", ":2: expected a point of an outline, as 'x y', but"),
+    "error cell": ("0,0\n#N/A,1\n1,0\n0,1\n", ":2: expected a coordinate, but found a spreadsheet's"),
+    "empty cell": ("x,y\n,5\n", ":2: the point of the outline has no x"),
+    "comma twice": ("x,y\n1,5,2,5\n", ":2: expected a point of an outline, in 2 fields, but found"),
     "cloud": ("0 0 0\n1 0 1\n", ":2: z is 1, but an outline lies in the plane"),
     "miscounted": ("4\n0 0\n1 0\n0 1\n", ":4: the file announces 4 points, but has 3"),
     "open curve": (curves("0 0 1 0 1 1 0 1"), ":2: the outline is not closed"),

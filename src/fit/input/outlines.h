@@ -6,8 +6,8 @@
 #include "fit/outline.h"
 #include "geometry/formats/xml.h"
 
-/* Rows of x and y, as a program or a spreadsheet writes them. It overwrites the separators. */
-octiga_status octiga_points_read(octiga_text *text, octiga_outline *outline, int *line);
+/* Rows of x and y, as a program or a spreadsheet writes them. */
+octiga_status octiga_points_read(const octiga_text *text, octiga_outline *outline, int *line);
 
 /* Whether a G+Smo file has curves, and no patches. */
 bool octiga_gismo_has_curves(const octiga_xml *xml);
