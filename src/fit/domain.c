@@ -6,7 +6,7 @@
 #include "fit/pace.h"
 #include "geometry/tiles.h"
 
-enum { MOST_TRIALS = 8, MOST_ROUNDS = 40, STEPS_AT_LIMIT = 15 };
+enum { MOST_TRIALS = 8, MOST_ROUNDS = 40, STEPS_AT_LIMIT = 8 };
 
 /* The spring and the grip of energy.h, for a strain of 1. They grow with it. */
 static const double SPRING = 100, GRIP = 10;
@@ -95,7 +95,7 @@ static void mark_poor_cells(const mapper *self) {
 static octiga_status improve(mapper *self, double strain) {
   const octiga_survey *found = &self->survey;
   const double tolerance = self->settings->tolerance;
-  double poor_before = INFINITY;
+  double poor_before = INFINITY, distance_before = INFINITY;
   self->energy = (octiga_energy){&self->border,
                                  self->canvas,
                                  .spring = SPRING * strain,
@@ -114,6 +114,13 @@ static octiga_status improve(mapper *self, double strain) {
     if (may_gain)
       mark_poor_cells(self);
     poor_before = poor;
+    /* Splitting halves the distance at a kink. A spike that lags behind that needs a stronger pull.
+     */
+    if (found->distance.value > fmax(tolerance, 0.65 * distance_before)) {
+      self->energy.grip *= 3;
+      self->energy.spring *= 3;
+    }
+    distance_before = found->distance.value;
     if (status == OCTIGA_OK)
       status = round == MOST_ROUNDS || self->energy.effort <= 0
                    ? OCTIGA_FAIL("optimising and refining have not helped; try a larger tolerance "
