@@ -8,6 +8,7 @@ import numpy as np
 import scipy.interpolate
 import scipy.spatial
 
+import fields
 import harness
 
 INPUTS = harness.EXAMPLES / "fit"
@@ -57,25 +58,36 @@ class Map:
     def anchors(self):
         return self.knots[:, :, 2]
 
-    def distances(self, targets):
-        """Upper bounds of the distances from a surface, by Gauss-Newton steps."""
-        starts = np.concatenate([self.anchors(), self.knots[:, :, 1:4].mean(axis=2)])
-        nearest = scipy.spatial.cKDTree(self.jet(starts)[:, 0]).query(targets, 3)[1]
-        at, targets = starts[nearest.ravel()], np.repeat(targets, 3, axis=0)
-        least = np.full(len(at), np.inf)
-        for _ in range(8):
-            jet = self.jet(at)
-            offsets = targets - jet[:, 0]
-            least = np.minimum(least, np.linalg.norm(offsets, axis=1))
-            at = np.clip(at + np.einsum("pc,pcj->pj", offsets, np.linalg.pinv(jet[:, 1:])), 0, 1)
-        return least.reshape(-1, 3).min(axis=1)
-
     def qualities(self, parameters):
         """The determinants and the mean ratios of a domain."""
         jacobians = self.jet(parameters)[:, 1:]
         determinants = np.linalg.det(jacobians)
         squares = (jacobians**2).sum(axis=(1, 2))
         return determinants, self.dimension * abs(determinants)**(2 / self.dimension) / squares
+
+
+def distances(run, path, targets, steps=16):
+    """Upper bounds of the distances from a surface, by Gauss-Newton steps on the elements that a
+    run draws."""
+    result = run({"geometry": path, "mesh": {"level": 0},
+                  "problem": {"type": "interpolation", "exact": 1}}).succeeded()
+    points = fields.Field(result.directory, 0).points
+    nearest = scipy.spatial.cKDTree(points.reshape(-1, 3)).query(targets, 24)[1].ravel()
+    nets = np.einsum("ai,bj,eijc->eabc", fields.LAGRANGE, fields.LAGRANGE,
+                     points.reshape(-1, 4, 4, 3))[nearest // 16]
+    at, targets = np.column_stack([nearest % 4, nearest // 4 % 4]) / 3, targets.repeat(24, axis=0)
+    least = np.full(len(at), np.inf)
+    for _ in range(steps):
+        u, v = at.T[:, :, None]**np.arange(4)
+        du, dv = np.arange(4) * at.T[:, :, None]**np.array([0, 0, 1, 2])
+        rows, slopes = (np.einsum("pb,pabc->pac", along, nets) for along in (u, du))
+        offsets = targets - np.einsum("pa,pac->pc", v, rows)
+        least = np.minimum(least, np.linalg.norm(offsets, axis=1))
+        tangents = np.stack([np.einsum("pa,pac->pc", v, slopes),
+                             np.einsum("pa,pac->pc", dv, rows)], axis=1)
+        at = np.clip(at + np.linalg.solve(tangents @ tangents.transpose(0, 2, 1),
+                                          tangents @ offsets[:, :, None])[:, :, 0], 0, 1)
+    return least.reshape(-1, 24).min(axis=1)
 
 
 def grid(count, dimension):

@@ -67,10 +67,10 @@ def test_the_papers_rule_leaves_3_points_a_cell_and_interpolates_at_the_anchors(
 @pytest.mark.parametrize("options", [
     [], ["--tolerance", 2e-3], ["--tolerance", 5e-3, "--method", "interpolation"]],
     ids=["rule", "least-squares", "interpolation"])
-def test_every_vertex_is_as_near_as_reported_on_any_ranks(tmp_path, dome, options):
+def test_every_vertex_is_as_near_as_reported_on_any_ranks(tmp_path, run, dome, options):
     vertices, faces = fitted.read_off(dome)
     report = fitted.make(dome, tmp_path / "1.fit", *options)
-    distance = fitted.Map(tmp_path / "1.fit").distances(vertices).max() / fitted.diagonal(vertices)
+    distance = fitted.distances(run, tmp_path / "1.fit", vertices).max() / fitted.diagonal(vertices)
     assert 0.8 * report["max_distance"] < distance <= 1.001 * report["max_distance"]
     assert not options or report["max_distance"] <= options[1]
     assert report["input_measure"] == pytest.approx(fitted.area(vertices, faces), rel=1e-12)
@@ -155,12 +155,13 @@ def test_a_failure_names_the_place_and_keeps_the_earlier_file(tmp_path, dome, ra
 
 
 @pytest.mark.parametrize("name", ["nefertiti", "mushroom", "mannequin-devil"])
-def test_real_scans(tmp_path, name):
+def test_real_scans(tmp_path, run, name):
     if not os.environ.get("OCTIGA_SCANS"):
         pytest.skip("OCTIGA_SCANS is not set")
     source = pathlib.Path(os.environ["OCTIGA_SCANS"], f"{name}.off")
     vertices, faces = fitted.read_off(source)
     report = fitted.make(source, tmp_path / "a.fit", "--tolerance", 1e-3, ranks=2)
-    assert report["max_distance"] <= 1e-3
+    distance = fitted.distances(run, tmp_path / "a.fit", vertices, 3).max()
+    assert max(distance / fitted.diagonal(vertices), report["max_distance"]) <= 1e-3
     measure = harness.describe(tmp_path / "a.fit")["measure"]
     assert measure == pytest.approx(fitted.area(vertices, faces), rel=0.02)

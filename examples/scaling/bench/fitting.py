@@ -28,7 +28,7 @@ def fit(bench: Bench, results: Results) -> None:
         for path, rings in zip(paths, (bench.size(129, 4), bench.size(409, 13))):
             inputs["write"](path, inputs["scan"](rings))
         for name, options in (("3 points a cell", []), ("to 1e-3", ["--tolerance", "1e-3"]),
-                              ("to 1e-5", ["--tolerance", "1e-2" if bench.quick else "1e-5"])):
+                              ("to 1e-4", ["--tolerance", "1e-2" if bench.quick else "1e-4"])):
             with results.case(name):
                 small, large = (min((fit_scan(bench, path, bench.ranks, options)
                                      for _ in range(bench.programs.repeats)),
