@@ -19,7 +19,8 @@ typedef struct mapper {
   octiga_survey survey;
 } mapper;
 
-/* Collective. The first map, on a uniform mesh. Soft springs let it untangle quickly. */
+/* Collective. The first map, on a uniform mesh. Soft springs let it untangle quickly. The Coons map
+ * is singular wherever the border is smooth at a corner or an edge, so it needs a wide margin. */
 static octiga_status begin(MPI_Comm comm, const octiga_border *border, octiga_canvas *canvas,
                            octiga_energy_value *value) {
   const int dimension = octiga_border_dimension(border);
@@ -28,7 +29,7 @@ static octiga_status begin(MPI_Comm comm, const octiga_border *border, octiga_ca
   OCTIGA_TRY(octiga_canvas_build(canvas));
   OCTIGA_TRY(octiga_canvas_interpolate(canvas, octiga_border_coons, (void *)border));
   return octiga_optimise(
-      &(octiga_energy){border, canvas, .spring = SPRING, .slack = 1, .effort = INFINITY}, 1e-2,
+      &(octiga_energy){border, canvas, .spring = SPRING, .slack = 1, .effort = INFINITY}, 0.3, 1e-2,
       value);
 }
 
@@ -104,7 +105,7 @@ static octiga_status improve(mapper *self, double strain) {
                                  .effort = STEPS_AT_LIMIT * (double)self->settings->max_dofs};
   for (int round = 0;; round++) {
     octiga_energy_value value;
-    octiga_status status = octiga_optimise(&self->energy, 3e-3, &value);
+    octiga_status status = octiga_optimise(&self->energy, 0, 3e-3, &value);
     OCTIGA_TRY(survey(self));
     const bool is_sound = found->fault.value == 0 && found->distance.value <= tolerance;
     const double poor = found->poor_measure / found->measure;

@@ -80,9 +80,9 @@ static octiga_status descend(optimiser *self, double enough, int most) {
 }
 
 /* Collective. */
-static octiga_status untangle(optimiser *self) {
+static octiga_status untangle(optimiser *self, double margin) {
   octiga_energy *energy = self->energy;
-  energy->epsilon = fmax(-self->value.least_determinant, 0) + 1e-3;
+  energy->epsilon = fmax(-self->value.least_determinant, 0) + fmax(margin, 1e-3);
   for (int stage = 0; stage < MOST_STAGES && energy->effort > 0 && !is_untangled(self); stage++) {
     OCTIGA_TRY(octiga_energy_evaluate(energy, NULL, &self->value));
     OCTIGA_TRY(descend(self, 0.02, 3));
@@ -94,7 +94,8 @@ static octiga_status untangle(optimiser *self) {
   return octiga_energy_evaluate(energy, NULL, &self->value);
 }
 
-octiga_status octiga_optimise(octiga_energy *energy, double enough, octiga_energy_value *value) {
+octiga_status octiga_optimise(octiga_energy *energy, double margin, double enough,
+                              octiga_energy_value *value) {
   const size_t length = octiga_field_length(&energy->canvas->map);
   optimiser self = {.energy = energy};
   energy->epsilon = 0;
@@ -104,8 +105,9 @@ octiga_status octiga_optimise(octiga_energy *energy, double enough, octiga_energ
     self.step = self.start + length;
     status = octiga_energy_evaluate(energy, NULL, &self.value);
   }
-  if (status == OCTIGA_OK && self.value.peak > STEEPEST)
-    status = untangle(&self);
+  if (status == OCTIGA_OK &&
+      (self.value.peak > STEEPEST || self.value.least_determinant < margin / 10))
+    status = untangle(&self, margin);
   if (status == OCTIGA_OK && isfinite(self.value.total))
     status = descend(&self, enough, MOST_STEPS);
   *value = self.value;
