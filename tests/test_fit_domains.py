@@ -167,6 +167,17 @@ def test_faces_in_any_order_and_direction(tmp_path, seed):
     check_map(tmp_path / "a.fit", report)
 
 
+def test_two_faces_in_one_plane_give_the_same_map_on_any_ranks(tmp_path):
+    """The Coons map of this prism is singular along an edge."""
+    u, v, w = fitted.grid(3, 3).T
+    net = np.column_stack([u * (1 - v / 2), v * (1 - u / 2), w]).reshape(3, 3, 3, 3)
+    source = write_faces(tmp_path / "a.txt", net, np.random.default_rng(0))
+    for ranks in (1, 2):
+        report = fitted.make(source, tmp_path / f"{ranks}.fit", "--tolerance", 5e-3, ranks=ranks)
+    assert check_map(tmp_path / "2.fit", report) >= 0.95
+    fitted.assert_same(tmp_path / "1.fit", tmp_path / "2.fit", 1e-6)
+
+
 @pytest.mark.parametrize("which, ranks", [("lobes", 1), ("lobes", 3), ("portion", 2)])
 def test_the_space_contains_the_map(request, run, which, ranks):
     path, report = request.getfixturevalue(which)

@@ -33,12 +33,12 @@ void octiga_strain_evaluate(int dimension, const double jacobian[9], double epsi
     strain->energy = INFINITY;
     return;
   }
-  const double mean = squares / dimension, shape = mean * mean * (dimension == 3 ? mean : 1) / (soft * soft);
+  const double inverse = squares / (dimension * (dimension == 3 ? cbrt(soft * soft) : soft));
   potential f = {0};
   /* The shape counts by both the parameters' and the domain's measure. The last two terms keep
    * cells from shrinking as they would under a conformal map. */
-  add_power(&f, shape, dimension, 2, squares, soft);
-  add_power(&f, shape * soft, dimension, 1, squares, soft);
+  add_power(&f, inverse * inverse, 2, 4.0 / dimension, squares, soft);
+  add_power(&f, inverse * inverse * soft, 2, 4.0 / dimension - 1, squares, soft);
   add_power(&f, soft / 10, 0, -1, squares, soft);
   add_power(&f, 1 / soft / 10, 0, 1, squares, soft);
   /* The domain's measure is taken off, so that a map without strain does not pull at its sides. */

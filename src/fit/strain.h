@@ -1,7 +1,7 @@
 /* What the map of a domain pays for its shape at a point.
  *
  * With I the sum of the squares of the Jacobian matrix and D its determinant, the mean ratio is
- * d D^(2/d) / I. The energy is its inverse to the power d. D is replaced by (D + sqrt(D^2 + e^2)) / 2,
+ * d D^(2/d) / I. The energy is a power of its inverse. D is replaced by (D + sqrt(D^2 + e^2)) / 2,
  * which is positive, so that a folded map has a finite energy and can be untangled. With e = 0 the
  * energy is a barrier that keeps it from folding. */
 #ifndef OCTIGA_FIT_STRAIN_H
