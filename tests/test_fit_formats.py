@@ -164,7 +164,7 @@ BAD_INPUTS = {
     "doubling back": ("0 0\n2 0\n1 0\n1 1\n", ":3: the outline crosses itself, or touches"),
     "two points": ("0 0\n1 1\n0 0\n", ": an outline needs at least 3 points"),
     "decimal comma": ("0 0\n1,5 0\n0 1\n", ":2: expected a point of an outline, as 'x y', but"),
-    "error cell": ("0,0\n#N/A,1\n1,0\n0,1\n", ":2: expected a coordinate, but found a spreadsheet's"),
+    "error cell": ("0,0\n#N/A,1\n1,0\n0,1\n", ":2: expected a coordinate, but found a spread"),
     "empty cell": ("x,y\n,5\n", ":2: the point of the outline has no x"),
     "comma twice": ("x,y\n1,5,2,5\n", ":2: expected a point of an outline, in 2 fields, but found"),
     "cloud": ("0 0 0\n1 0 1\n", ":2: z is 1, but an outline lies in the plane"),

@@ -109,7 +109,11 @@ static octiga_status improve(mapper *self, double strain) {
     OCTIGA_TRY(survey(self));
     const bool is_sound = found->fault.value == 0 && found->distance.value <= tolerance;
     const double poor = found->poor_measure / found->measure;
-    const bool may_gain = poor > 0.02 && poor < 0.9 * poor_before;
+    /* A better mean ratio is not worth losing a valid map to a limit. */
+    const bool has_room = self->canvas->space->layout.num_global << self->canvas->dimension <=
+                              self->settings->max_dofs &&
+                          self->energy.effort > 0;
+    const bool may_gain = has_room && poor > 0.02 && poor < 0.9 * poor_before;
     if (is_sound && !may_gain)
       return status;
     if (may_gain)

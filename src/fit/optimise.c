@@ -4,7 +4,7 @@
 
 #include "fit/strain.h"
 
-enum { MOST_HALVINGS = 30, MOST_STAGES = 40, MOST_STEPS = 30 };
+enum { MOST_HALVINGS = 30, MOST_DOUBLINGS = 4, MOST_STAGES = 40, MOST_STEPS = 30 };
 
 static const double STEEPEST = 1e7; /* a strain that is as bad as a fold */
 
@@ -24,20 +24,18 @@ static octiga_status try_length(optimiser *self, double length, octiga_energy_va
 /* Collective. The Hessian is too stiff as often as too soft, so a good step is tried at twice its
  * length. */
 static octiga_status search_line(optimiser *self) {
-  double length = 1;
-  octiga_energy_value tried;
-  for (int halvings = 0;; length /= 2) {
-    OCTIGA_TRY(try_length(self, length, &tried));
-    if (tried.total < self->value.total)
-      break;
-    if (++halvings == MOST_HALVINGS)
+  octiga_energy_value tried = self->value;
+  int power = 1;
+  while (!(tried.total < self->value.total)) {
+    if (power-- == -MOST_HALVINGS)
       return try_length(self, 0, &tried);
+    OCTIGA_TRY(try_length(self, ldexp(1, power), &tried));
   }
-  for (; length >= 1 && length < 16; length *= 2) {
+  for (; power >= 0 && power < MOST_DOUBLINGS; power++) {
     self->value = tried;
-    OCTIGA_TRY(try_length(self, 2 * length, &tried));
+    OCTIGA_TRY(try_length(self, ldexp(2, power), &tried));
     if (!(tried.total < self->value.total))
-      return try_length(self, length, &tried);
+      return try_length(self, ldexp(1, power), &tried);
   }
   self->value = tried;
   return OCTIGA_OK;

@@ -113,7 +113,7 @@ static octiga_status sort_vertices(welder *self) {
     self->numbers[disc->starts.data[e]] = 1;
   const octiga_frame frame = octiga_frame_around(places, count);
   OCTIGA_TRY(OCTIGA_RESERVE(self->order, count));
-  for (octiga_local v = 0; v < count; v++) {
+  for (octiga_local v = 0; places && v < count; v++) {
     int64_t x[3];
     for (int c = 0; c < 3; c++)
       x[c] = (int64_t)(((places[v].x[c] - frame.centre[c]) / frame.diagonal + 1) * 0x1p19);

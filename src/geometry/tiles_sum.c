@@ -91,13 +91,13 @@ static octiga_status add_to_tiles(adder *self, octiga_local first) {
   const size_t end = (size_t)first + (1U << __builtin_popcount(tiles->items.data[first].halved));
   for (size_t t = first; t < end; t++) {
     const double *factors[3];
+    static const double flat[4] = {1};
     for (int j = 0; j < 3; j++)
-      factors[j] = j < tiles->dimension ? find_factor(self, &tiles->items.data[t], j) : NULL;
+      factors[j] = j < tiles->dimension ? find_factor(self, &tiles->items.data[t], j) : flat;
     double *net = tiles->nets + t * tiles->components * count;
     for (int c = 0; c < tiles->components; c++)
       for (int row = 0; row < count / 4; row++, net += 4) {
-        const double across =
-            self->function->point[c] * factors[1][row % 4] * (factors[2] ? factors[2][row / 4] : 1);
+        const double across = self->function->point[c] * factors[1][row % 4] * factors[2][row / 4];
         for (int a = 0; a < 4; a++)
           net[a] += across * factors[0][a];
       }

@@ -45,8 +45,9 @@ static void sample_point(octiga_sample *sample, const octiga_tiles *tiles,
     if (tiles->dimension == 2 && orders[2] > 0)
       continue;
     double scale = 1;
-    for (int n = 0; n < 6; n++)
-      scale *= n % 2 < orders[n / 2] ? (double)element->size[n / 2] / units / piece.size[n / 2] : 1;
+    for (int j = 0; j < 3; j++)
+      for (int n = 0; n < orders[j]; n++)
+        scale *= (double)element->size[j] / units / piece.size[j];
     octiga_polynomial_basis(tiles->dimension, at, orders, values);
     for (int c = 0; c < tiles->components; c++) {
       double sum = 0;

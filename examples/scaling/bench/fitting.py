@@ -27,8 +27,8 @@ def fit(bench: Bench, results: Results) -> None:
         paths = [pathlib.Path(directory, f"{name}.off") for name in ("small", "large")]
         for path, rings in zip(paths, (bench.size(129, 4), bench.size(409, 13))):
             inputs["write"](path, inputs["scan"](rings))
-        for name, options in (("3 points a cell", []), ("to 1e-3", ["--tolerance", "1e-3"]),
-                              ("to 1e-4", ["--tolerance", "1e-2" if bench.quick else "1e-4"])):
+        for name, tolerance in (("3 points a cell", ""), ("to 1e-3", "1e-3"), ("to 1e-4", "1e-4")):
+            options = ["--tolerance", "1e-2" if bench.quick else tolerance] if tolerance else []
             with results.case(name):
                 small, large = (min((fit_scan(bench, path, bench.ranks, options)
                                      for _ in range(bench.programs.repeats)),
