@@ -77,6 +77,10 @@ typedef struct welder {
   octiga_local *counts, *sorted;
 } welder;
 
+static const octiga_vertex *place_of(const welder *self, octiga_local number) {
+  return octiga_catalogue_key(&self->places, number);
+}
+
 static octiga_status make_triangles(welder *self, const octiga_soup *soup) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->numbers, soup->vertices.count));
   for (size_t v = 0; v < soup->vertices.count; v++)
@@ -106,17 +110,17 @@ static int compare_ranked(const void *left, const void *right) {
 /* Along a Morton curve, which gives each rank's run of them few neighbours. */
 static octiga_status sort_vertices(welder *self) {
   octiga_disc *disc = self->disc;
-  const octiga_vertex *places = (const void *)self->places.words.data;
   const octiga_local count = octiga_catalogue_count(&self->places);
   memset(self->numbers, 0, count * sizeof *self->numbers);
   for (size_t e = 0; e < disc->starts.count; e++)
     self->numbers[disc->starts.data[e]] = 1;
-  const octiga_frame frame = octiga_frame_around(places, count);
+  const octiga_frame frame = octiga_frame_around(place_of(self, 0), count);
+  OCTIGA_TRY(octiga_frame_check(frame));
   OCTIGA_TRY(OCTIGA_RESERVE(self->order, count));
-  for (octiga_local v = 0; places && v < count; v++) {
+  for (octiga_local v = 0; v < count; v++) {
     int64_t x[3];
     for (int c = 0; c < 3; c++)
-      x[c] = (int64_t)(((places[v].x[c] - frame.centre[c]) / frame.diagonal + 1) * 0x1p19);
+      x[c] = (int64_t)(((place_of(self, v)->x[c] - frame.centre[c]) / frame.diagonal + 1) * 0x1p19);
     if (self->numbers[v])
       self->order.data[self->order.count++] = (ranked){octiga_morton_key(3, x), v};
   }
@@ -124,7 +128,7 @@ static octiga_status sort_vertices(welder *self) {
   OCTIGA_TRY(OCTIGA_RESERVE(disc->vertices, self->order.count));
   for (const ranked *at = self->order.data; at < self->order.data + self->order.count; at++) {
     self->numbers[at->number] = (octiga_local)disc->vertices.count;
-    disc->vertices.data[disc->vertices.count++] = places[at->number];
+    disc->vertices.data[disc->vertices.count++] = *place_of(self, at->number);
   }
   for (size_t e = 0; e < disc->starts.count; e++)
     disc->starts.data[e] = self->numbers[disc->starts.data[e]];
@@ -150,9 +154,6 @@ static octiga_status sort_triangles(welder *self) {
 octiga_status octiga_disc_weld(octiga_disc *disc, const octiga_soup *soup) {
   welder self = {.disc = disc};
   octiga_status status = make_triangles(&self, soup);
-  if (status == OCTIGA_OK)
-    status = octiga_frame_check(octiga_frame_around((const void *)self.places.words.data,
-                                                    octiga_catalogue_count(&self.places)));
   if (status == OCTIGA_OK)
     status = sort_vertices(&self);
   if (status == OCTIGA_OK)
