@@ -96,6 +96,7 @@ BOX = np.array([[0, 0], [2, 0], [2, 1.5], [0, 1.5]])
 OUTLINES = {
     "counted": "5\n" + rows("", [*BOX, BOX[0]], "\t0"),
     "spreadsheet": '\ufeff"x";"y";\r\n' + rows("", BOX, ";\r").replace(" ", ";") + ";;\r\n",
+    "round-off": rows("", [*BOX[:2], [2 - 1e-15, -1e-16], *BOX[2:], [1e-16, -1e-16]]),
     "named": "Shore\nid,Y [m],x_m,note\n" + "".join(
         f'{k},{y},{x},"a, b"\n' for k, (x, y) in enumerate(BOX)),
     "commas": "# a box\n" + rows("", BOX).replace(" ", ", "),

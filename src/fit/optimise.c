@@ -1,5 +1,4 @@
-/* Newton's method on the energy. The softening falls as in V. Garanzha and others, "Foldover-free
- * maps in 50 lines of code". */
+/* Newton's method on the energy. */
 #include "fit/optimise.h"
 
 #include "fit/strain.h"
@@ -77,7 +76,7 @@ static octiga_status descend(optimiser *self, double enough, int most) {
   return OCTIGA_OK;
 }
 
-/* Collective. */
+/* Collective. Each stage takes the softening that halves the least softened determinant. */
 static octiga_status untangle(optimiser *self, double margin) {
   octiga_energy *energy = self->energy;
   energy->epsilon = fmax(-self->value.least_determinant, 0) + fmax(margin, 1e-3);

@@ -17,9 +17,6 @@ static const double *point_of(const octiga_outline *outline, size_t i) {
 }
 
 octiga_status octiga_outline_add(octiga_outline *outline, const double point[3], int line) {
-  const size_t count = outline->points.count;
-  if (count > 0 && octiga_vector_distance(point, point_of(outline, count - 1)) == 0)
-    return OCTIGA_OK;
   OCTIGA_TRY(OCTIGA_APPEND(outline->lines, line));
   return OCTIGA_APPEND(outline->points, ((octiga_vertex){{point[0], point[1], point[2]}}));
 }
@@ -135,13 +132,24 @@ double octiga_outline_turn(const octiga_outline *outline, octiga_local point) {
   return atan2(span(a, b, c), (b[0] - a[0]) * (c[0] - b[0]) + (b[1] - a[1]) * (c[1] - b[1]));
 }
 
+/* Where two formulas meet, and at the end, a point may come again with other round-off. */
+static void drop_repeats(octiga_outline *outline, double gap) {
+  size_t kept = 0;
+  for (size_t i = 0; i < outline->points.count; i++)
+    if (kept == 0 ||
+        octiga_vector_distance(point_of(outline, i), point_of(outline, kept - 1)) > gap) {
+      outline->lines.data[kept] = outline->lines.data[i];
+      outline->points.data[kept++] = outline->points.data[i];
+    }
+  kept -=
+      kept > 1 && octiga_vector_distance(point_of(outline, 0), point_of(outline, kept - 1)) <= gap;
+  outline->points.count = kept;
+}
+
 octiga_status octiga_outline_close(octiga_outline *outline, int *line) {
   size_t *count = &outline->points.count;
   const octiga_frame frame = octiga_frame_around(outline->points.data, *count);
-  /* The first point may come again, with round-off from a formula. */
-  if (*count > 1 && octiga_vector_distance(point_of(outline, 0), point_of(outline, *count - 1)) <=
-                        1e-12 * frame.diagonal)
-    --*count;
+  drop_repeats(outline, 1e-12 * frame.diagonal);
   *line = 0;
   if (*count < 3)
     return OCTIGA_REFUSE("an outline needs at least 3 points, but this has %zu", *count);

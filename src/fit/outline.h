@@ -10,14 +10,13 @@ enum { OCTIGA_MAX_OUTLINE = 1 << 20 };
 typedef struct octiga_outline {
   OCTIGA_ARRAY(octiga_vertex) points;
   OCTIGA_ARRAY(int) lines; /* in the file, of each point or its curve */
-  double *lengths;         /* from the first point to each, and last all the way round */
+  double *lengths; /* from the first point to each, and last all the way round; see also pace.h */
 } octiga_outline;
 
-/* Leaves out a point that is at the same place as the last. */
 octiga_status octiga_outline_add(octiga_outline *outline, const double point[3], int line);
 
-/* For one in the plane. Refuses one that crosses or touches itself, and sets `line`. Then it makes
- * it run anticlockwise, which leaves `lines` meaningless. */
+/* For one in the plane. Drops repeated points. Refuses one that crosses or touches itself, and sets
+ * `line`. Then it makes it run anticlockwise, which leaves `lines` meaningless. */
 octiga_status octiga_outline_close(octiga_outline *outline, int *line);
 
 /* Finds two edges that meet, other than neighbours at their common point, or sets edges[0] to -1.
@@ -31,7 +30,7 @@ octiga_status octiga_outline_measure(octiga_outline *outline);
 /* The length from one point forwards to another. */
 double octiga_outline_between(const octiga_outline *outline, octiga_local from, octiga_local to);
 
-/* The point that far from the first, which may be more than once round. Returns its edge. */
+/* The point that far from the first, which may be up to twice round. Returns its edge. */
 octiga_local octiga_outline_at(const octiga_outline *outline, double length, double point[3]);
 
 double octiga_outline_area(const octiga_outline *outline);

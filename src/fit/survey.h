@@ -9,9 +9,9 @@
 
 typedef struct octiga_survey {
   octiga_extreme distance; /* from the input; the caller raises it */
-  octiga_extreme
-      fault; /* the deepest level of a cell on which the map is not certified; 0 for none */
-  octiga_extreme crease;        /* the same where that is excused */
+  /* The deepest level of a cell on which the map is not certified, or 0; the same where that is
+   * excused. */
+  octiga_extreme fault, crease;
   double measure, poor_measure; /* the latter has a mean ratio that is not good */
   double min_jacobian, min_mean_ratio;
 } octiga_survey;
