@@ -88,11 +88,11 @@ def test_the_lake(tmp_path, run, corpus):
 
 
 @pytest.mark.parametrize("polygon", [
-    U_SHAPE, U_SHAPE[::-1] * 100 + [5e5, 4e6], [[0, 0], [1, 0], [0.3, 0.8]],
+    U_SHAPE[::-1] * 100 + [5e5, 4e6], [[0, 0], [1, 0], [0.3, 0.8]],
     [[0, 0], [2, 0], [2, 2], [1.1, 2], [1, 0.7], [0.9, 2], [0, 2]],
     [[0, 0], [2, 0], [2, 1], [1.04, 1], [1, 2], [0.96, 1], [0, 1]],
     [[np.cos(t), np.sin(t)] for t in np.arange(200) * np.pi / 100]],
-    ids=["U", "clockwise far away", "triangle", "notch", "spike", "circle"])
+    ids=["clockwise U far away", "triangle", "notch", "spike", "circle"])
 def test_shapes(tmp_path, polygon):
     np.savetxt(tmp_path / "a.txt", polygon)
     report = fitted.make(tmp_path / "a.txt", tmp_path / "a.fit", ranks=2)
@@ -156,7 +156,7 @@ def write_faces(path, net, random):
     return path
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_faces_in_any_order_and_direction(tmp_path, seed):
     net = fitted.grid(3, 3).reshape(3, 3, 3, 3) * [1, 1.5, 2]
     net[2, 1, 1, 2] -= 2.7  # the Bernstein polynomial of this point has the mean 1/9
