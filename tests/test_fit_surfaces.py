@@ -163,4 +163,5 @@ def test_real_scans(tmp_path, run, name):
     report = fitted.make(source, tmp_path / "a.fit", "--tolerance", 1e-3, ranks=2)
     distance = fitted.distances(run, tmp_path / "a.fit", vertices, 3).max()
     assert max(distance / fitted.diagonal(vertices), report["max_distance"]) <= 1e-3
-    assert report["measure"] == pytest.approx(fitted.area(vertices, faces), rel=0.02)
+    measure = harness.describe(tmp_path / "a.fit")["measure"]
+    assert measure == pytest.approx(fitted.area(vertices, faces), rel=0.02)
