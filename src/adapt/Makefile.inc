@@ -10,5 +10,8 @@ libinternal_la_SOURCES += \
   src/adapt/remesh.c \
   src/adapt/remesh.h \
   src/adapt/settings.h \
+  src/adapt/snapshot.c \
+  src/adapt/snapshot.h \
   src/adapt/spread.c \
-  src/adapt/step.h
+  src/adapt/step.h \
+  src/adapt/unresolved.c

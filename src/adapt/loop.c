@@ -148,6 +148,7 @@ static octiga_status estimate(octiga_loop *loop, octiga_step *step) {
   if (loop->adapt->indicator == OCTIGA_INDICATOR_GRADIENT)
     OCTIGA_TRY(octiga_integrate(loop->mesh->space, (octiga_region){0}, &gradient, &step->estimate,
                                 loop->mesh->squares));
+  OCTIGA_TRY(octiga_loop_check_data(loop, loop->time->now && starts_afresh(loop)));
   step->estimate = octiga_root_of_sum(loop->mesh->space->forest, loop->mesh->squares);
   if (!isfinite(step->estimate) || isinf(step->l2_error) || isinf(step->h1_error))
     return OCTIGA_REFUSE("%s: the data are too large for floating-point numbers; scale the problem",
@@ -209,6 +210,10 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
   step->time_step = progress->time_step += is_first && loop->time->now;
   step->time = loop->solution.field->clock.time;
   decide(loop);
+  if (loop->is_settled && loop->unresolved[0] && !loop->warned_of_data) {
+    octiga_warn(loop->warnings, "%s", loop->unresolved);
+    loop->warned_of_data = true;
+  }
   end_phase(&clock, step, OCTIGA_PHASE_ESTIMATE);
   return OCTIGA_OK;
 }

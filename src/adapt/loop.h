@@ -35,6 +35,8 @@ typedef struct octiga_loop {
   const char *stopped_by;
   bool warned_of_depth;
   bool warned_of_accuracy; /* in the step before */
+  bool warned_of_data;
+  char unresolved[1024]; /* a warning about the data on this mesh, or "" */
 } octiga_loop;
 
 /* Collective. Takes the next step, and sets `stopped_by` if it is the last. The step's seconds are
@@ -43,6 +45,10 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step);
 
 /* Collective. Goes on from the progress and the mesh that the caller has restored. */
 octiga_status octiga_loop_resume(octiga_loop *loop);
+
+/* Collective. Looks for data that the quadrature gets wrong on this mesh, with `checks_initial` the
+ * initial values too. It raises the indicators where they are unseen, and sets `unresolved`. */
+octiga_status octiga_loop_check_data(octiga_loop *loop, bool checks_initial);
 
 /* Collective. Sets the step's `per_rank`, and replaces its seconds, which are this rank's, by the
  * slowest rank's. `before` is what this rank had sent when the step began. */

@@ -96,6 +96,7 @@ void octiga_mesh_replace(octiga_mesh *mesh, octiga_space *space, double *squares
   else
     free(space);
   mesh->space = &mesh->space_handle->space;
+  mesh->num_spaces++;
   octiga_forest_destroy(mesh->forest);
   mesh->forest = NULL;
   free(mesh->squares);

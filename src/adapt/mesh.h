@@ -38,6 +38,7 @@ struct octiga_mesh {
   octiga_forest *forest;          /* until the space takes its place */
   octiga_space *space;            /* NULL, or the member of `space_handle` */
   octiga_space_handle *space_handle;
+  long num_spaces;             /* that it has had */
   double *squares;             /* of the local cells' indicators */
   octiga_field_handle *fields; /* in the order in which they were made */
 };

@@ -4,6 +4,7 @@
 
 #include "adapt/loop.h"
 #include "adapt/mesh.h"
+#include "adapt/snapshot.h"
 #include "api/options.h"
 #include "output/export.h"
 #include "output/output.h"
@@ -18,6 +19,8 @@ typedef struct case_run {
   octiga_output *output;
   octiga_table table;
   octiga_report report;
+  octiga_snapshot last_good; /* the last solution that ended a step, until it has been written */
+  octiga_output_step last_good_step;
 } case_run;
 
 /* The numbers in a checkpoint: the loop's progress. */
@@ -62,8 +65,7 @@ static octiga_output_step find_output_step(const octiga_loop *loop) {
              : (octiga_output_step){loop->progress.solves - 1, loop->progress.solves - 1};
 }
 
-static octiga_status show(case_run *run, octiga_output_step output_step, bool is_last,
-                          octiga_step *step) {
+static octiga_status write_files(case_run *run, octiga_output_step output_step, bool is_last) {
   octiga_scene scene;
   OCTIGA_TRY(octiga_output_scene(run->output, &scene));
   const octiga_series written = octiga_vtk_series(&run->output->vtk);
@@ -77,6 +79,14 @@ static octiga_status show(case_run *run, octiga_output_step output_step, bool is
     OCTIGA_TRY(octiga_space_write_tmesh(run->loop.mesh->space, run->settings->directory));
   if (run->settings->iga && is_last)
     OCTIGA_TRY(octiga_iga_write(run->loop.mesh->space, run->settings->directory));
+  return OCTIGA_OK;
+}
+
+static octiga_status show(case_run *run, octiga_output_step output_step, bool is_last,
+                          octiga_step *step) {
+  OCTIGA_TRY(write_files(run, output_step, is_last));
+  octiga_scene scene;
+  OCTIGA_TRY(octiga_output_scene(run->output, &scene));
   octiga_catalyst_times times;
   note_catalyst(run, octiga_catalyst_process(&run->output->catalyst, output_step, &scene, &times));
   step->handover_seconds += times.handover_seconds;
@@ -107,6 +117,35 @@ static octiga_status write_fields(case_run *run, octiga_step *step) {
   return show(run, find_output_step(loop), loop->stopped_by != NULL, step);
 }
 
+/* Collective. Keeps a solution whose files would be written only if it were the last. */
+static octiga_status keep_solution(case_run *run) {
+  const octiga_output_settings *settings = run->settings;
+  if (!ends_step(&run->loop) ||
+      !(settings->vtk == OCTIGA_VTK_LAST || settings->basis || settings->tmesh || settings->iga))
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_snapshot_take(&run->last_good, run->loop.mesh));
+  run->last_good_step = find_output_step(&run->loop);
+  return OCTIGA_OK;
+}
+
+/* Collective. After a failure, writes the files that the last good step would have ended with. */
+static void write_last_good(case_run *run) {
+  if (!run->last_good.is_taken)
+    return;
+  octiga_status status = octiga_snapshot_restore(&run->last_good, run->loop.mesh);
+  const char *step = run->loop.time->now ? "time step" : "step";
+  if (run->loop.time->now)
+    *run->loop.time->now = run->last_good_step.time;
+  if (status == OCTIGA_OK)
+    status = write_files(run, run->last_good_step, true);
+  if (status == OCTIGA_OK)
+    octiga_warn(run->loop.warnings, "the run has failed; %s holds its last good solution, of %s %d",
+                run->settings->directory, step, (int)run->last_good_step.index);
+  else
+    octiga_warn(run->loop.warnings, "the last good solution, of %s %d, could not be written: %s",
+                step, (int)run->last_good_step.index, octiga_error_message());
+}
+
 static octiga_status measure(case_run *run) {
   octiga_quantity quantities[1 + OCTIGA_MAX_OUTPUTS];
   const int count = octiga_problem_quantities(&run->loop.solution, quantities);
@@ -135,9 +174,13 @@ static octiga_status take_step(case_run *run) {
   octiga_step step;
   OCTIGA_TRY(octiga_loop_step(&run->loop, &step));
   const double solved = MPI_Wtime();
-  octiga_status written = measure(run);
+  octiga_status written = keep_solution(run);
   if (written == OCTIGA_OK)
+    written = measure(run);
+  if (written == OCTIGA_OK) {
     written = write_fields(run, &step);
+    run->last_good.is_taken = run->last_good.is_taken && !run->loop.stopped_by;
+  }
   step.seconds[OCTIGA_PHASE_OUTPUT] = MPI_Wtime() - solved;
   step.seconds[OCTIGA_PHASE_TOTAL] = MPI_Wtime() - start;
   octiga_spread_measure(run->loop.mesh->space, sent, &step);
@@ -224,6 +267,8 @@ static octiga_status take_steps(case_run *run) {
   /* Changed settings may have made the checkpoint's step the last. */
   if (run->loop.stopped_by)
     return write_fields(run, &(octiga_step){0});
+  if (run->loop.progress.solves > 0)
+    OCTIGA_TRY(keep_solution(run));
   for (bool stops = false; !stops && !run->loop.stopped_by;) {
     const int index = run->loop.progress.solves;
     OCTIGA_TRY(prefix_failure(run, index, take_step(run)));
@@ -268,9 +313,12 @@ static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case
     status = take_steps(&run);
   octiga_fixed_string cause = {""};
   octiga_string_append(&cause, "%s", octiga_error_message());
+  if (status != OCTIGA_OK)
+    write_last_good(&run);
+  octiga_snapshot_release(&run.last_good);
   if (run.output)
     note_catalyst(&run, octiga_catalyst_stop(&run.output->catalyst));
-  if (status != OCTIGA_OK && run.settings->catalyst)
+  if (status != OCTIGA_OK)
     octiga_error_set("%s", cause.text);
   status = octiga_report_finish(&run.report, status, run.loop.stopped_by);
   octiga_report_release(&run.report);

@@ -42,3 +42,10 @@ octiga_status octiga_function_check(const octiga_function *function, const octig
       return octiga_function_refuse(function, places, i, values[i], "a finite number");
   return OCTIGA_OK;
 }
+
+octiga_bounds octiga_function_bound(const octiga_function *function, const octiga_enclosure *box) {
+  if (function->bound)
+    return function->bound(function->context, box);
+  return function->evaluate ? (octiga_bounds){{-INFINITY, INFINITY}, true}
+                            : (octiga_bounds){{function->constant, function->constant}, false};
+}

@@ -12,6 +12,32 @@ typedef struct octiga_places {
   octiga_local patch;      /* all the points lie in this one */
 } octiga_places;
 
+/* The least and the largest of some numbers. */
+typedef struct octiga_range {
+  double least, largest;
+} octiga_range;
+
+static inline void octiga_range_widen(octiga_range *range, int count, const double *values) {
+  octiga_range wide = *range;
+  for (int i = 0; i < count; i++) {
+    wide.least = OCTIGA_MIN(wide.least, values[i]);
+    wide.largest = OCTIGA_MAX(wide.largest, values[i]);
+  }
+  *range = wide;
+}
+
+/* A box that holds some physical points, and on the boundary their normals. */
+typedef struct octiga_enclosure {
+  octiga_range x[3], normal[3];
+  octiga_local patch;
+} octiga_enclosure;
+
+/* What a function can be in such a box. Its true range may be much less. */
+typedef struct octiga_bounds {
+  octiga_range values;
+  bool may_jump;
+} octiga_bounds;
+
 typedef struct octiga_function {
   /* Fills one value for each point. NULL if the function is `constant`. */
   void (*evaluate)(void *context, const octiga_places *places, double *values);
@@ -19,6 +45,8 @@ typedef struct octiga_function {
   double constant;
   bool is_piecewise_constant; /* it has `evaluate`, but only one value on each patch */
   const char *origin;         /* what messages call it, such as "case.yaml:7:11: problem.source" */
+  /* By interval arithmetic. NULL for a constant, and where only values are known. */
+  octiga_bounds (*bound)(void *context, const octiga_enclosure *box);
 } octiga_function;
 
 static inline bool octiga_function_is_zero(const octiga_function *function) {
@@ -28,6 +56,9 @@ static inline bool octiga_function_is_zero(const octiga_function *function) {
 static inline bool octiga_function_is_constant_on_patches(const octiga_function *function) {
   return !function->evaluate || function->is_piecewise_constant;
 }
+
+/* The whole real line for a function that has no `bound` and is not constant. */
+octiga_bounds octiga_function_bound(const octiga_function *function, const octiga_enclosure *box);
 
 /* Evaluates, and leaves NaN and infinity in `values`. */
 void octiga_function_evaluate_unchecked(const octiga_function *function,

@@ -8,6 +8,7 @@ libinternal_la_SOURCES += \
   src/case/expression.c \
   src/case/expression.h \
   src/case/identity.c \
+  src/case/intervals.c \
   src/case/keys.c \
   src/case/keys.h \
   src/case/materials.c \

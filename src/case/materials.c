@@ -18,6 +18,12 @@ static void evaluate(void *context, const octiga_places *places, double *values)
   octiga_function_evaluate_unchecked(self->of_material[material].function, places, values);
 }
 
+static octiga_bounds bound(void *context, const octiga_enclosure *box) {
+  const pieces *self = context;
+  const int material = self->geometry->patches[box->patch].material;
+  return octiga_function_bound(self->of_material[material].function, box);
+}
+
 bool octiga_node_is_by_material(const octiga_node *node) {
   /* In a list, YAML takes a ? b : c for a map. */
   return node->kind == OCTIGA_NODE_MAP && node->first && !strchr(node->first->key, '?');
@@ -104,7 +110,7 @@ octiga_status octiga_case_compile_by_material(octiga_case *loaded, const octiga_
     whole->constant = first;
   else
     *whole = (octiga_function){
-        .evaluate = evaluate, .context = self, .is_piecewise_constant = constants};
+        .evaluate = evaluate, .bound = bound, .context = self, .is_piecewise_constant = constants};
   *function = whole;
   return octiga_case_origin(loaded, map, &whole->origin);
 }

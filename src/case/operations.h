@@ -2,6 +2,8 @@
 #ifndef OCTIGA_CASE_OPERATIONS_H
 #define OCTIGA_CASE_OPERATIONS_H
 
+#include <stdbool.h>
+
 /* The functions of one argument that libm has, by their names there and in expressions. */
 #define OCTIGA_LIBM_FUNCTIONS(X)                                                                   \
   X(sin)                                                                                           \
@@ -53,5 +55,9 @@ octiga_interpreter octiga_interpret;
 /* The fastest that this processor can run. Its functions may be off by 4 units in the last place.
  */
 octiga_interpreter *octiga_interpreter_select(void);
+
+/* Runs instructions on intervals, whose two ends are the first two values of each array. Returns
+ * whether any result may have a jump. */
+bool octiga_interpret_intervals(const octiga_instruction *instructions, int count);
 
 #endif

@@ -80,14 +80,18 @@ static void load_input(const double *source, int count, double *input) {
     input[i] = input[i - 1];
 }
 
-static void evaluate(void *context, const octiga_places *places, double *values) {
-  const expression_program *self = context;
+static void update_time(const expression_program *self) {
   double *time = self->inputs[OCTIGA_TIME_INPUT];
   if (time && *time != *self->time) {
     for (int i = 0; i < BATCH_SIZE; i++)
       time[i] = *self->time;
     self->interpret(self->uniform, self->num_uniform, BATCH_SIZE / OCTIGA_GROUP);
   }
+}
+
+static void evaluate(void *context, const octiga_places *places, double *values) {
+  const expression_program *self = context;
+  update_time(self);
   for (int first = 0; first < places->count; first += BATCH_SIZE) {
     const int count = OCTIGA_MIN(places->count - first, BATCH_SIZE);
     for (int k = 0; k < OCTIGA_TIME_INPUT; k++) {
@@ -98,6 +102,19 @@ static void evaluate(void *context, const octiga_places *places, double *values)
     self->interpret(self->instructions, self->count, (count + OCTIGA_GROUP - 1) / OCTIGA_GROUP);
     memcpy(values + first, self->result, count * sizeof *values);
   }
+}
+
+static octiga_bounds bound(void *context, const octiga_enclosure *box) {
+  const expression_program *self = context;
+  update_time(self);
+  for (int k = 0; k < OCTIGA_TIME_INPUT; k++)
+    if (self->inputs[k]) {
+      const octiga_range input = k < 3 ? box->x[k] : box->normal[k - 3];
+      self->inputs[k][0] = input.least;
+      self->inputs[k][1] = input.largest;
+    }
+  const bool may_jump = octiga_interpret_intervals(self->instructions, self->count);
+  return (octiga_bounds){{self->result[0], self->result[1]}, may_jump};
 }
 
 /* What the compiler knows of a node. */
@@ -159,7 +176,7 @@ octiga_status octiga_symbol_compile(const octiga_expression_graph *graph, octiga
   OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, self, 1));
   self->interpret = octiga_interpreter_select();
   self->time = graph->time;
-  *function = (octiga_function){.evaluate = evaluate, .context = self};
+  *function = (octiga_function){.evaluate = evaluate, .bound = bound, .context = self};
   node_usage *uses = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(uses, end));
   /* Finds the needed nodes, from the result backwards. */

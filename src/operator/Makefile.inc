@@ -46,6 +46,8 @@ libinternal_la_SOURCES += \
   src/operator/operator.h \
   src/operator/overlay.c \
   src/operator/overlay.h \
+  src/operator/quadrature_error.c \
+  src/operator/quadrature_error.h \
   src/operator/sample.c \
   src/operator/sample.h \
   src/operator/stored_form.c \

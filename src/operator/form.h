@@ -10,20 +10,6 @@
  * diffusion tensor, in the order of octiga_symmetric, and then a mass. */
 enum { OCTIGA_MASS = 6, OCTIGA_COEFFICIENTS };
 
-/* The least and the largest of some numbers. */
-typedef struct octiga_range {
-  double least, largest;
-} octiga_range;
-
-static inline void octiga_range_widen(octiga_range *range, int count, const double *values) {
-  octiga_range wide = *range;
-  for (int i = 0; i < count; i++) {
-    wide.least = OCTIGA_MIN(wide.least, values[i]);
-    wide.largest = OCTIGA_MAX(wide.largest, values[i]);
-  }
-  *range = wide;
-}
-
 typedef struct octiga_scalar_form {
   /* Diffusion must be positive wherever it is not the constant 0. */
   const octiga_function *diffusion, *reaction, *source;

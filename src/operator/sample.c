@@ -114,6 +114,27 @@ octiga_places octiga_sample_shift(const octiga_sample *sample, int j, double ste
   return places;
 }
 
+static octiga_range enclose(const double *values, int count, double stretch) {
+  octiga_range range = {INFINITY, -INFINITY};
+  octiga_range_widen(&range, count, values);
+  const double margin = (stretch - 1) / 2 * (range.largest - range.least);
+  return (octiga_range){range.least - margin, range.largest + margin};
+}
+
+octiga_enclosure octiga_sample_enclosure(const octiga_sample *sample) {
+  const octiga_places *places = &sample->places;
+  const octiga_points *points = octiga_sample_grid(sample);
+  const double first = points->rules[points->face >= 0 && points->face < 2].points[0];
+  const double stretch = (sample->is_affine ? 1 - 1e-7 : 1.2) / (1 - 2 * first);
+  octiga_enclosure box = {.patch = places->patch};
+  for (int c = 0; c < 3; c++) {
+    box.x[c] = enclose(places->x[c], places->count, stretch);
+    if (places->normal[c])
+      box.normal[c] = enclose(places->normal[c], places->count, stretch);
+  }
+  return box;
+}
+
 octiga_status octiga_sample_slopes(const octiga_sample *sample, const octiga_function *function,
                                    octiga_values slopes[3]) {
   /* The outermost of 8 Gauss points is 0.0199 from the end. */

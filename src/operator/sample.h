@@ -154,6 +154,10 @@ static inline double octiga_sample_tangent(const octiga_sample *sample, int j, i
 octiga_places octiga_sample_shift(const octiga_sample *sample, int j, double step,
                                   octiga_values x[3]);
 
+/* A box round the whole element or face, from its Gauss points. For a curved one it is an estimate
+ * with a margin. It leaves out the element's edges, so that a jump along one is not inside. */
+octiga_enclosure octiga_sample_enclosure(const octiga_sample *sample);
+
 /* One over the element's width across the face that a point is on. */
 static inline double octiga_sample_inverse_width(const octiga_sample *sample, int i) {
   const octiga_values *across = sample->dual[sample->points->face / 2];

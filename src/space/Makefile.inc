@@ -41,6 +41,8 @@ libinternal_la_SOURCES += \
   src/space/octree/support_search.c \
   src/space/pole_constraints.c \
   src/space/pole_constraints.h \
+  src/space/rebuild.c \
+  src/space/rebuild.h \
   src/space/settings.h \
   src/space/space.c \
   src/space/space.h \

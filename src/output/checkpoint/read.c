@@ -2,8 +2,6 @@
 #include <math.h>
 
 #include "output/checkpoint/state.h"
-#include "space/tmesh.h"
-#include "tmesh/pack.h"
 
 void octiga_state_release(octiga_state *state) {
   for (int i = 0; i < state->num_fields; i++) {
@@ -59,49 +57,24 @@ static octiga_status read_records(octiga_state *state, octiga_archive *archive) 
   return status;
 }
 
-static octiga_status unpack_tmesh(const octiga_state *state, const octiga_text *text,
-                                  octiga_forest *forest) {
-  octiga_tmesh *mesh = NULL;
-  OCTIGA_TRY(octiga_space_attach_tmesh(forest, &mesh));
-  OCTIGA_TRY(octiga_space_first_tmesh(forest->geometry, &state->settings, mesh));
-  return octiga_tmesh_unpack((const void *)text->data, text->size / sizeof(int64_t), mesh);
-}
-
-/* Collective. Destroys the forest if it fails. */
-static octiga_status read_tmesh(const octiga_state *state, octiga_archive *archive,
-                                octiga_forest *forest) {
-  octiga_text text = {0};
-  octiga_status status = read_whole(archive, "tmesh", true, &text);
-  if (status == OCTIGA_OK)
-    status = octiga_agree(archive->comm, unpack_tmesh(state, &text, forest));
-  free(text.data);
-  if (status != OCTIGA_OK)
-    octiga_forest_destroy(forest);
-  return status;
-}
-
-/* Collective. The stored mesh has had its overlaps bounded, so the space refines no further. */
+/* Collective. */
 static octiga_status read_space(octiga_state *state, octiga_archive *archive) {
   const octiga_forest *like = state->forest;
   const octiga_global total = octiga_archive_peek(archive) / (int64_t)sizeof(octiga_cell);
   const size_t count = (size_t)(total / like->num_ranks + (like->rank < total % like->num_ranks));
-  if (octiga_space_capabilities(&state->settings)->has_tmesh)
-    octiga_forest_stop_balancing(like);
   octiga_cell *leaves = NULL;
-  octiga_forest *forest = NULL;
+  octiga_text text = {0};
   octiga_status status = octiga_agree(like->comm, OCTIGA_ALLOCATE(leaves, count));
   if (status == OCTIGA_OK)
     status = octiga_archive_read(archive, "cells", leaves, count * sizeof *leaves);
+  if (status == OCTIGA_OK && octiga_state_has_tmesh(state))
+    status = read_whole(archive, "tmesh", true, &text);
+  const octiga_packed_tmesh tmesh = {.data = (void *)text.data, text.size / sizeof(int64_t), 0};
   if (status == OCTIGA_OK)
-    status = octiga_forest_assemble(like, leaves, count, &forest);
+    status = octiga_space_rebuild(like, &state->settings, leaves, count, &tmesh, &state->space);
   free(leaves);
+  free(text.data);
   OCTIGA_TRY(status);
-  if (octiga_state_has_tmesh(state))
-    OCTIGA_TRY(read_tmesh(state, archive, forest));
-  octiga_space_settings unbounded = state->settings;
-  unbounded.max_overlap = 0;
-  OCTIGA_TRY(octiga_space_build(forest, &unbounded, &state->space));
-  state->space->settings = state->settings;
   const octiga_local cells = state->space->forest->num_local;
   OCTIGA_TRY(octiga_agree(like->comm, OCTIGA_ALLOCATE(state->squares, cells)));
   return octiga_archive_read(archive, "indicators", state->squares, cells * sizeof(double));

@@ -3,10 +3,10 @@
 #define OCTIGA_OUTPUT_CHECKPOINT_STATE_H
 
 #include "base/text.h"
-#include "geometry/tspline_geometry.h"
 #include "output/checkpoint/archive.h"
 #include "output/vtk.h"
 #include "space/field.h"
+#include "space/rebuild.h"
 
 typedef struct octiga_stored_field {
   const char *name;
@@ -30,10 +30,8 @@ typedef struct octiga_state {
   octiga_series series;
 } octiga_state;
 
-/* T-splines on one level depend on how they were refined, and not only on the forest. */
 static inline bool octiga_state_has_tmesh(const octiga_state *state) {
-  return octiga_space_capabilities(&state->settings)->refines_tmesh &&
-         !octiga_geometry_is_imported(state->forest->geometry);
+  return octiga_space_needs_own_tmesh(&state->settings, state->forest->geometry);
 }
 
 /* Collective. */
