@@ -55,8 +55,8 @@ def test_memory_that_runs_out(tmp_path, ranks):
     result = run_in_little_memory(tmp_path, (PROBLEMS / "out-of-memory.yaml").read_text(), ranks,
                                   330)
     assert "memory" in result.stderr.partition(harness.ERROR_PREFIX)[2]
-    last = json.loads((result.directory / "report.json").read_text())["steps"][-1]
-    assert fields.read_series(result.directory) == [last["index"]]
-    written = picture(result, last["index"])
+    *before, last = json.loads((result.directory / "report.json").read_text())["steps"]
+    assert fields.read_series(result.directory) == [len(before)]
+    written = picture(result, len(before))
     assert len(written["indicator"]) == last["cells"]
     assert written["solution"].max() == pytest.approx(0.07367135, rel=1e-6)
