@@ -67,9 +67,13 @@ def test_fault_is_named_and_earlier_output_stays(tmp_path, earlier_output, fault
     (tmp_path / "out").mkdir()
     for name, data in earlier_output.items():
         (tmp_path / "out" / name).write_bytes(data)
-    message = harness.run_case(tmp_path, CASE.replace(old, new), ranks=ranks).error(status)
+    result = harness.run_case(tmp_path, CASE.replace(old, new), ranks=ranks)
+    message = result.error(status)
     assert re.fullmatch(re.escape(str(tmp_path / "case.yaml")) + pattern, message)
-    assert contents(tmp_path / "out") == earlier_output
+    assert (result.report["status"], result.report["message"]) == ("failed", message)
+    left = contents(tmp_path / "out")
+    left["report.json"] = left.pop(result.report["earlier_report"])
+    assert left == earlier_output
 
 
 @one_and_three

@@ -31,6 +31,12 @@ def checkpoints(result):
     return sorted(result.directory.glob("checkpoint_*"))
 
 
+def earlier_report(result):
+    """The report that a run which failed before its first step has set aside."""
+    assert result.report["status"] == "failed"
+    return json.loads((result.directory / result.report["earlier_report"]).read_text())
+
+
 def assert_same(steps, expected):
     for name in ("dofs", "cells"):
         assert cases.column(steps, name) == cases.column(expected, name)
@@ -87,7 +93,7 @@ def test_damage_is_named_and_the_one_before_is_used(tmp_path):
         path.write_bytes(data[:1000])
     refused = restart(tmp_path, SHORT, ranks=2)
     assert f"{older}: the checkpoint is damaged" in refused.error()
-    assert refused.report == result.report
+    assert earlier_report(refused) == result.report
 
 
 def test_another_problem_or_a_later_format_is_refused(tmp_path):
@@ -99,7 +105,7 @@ def test_another_problem_or_a_later_format_is_refused(tmp_path):
                              ({"geometry": "{file: square, periodic: [[1, 2]]}"}, "or glued")]:
         result = restart(tmp_path, SHORT, overrides, ranks=2 if "mesh.level" in overrides else 1)
         assert "another problem" in result.error() and cause in result.error()
-        assert result.report == first.report
+        assert earlier_report(result) == first.report
     restart(tmp_path, SHORT, {"define.u": "exp( -300 * r2 )", "time.step": 0.01}).succeeded()
     data = bytearray(checkpoints(first)[-1].read_bytes())
     data[12] = 2

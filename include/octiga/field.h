@@ -95,7 +95,9 @@ OCTIGA_PUBLIC octiga_status octiga_field_set(octiga_field *field, const double *
 
 /** A derivative of a field at `count` physical points, each with as many coordinates as the
  * geometry. Each rank may ask for points of its own, or for none. `values` gets the components of
- * each point next to each other. A point outside the domain is refused. */
+ * each point next to each other. A point that is outside the domain by more than the rounding of
+ * its coordinates is refused, with its distance. Where a derivative jumps, it is that of the first
+ * patch that holds the point, and there of the cell with the higher parameters. */
 OCTIGA_PUBLIC octiga_status octiga_field_evaluate(const octiga_field *field, int derivative,
                                                   int count, const double *points, double *values);
 

@@ -12,7 +12,9 @@ extern "C" {
 
 typedef struct octiga_output octiga_output;
 
-/** Makes the directory, and tries it. */
+/** Makes the directory, tries it, and keeps other runs out of it until the output is destroyed. One
+ * that is in use is refused, and so is one in which the output would replace the geometry's file. A
+ * process may have several outputs in one directory. */
 OCTIGA_PUBLIC octiga_status octiga_output_create(octiga_space *space, const char *directory,
                                                  octiga_output **output);
 OCTIGA_PUBLIC void octiga_output_destroy(octiga_output *output);
@@ -38,7 +40,8 @@ OCTIGA_PUBLIC octiga_status octiga_output_connect(octiga_output *output, const c
 OCTIGA_PUBLIC octiga_status octiga_output_show(octiga_output *output, double time);
 
 /** Writes a checkpoint of the mesh, its indicators, all fields of the space with their pasts, and
- * `count` of the program's own numbers, as rank 0 has them. The newest two checkpoints are kept. */
+ * `count` of the program's own numbers, as rank 0 has them. The newest two checkpoints are kept.
+ * Without a restart, an earlier run's newest is first renamed to earlier_checkpoint_STEP.bin. */
 OCTIGA_PUBLIC octiga_status octiga_output_checkpoint(octiga_output *output, int count,
                                                      const double *numbers);
 

@@ -21,6 +21,7 @@ static octiga_status make_record(const char *caller, int count, const double *nu
 
 octiga_status octiga_output_checkpoint(octiga_output *output, int count, const double *numbers) {
   OCTIGA_TRY(OCTIGA_GIVEN(output));
+  OCTIGA_TRY(octiga_output_lock(output, __func__));
   char identity[IDENTITY_SIZE];
   octiga_run_record record = {0};
   octiga_status status =

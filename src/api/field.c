@@ -121,6 +121,18 @@ static octiga_status check_request(int derivative, int count, const double *poin
   return OCTIGA_OK;
 }
 
+/* The caller frees `locations`. */
+static octiga_status locate(const octiga_geometry *geometry, int count, const double *points,
+                            octiga_location **locations) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(*locations, count));
+  for (size_t i = 0; i < (size_t)count; i++) {
+    double x[3] = {0};
+    memcpy(x, points + i * geometry->space_dimension, geometry->space_dimension * sizeof *x);
+    OCTIGA_TRY(octiga_geometry_find(geometry, x, &(*locations)[i]));
+  }
+  return OCTIGA_OK;
+}
+
 octiga_status octiga_field_evaluate(const octiga_field *field, int derivative, int count,
                                     const double *points, double *values) {
   OCTIGA_TRY(OCTIGA_GIVEN(field));
@@ -128,7 +140,13 @@ octiga_status octiga_field_evaluate(const octiga_field *field, int derivative, i
       octiga_agree(octiga_field_comm(field), check_request(derivative, count, points, values)));
   const octiga_quantity quantity = {__func__, field->components, read_derivative,
                                     &(request){field, derivative}};
-  return octiga_probe(field->space, &quantity, count, points, values);
+  octiga_location *locations = NULL;
+  octiga_status status = octiga_agree(
+      octiga_field_comm(field), locate(field->space->forest->geometry, count, points, &locations));
+  if (status == OCTIGA_OK)
+    status = octiga_probe(field->space, &quantity, count, locations, values);
+  free(locations);
+  return status;
 }
 
 octiga_status octiga_space_integrate(const octiga_space *space, const char *parts,

@@ -4,6 +4,24 @@
 #include "api/handles.h"
 #include "output/output.h"
 
+/* Collective. */
+static octiga_status open_output(octiga_mesh *mesh, const char *caller, const char *directory,
+                                 octiga_output **output) {
+  const char *geometry = mesh->geometry->name;
+  const octiga_output_settings settings = {
+      .directory = directory,
+      .directory_origin = caller,
+      .inputs = {octiga_geometry_is_builtin(geometry) ? NULL : geometry},
+      .vtk = OCTIGA_VTK_ALL};
+  OCTIGA_TRY(octiga_output_open(mesh, &settings, NULL, output));
+  OCTIGA_TRY(octiga_output_protect_inputs(mesh->comm, &settings));
+  /* Several groups of a program's ranks may open one directory to read its checkpoint, so an output
+   * on a part of them locks it only when it writes. */
+  int all_ranks = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &all_ranks);
+  return (*output)->vtk.ranks < all_ranks ? OCTIGA_OK : octiga_output_lock(*output, caller);
+}
+
 octiga_status octiga_output_create(octiga_space *space, const char *directory,
                                    octiga_output **output) {
   OCTIGA_CLEAR(output);
@@ -11,8 +29,7 @@ octiga_status octiga_output_create(octiga_space *space, const char *directory,
   OCTIGA_NEED(space->layout.comm, directory);
   OCTIGA_NEED(space->layout.comm, output);
   octiga_output *made = NULL;
-  const octiga_output_settings settings = {.directory = directory, .directory_origin = __func__};
-  const octiga_status status = octiga_output_open(octiga_space_mesh(space), &settings, &made);
+  const octiga_status status = open_output(octiga_space_mesh(space), __func__, directory, &made);
   if (status == OCTIGA_OK)
     *output = made;
   else
@@ -63,6 +80,7 @@ static octiga_status compose(octiga_output *output, const char *caller, double t
 static octiga_status write_step(octiga_output *output, const char *caller, double time) {
   octiga_scene scene;
   OCTIGA_TRY(compose(output, caller, time, &scene));
+  OCTIGA_TRY(octiga_output_lock(output, caller));
   const octiga_series series = octiga_vtk_series(&output->vtk);
   const double last = series.count > 0 ? series.steps[series.count - 1].time : -INFINITY;
   OCTIGA_TRY(octiga_agree(
@@ -93,9 +111,14 @@ octiga_status octiga_output_connect(octiga_output *output, const char *pipeline)
     return OCTIGA_REFUSE("%s: the output has had a pipeline already", __func__);
   const char *ready = octiga_ready_pipeline(pipeline);
   const octiga_output_settings settings = {.directory = output->checkpoints.directory,
+                                           .directory_origin = __func__,
+                                           .inputs = {ready ? NULL : pipeline},
+                                           .vtk = OCTIGA_VTK_ALL,
                                            .catalyst = ready ? ready : pipeline,
                                            .catalyst_origin = __func__,
                                            .is_ready_pipeline = ready != NULL};
+  OCTIGA_TRY(octiga_output_protect_inputs(output->mesh->comm, &settings));
+  OCTIGA_TRY(octiga_output_lock(output, __func__));
   OCTIGA_TRY(octiga_catalyst_start(&output->catalyst, output->mesh->comm, &settings));
   output->was_connected = true;
   return OCTIGA_OK;

@@ -7,6 +7,8 @@
 #include "adapt/snapshot.h"
 #include "api/options.h"
 #include "output/export.h"
+#include "output/measurements.h"
+#include "output/names.h"
 #include "output/output.h"
 #include "output/report.h"
 #include "output/table.h"
@@ -18,7 +20,7 @@ typedef struct case_run {
   octiga_loop loop;
   octiga_output *output;
   octiga_table table;
-  octiga_report report;
+  octiga_report *report;
   octiga_snapshot last_good; /* the last solution that ended a step, until it has been written */
   octiga_output_step last_good_step;
 } case_run;
@@ -49,7 +51,7 @@ static void note_catalyst(case_run *run, octiga_status status) {
   octiga_warn(run->loop.warnings, "%s: step %d: %s; the run goes on without Catalyst",
               run->settings->catalyst_origin, run->loop.progress.solves - 1,
               octiga_error_message());
-  (void)snprintf(run->report.catalyst_error, sizeof run->report.catalyst_error, "%s",
+  (void)snprintf(run->report->catalyst_error, sizeof run->report->catalyst_error, "%s",
                  octiga_error_message());
 }
 
@@ -146,13 +148,6 @@ static void write_last_good(case_run *run) {
                 step, (int)run->last_good_step.index, octiga_error_message());
 }
 
-static octiga_status measure(case_run *run) {
-  octiga_quantity quantities[1 + OCTIGA_MAX_OUTPUTS];
-  const int count = octiga_problem_quantities(&run->loop.solution, quantities);
-  return octiga_report_quantities(&run->report, run->settings, run->loop.mesh->space, count,
-                                  quantities);
-}
-
 static bool message_starts_with(const char *text, char next) {
   const char *message = octiga_error_message();
   return strncmp(message, text, strlen(text)) == 0 && message[strlen(text)] == next;
@@ -176,7 +171,8 @@ static octiga_status take_step(case_run *run) {
   const double solved = MPI_Wtime();
   octiga_status written = keep_solution(run);
   if (written == OCTIGA_OK)
-    written = measure(run);
+    written = octiga_report_quantities(run->report, run->settings, &run->loop.solution,
+                                       run->loop.warnings);
   if (written == OCTIGA_OK) {
     written = write_fields(run, &step);
     run->last_good.is_taken = run->last_good.is_taken && !run->loop.stopped_by;
@@ -185,7 +181,7 @@ static octiga_status take_step(case_run *run) {
   step.seconds[OCTIGA_PHASE_TOTAL] = MPI_Wtime() - start;
   octiga_spread_measure(run->loop.mesh->space, sent, &step);
   octiga_table_add(&run->table, &step);
-  OCTIGA_TRY(octiga_report_add(&run->report, &step));
+  OCTIGA_TRY(octiga_report_add(run->report, &step));
   return written;
 }
 
@@ -203,7 +199,7 @@ static octiga_status save(case_run *run) {
                                  [REFINEMENTS] = progress->refinements,
                                  [MAX_DOFS] = (double)progress->max_dofs};
   const octiga_run_record record = {
-      run->identity, NUM_NUMBERS, numbers, {run->report.steps.data, run->report.steps.count}};
+      run->identity, NUM_NUMBERS, numbers, {run->report->steps.data, run->report->steps.count}};
   return octiga_output_save(run->output, progress->solves - 1, &record);
 }
 
@@ -229,11 +225,28 @@ static octiga_status restore(case_run *run) {
   loop->progress = (octiga_progress){
       (int)to_count(numbers[SOLVES], 1, 2e9), (int)to_count(numbers[TIME_STEP], 0, 2e9),
       (int)to_count(numbers[REFINEMENTS], 0, 2e9), to_count(numbers[MAX_DOFS], 0, 1e15)};
+  const double reached = loop->solution.field->clock.time;
+  if (loop->time->now && reached > loop->time->end + 1e-6 * loop->time->step)
+    octiga_warn(loop->warnings,
+                "%s: the checkpoint is at the time %.9g, which is past time.end, %.9g, so the "
+                "results are those of the later time; raise time.end, or run without --restart",
+                run->path, reached, loop->time->end);
   octiga_status status = octiga_loop_resume(loop);
   if (status == OCTIGA_OK)
-    status = octiga_report_resume(&run->report, record.report);
+    status = octiga_report_resume(run->report, record.report);
   free(record.report.data);
   return status;
+}
+
+/* Collective. Leaves report.json alone if it is an input, for which the run will be refused. */
+static octiga_status begin_report(octiga_report *report, const octiga_output_settings *settings) {
+  const octiga_path path = octiga_path_in(settings->directory, OCTIGA_REPORT_NAME);
+  bool is_input = false;
+  for (int i = 0; report->rank == 0 && i < OCTIGA_NUM_INPUTS; i++)
+    is_input = is_input || octiga_protect_input(path.text, settings->inputs[i]) != OCTIGA_OK;
+  MPI_Bcast(&is_input, 1, MPI_C_BOOL, 0, report->comm);
+  report->directory = settings->directory;
+  return is_input ? OCTIGA_OK : octiga_report_begin(report);
 }
 
 /* Collective. Makes the objects that a program would: a mesh, a field on it, and an output. */
@@ -246,7 +259,10 @@ static octiga_status open_run(MPI_Comm comm, const octiga_case *loaded, case_run
   mesh->settings = loaded->mesh.space;
   OCTIGA_TRY(
       octiga_mesh_add_field(mesh, "solution", loaded->problem.num_components, &solution->field));
-  OCTIGA_TRY(octiga_output_open(mesh, run->settings, &run->output));
+  OCTIGA_TRY(octiga_output_open(mesh, run->settings, run->loop.warnings, &run->output));
+  OCTIGA_TRY(octiga_output_lock(run->output, run->settings->directory_origin));
+  OCTIGA_TRY(begin_report(run->report, run->settings));
+  OCTIGA_TRY(octiga_output_protect_inputs(comm, run->settings));
   octiga_quantity quantities[1 + OCTIGA_MAX_OUTPUTS];
   const int count = octiga_problem_quantities(solution, quantities);
   for (int k = 1; k < count; k++)
@@ -255,9 +271,8 @@ static octiga_status open_run(MPI_Comm comm, const octiga_case *loaded, case_run
     OCTIGA_TRY(
         octiga_output_append(run->output, (octiga_quantity){"error", solution->field->components,
                                                             read_error, solution}));
-  octiga_report_init(&run->report, comm, run->settings->directory);
   if (loaded->geometry->is_smoothed)
-    run->report.boundary_moved = loaded->geometry->boundary_moved;
+    run->report->boundary_moved = loaded->geometry->boundary_moved;
   return octiga_catalyst_start(&run->output->catalyst, comm, run->settings);
 }
 
@@ -287,12 +302,13 @@ static octiga_status take_steps(case_run *run) {
 }
 
 static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case *loaded,
-                              FILE *progress, FILE *warnings) {
+                              octiga_report *report, FILE *progress, FILE *warnings) {
   int rank = 0;
   MPI_Comm_rank(comm, &rank);
   case_run run = {.path = path,
                   .identity = loaded->identity,
                   .settings = &loaded->output,
+                  .report = report,
                   .loop = {.solution = {.problem = &loaded->problem},
                            .first_mesh = &loaded->mesh,
                            .adapt = &loaded->adapt,
@@ -320,12 +336,48 @@ static octiga_status run_case(MPI_Comm comm, const char *path, const octiga_case
     note_catalyst(&run, octiga_catalyst_stop(&run.output->catalyst));
   if (status != OCTIGA_OK)
     octiga_error_set("%s", cause.text);
-  status = octiga_report_finish(&run.report, status, run.loop.stopped_by);
-  octiga_report_release(&run.report);
+  status = octiga_report_finish(report, status, run.loop.stopped_by);
   octiga_output_destroy(run.output);
   octiga_field_destroy(run.loop.solution.field);
   octiga_mesh_destroy(run.loop.mesh);
   free(run.loop.marks);
+  return status;
+}
+
+/* Collective. Takes the directory before the case is checked and its geometry is read, so that an
+ * earlier report does not outlast a failure there. What goes wrong here is met again, and then
+ * reported, when the output is opened. */
+static void take_directory(const octiga_output_settings *files, octiga_report *report,
+                           FILE *warnings, octiga_lock **lock) {
+  octiga_status status = files->directory ? OCTIGA_OK : OCTIGA_FAILURE;
+  if (status == OCTIGA_OK && report->rank == 0)
+    status = octiga_lock_acquire(files->directory, false, warnings, lock);
+  if (octiga_agree(report->comm, status) == OCTIGA_OK)
+    (void)begin_report(report, files);
+}
+
+static octiga_status load_and_run(MPI_Comm comm, const char *path, int num_overrides,
+                                  const char *const *overrides, FILE *progress, FILE *warnings) {
+  octiga_report report;
+  octiga_report_init(&report, comm, NULL);
+  octiga_text text;
+  octiga_status status = octiga_case_load_text(comm, path, &text);
+  octiga_fixed_string cause = {""};
+  octiga_string_append(&cause, "%s", octiga_error_message());
+  octiga_case files = {0}, *loaded = NULL;
+  octiga_lock *lock = NULL;
+  octiga_case_find_files(path, &text, num_overrides, overrides, &files);
+  take_directory(&files.output, &report, warnings, &lock);
+  octiga_error_set("%s", cause.text);
+  if (status == OCTIGA_OK)
+    status = octiga_case_parse(comm, path, &text, num_overrides, overrides, &loaded);
+  free(text.data);
+  status = status == OCTIGA_OK ? run_case(comm, path, loaded, &report, progress, warnings)
+                               : octiga_report_finish(&report, status, NULL);
+  octiga_report_release(&report);
+  octiga_lock_release(lock);
+  octiga_case_destroy(loaded);
+  octiga_pool_release(&files.pool);
   return status;
 }
 
@@ -347,13 +399,9 @@ octiga_status octiga_run(MPI_Comm comm, const char *path, int num_overrides,
   /* On a communicator of its own, no message can meet one of the host's. */
   MPI_Comm own = MPI_COMM_NULL;
   MPI_Comm_dup(comm, &own);
-  octiga_case *loaded = NULL;
   octiga_status status = octiga_agree(own, check_arguments(path, num_overrides, overrides));
   if (status == OCTIGA_OK)
-    status = octiga_case_load(own, path, num_overrides, overrides, &loaded);
-  if (status == OCTIGA_OK)
-    status = run_case(own, path, loaded, progress, warnings);
-  octiga_case_destroy(loaded);
+    status = load_and_run(own, path, num_overrides, overrides, progress, warnings);
   MPI_Comm_free(&own);
   return status;
 }

@@ -7,6 +7,7 @@ libinternal_la_SOURCES += \
   src/case/domain.c \
   src/case/expression.c \
   src/case/expression.h \
+  src/case/files.c \
   src/case/identity.c \
   src/case/intervals.c \
   src/case/keys.c \

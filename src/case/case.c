@@ -56,11 +56,15 @@ octiga_status octiga_case_parse(MPI_Comm comm, const char *path, const octiga_te
   return status;
 }
 
+octiga_status octiga_case_load_text(MPI_Comm comm, const char *path, octiga_text *text) {
+  return octiga_text_load(comm, path, "case file", LARGEST_FILE, text);
+}
+
 octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
                                const char *const *overrides, octiga_case **loaded) {
   octiga_text text;
   *loaded = NULL;
-  OCTIGA_TRY(octiga_text_load(comm, path, "case file", LARGEST_FILE, &text));
+  OCTIGA_TRY(octiga_case_load_text(comm, path, &text));
   const octiga_status status =
       octiga_case_parse(comm, path, &text, num_overrides, overrides, loaded);
   free(text.data);

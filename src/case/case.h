@@ -30,10 +30,19 @@ typedef struct octiga_case {
 octiga_status octiga_case_load(MPI_Comm comm, const char *path, int num_overrides,
                                const char *const *overrides, octiga_case **loaded);
 
-/* Collective. The same for the text of the file at `path`, which every rank has. */
+/* Collective. The text of a case file, whose data the caller frees. */
+octiga_status octiga_case_load_text(MPI_Comm comm, const char *path, octiga_text *text);
+
+/* Collective. octiga_case_load for the text of the file at `path`, which every rank has. */
 octiga_status octiga_case_parse(MPI_Comm comm, const char *path, const octiga_text *text,
                                 int num_overrides, const char *const *overrides,
                                 octiga_case **loaded);
+
+/* Sets only the output's directory and inputs, in a zeroed case whose pool the caller releases. The
+ * text may be malformed, or have no data; what it leaves uncertain stays NULL. This may change the
+ * thread's error message. */
+void octiga_case_find_files(const char *path, const octiga_text *text, int num_overrides,
+                            const char *const *overrides, octiga_case *found);
 
 /* NULL is allowed. */
 void octiga_case_destroy(octiga_case *loaded);

@@ -64,6 +64,10 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
 octiga_status octiga_case_smooth(octiga_case *loaded, const octiga_node *root); /* the geometry */
 octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root);
 
+/* Two parts of the output's settings that need nothing else of the case. */
+octiga_status octiga_case_read_directory(octiga_case *loaded, const octiga_node *root);
+void octiga_case_list_inputs(octiga_case *loaded, const octiga_node *root);
+
 /* Sets the case's `identity`. */
 octiga_status octiga_case_identify(octiga_case *loaded, const octiga_node *root);
 

@@ -13,7 +13,7 @@ enum { MAX_LEVEL = 29 };
 
 /* Reads a physical point, and finds it in the domain. */
 static octiga_status read_place(const octiga_geometry *geometry, const octiga_node *at, double x[3],
-                                octiga_mesh_point *point) {
+                                octiga_location *location) {
   if (at->kind != OCTIGA_NODE_LIST)
     return OCTIGA_DEMAND(at, "a list of coordinates, such as [0.3, 0.7]");
   if (at->count != geometry->space_dimension)
@@ -21,10 +21,7 @@ static octiga_status read_place(const octiga_geometry *geometry, const octiga_no
                               geometry->space_dimension, at->count);
   for (const octiga_node *coordinate = at->first; coordinate; coordinate = coordinate->next)
     OCTIGA_TRY(octiga_node_real(coordinate, &x[coordinate->number - 1]));
-  if (!octiga_geometry_locate(geometry, x, &point->patch, point->parameters))
-    return OCTIGA_REFUSE_NODE(at, "the point (%g, %g, %g) lies outside the domain", x[0], x[1],
-                              x[2]);
-  return OCTIGA_OK;
+  return octiga_node_prefix_error(at, octiga_geometry_find(geometry, x, location));
 }
 
 static octiga_status read_point(octiga_case *loaded, const octiga_node *entry,
@@ -33,7 +30,11 @@ static octiga_status read_point(octiga_case *loaded, const octiga_node *entry,
   OCTIGA_TRY(octiga_require_key(entry, "at", ""));
   OCTIGA_TRY(octiga_require_key(entry, "level", ""));
   OCTIGA_TRY(octiga_read_integer(entry, "level", 0, MAX_LEVEL, &point->level));
-  OCTIGA_TRY(read_place(loaded->geometry, octiga_node_find(entry, "at"), (double[3]){0}, point));
+  octiga_location location;
+  OCTIGA_TRY(
+      read_place(loaded->geometry, octiga_node_find(entry, "at"), (double[3]){0}, &location));
+  point->patch = location.patch;
+  memcpy(point->parameters, location.parameters, sizeof location.parameters);
   return octiga_case_origin(loaded, entry, &point->origin);
 }
 
@@ -206,14 +207,13 @@ octiga_status octiga_case_read_solver(octiga_case *loaded, const octiga_node *ro
 }
 
 static octiga_status read_probes(octiga_case *loaded, const octiga_node *list) {
-  const size_t dimension = loaded->geometry->space_dimension;
   OCTIGA_TRY(octiga_check_list(list, INT_MAX, "a list of points, such as [[0.3, 0.7]]"));
-  double *probes = NULL;
-  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->pool, probes, list->count * dimension));
+  octiga_probe_point *probes = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->pool, probes, list->count));
   for (const octiga_node *entry = list->first; entry; entry = entry->next) {
-    double x[3] = {0};
-    OCTIGA_TRY(read_place(loaded->geometry, entry, x, &(octiga_mesh_point){0}));
-    memcpy(probes + (entry->number - 1) * dimension, x, dimension * sizeof *x);
+    octiga_probe_point *probe = &probes[entry->number - 1];
+    OCTIGA_TRY(read_place(loaded->geometry, entry, probe->at, &probe->location));
+    OCTIGA_TRY(octiga_case_origin(loaded, entry, &probe->origin));
   }
   loaded->output.num_probes = list->count;
   loaded->output.probes = probes;
@@ -284,16 +284,22 @@ static octiga_status read_exports(octiga_case *loaded, const octiga_node *output
       octiga_space_check_degree(loaded->geometry, loaded->mesh.space.degree));
 }
 
-octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
+octiga_status octiga_case_read_directory(octiga_case *loaded, const octiga_node *root) {
   const octiga_node output = octiga_node_child(root, "output");
   const octiga_node directory = octiga_node_child(&output, "directory");
-  octiga_output_settings *settings = &loaded->output;
   const char *name = "out";
+  OCTIGA_TRY(octiga_read_text(&output, "directory", &name));
+  OCTIGA_TRY(octiga_case_path(loaded, root, name, &loaded->output.directory));
+  return octiga_case_origin(loaded, &directory, &loaded->output.directory_origin);
+}
+
+octiga_status octiga_case_read_output(octiga_case *loaded, const octiga_node *root) {
+  const octiga_node output = octiga_node_child(root, "output");
+  octiga_output_settings *settings = &loaded->output;
   int vtk = OCTIGA_VTK_LAST;
   OCTIGA_TRY(octiga_section_check(&output, OCTIGA_SECTION_OUTPUT));
-  OCTIGA_TRY(octiga_read_text(&output, "directory", &name));
-  OCTIGA_TRY(octiga_case_path(loaded, root, name, &settings->directory));
-  OCTIGA_TRY(octiga_case_origin(loaded, &directory, &settings->directory_origin));
+  OCTIGA_TRY(octiga_case_read_directory(loaded, root));
+  octiga_case_list_inputs(loaded, root);
   OCTIGA_TRY(octiga_read_choice(&output, "vtk",
                                 OCTIGA_WORDS([OCTIGA_VTK_NONE] = "none", [OCTIGA_VTK_LAST] = "last",
                                              [OCTIGA_VTK_ALL] = "all"),

@@ -3,6 +3,7 @@ octiga_SOURCES = \
   src/cli/fit.c \
   src/cli/info.c \
   src/cli/main.c \
+  src/cli/signals.c \
   src/cli/tmesh.c \
   src/cli/scale/chart.c \
   src/cli/scale/chart.h \

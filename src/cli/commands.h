@@ -14,6 +14,16 @@ bool info_has_ending(const char *path, const char *ending);
 /* Flushes standard output, and fails if any write to it has. */
 octiga_status cli_flush(void);
 
+/* signals.c: SIGTERM, SIGINT and SIGUSR1 during a run. */
+
+void signals_catch(void);
+
+/* Makes this process say what a first SIGINT does. */
+void signals_enable_notice(void);
+
+/* After a SIGINT, ends the process by that signal, so that the shell's script stops too. */
+void signals_finish(void);
+
 /* The values of tmesh's options, or NULL. */
 typedef struct tmesh_request {
   const char *repair, *output, *svg, *trials;

@@ -67,13 +67,10 @@ static octiga_status read_settings(const fit_request *request, octiga_fit_settin
 }
 
 /* Refuses a path that cannot be written, before the fit, which may take long. */
-static octiga_status check_output(const char *option, const char *path, const char *input) {
-  struct stat old, given;
+static octiga_status check_output(const char *option, const char *path) {
+  struct stat old;
   if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
     return OCTIGA_REFUSE("%s: %s is there, and is no plain file", option, path);
-  if (stat(path, &old) == 0 && stat(input, &given) == 0 && old.st_dev == given.st_dev &&
-      old.st_ino == given.st_ino)
-    return OCTIGA_REFUSE("%s: %s is the input, which would be lost", option, path);
   octiga_file file;
   if (octiga_file_open(NULL, path, &file) != OCTIGA_OK)
     return OCTIGA_REFUSE("%s: %s", option, octiga_error_message());
@@ -81,11 +78,9 @@ static octiga_status check_output(const char *option, const char *path, const ch
   return OCTIGA_OK;
 }
 
-static octiga_status check_outputs(const char *path, const char *output, const char *preview) {
-  if (preview && strcmp(preview, output) == 0)
-    return OCTIGA_REFUSE("--output and --vtk name the same file, %s", output);
-  OCTIGA_TRY(check_output("--output", output, path));
-  return preview ? check_output("--vtk", preview, path) : OCTIGA_OK;
+static octiga_status check_outputs(const char *output, const char *preview) {
+  OCTIGA_TRY(check_output("--output", output));
+  return preview ? check_output("--vtk", preview) : OCTIGA_OK;
 }
 
 static double distance_to_triangles(void *context, const double parameters[3],
@@ -171,8 +166,7 @@ octiga_status fit_execute(MPI_Comm comm, const char *path, const fit_request *re
   MPI_Comm_rank(comm, &rank);
   octiga_fit_settings settings;
   OCTIGA_TRY(read_settings(request, &settings));
-  OCTIGA_TRY(
-      octiga_agree(comm, rank == 0 ? check_outputs(path, request->output, preview) : OCTIGA_OK));
+  OCTIGA_TRY(octiga_agree(comm, rank == 0 ? check_outputs(request->output, preview) : OCTIGA_OK));
   octiga_fit fit;
   octiga_status status = octiga_fit_make(comm, path, &settings, &fit);
   if (status == OCTIGA_OK)

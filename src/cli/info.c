@@ -5,6 +5,7 @@
 
 #include "base/utf8.h"
 #include "case/case.h"
+#include "output/directory.h"
 #include "output/preview.h"
 
 bool info_has_ending(const char *path, const char *ending) {
@@ -35,7 +36,12 @@ static octiga_status load_and_describe(const char *path, bool json, const char *
     OCTIGA_TRY(octiga_case_load(MPI_COMM_NULL, path, 0, NULL, &loaded));
   else
     OCTIGA_TRY(octiga_geometry_load(MPI_COMM_NULL, path, NULL, &geometry));
-  const octiga_status status = describe(is_case ? loaded->geometry : geometry, json, preview);
+  octiga_status status = OCTIGA_OK;
+  for (int i = 0; is_case && preview && status == OCTIGA_OK && i < OCTIGA_NUM_INPUTS; i++)
+    if (octiga_protect_input(preview, loaded->output.inputs[i]) != OCTIGA_OK)
+      status = OCTIGA_REFUSE("--vtk: %s", octiga_error_message());
+  if (status == OCTIGA_OK)
+    status = describe(is_case ? loaded->geometry : geometry, json, preview);
   octiga_case_destroy(loaded);
   octiga_geometry_destroy(geometry);
   return status;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "cli/commands.h"
+#include "output/directory.h"
 
 static const char help[] =
     "Usage: [mpirun -n N] octiga run CASE.yaml [--set KEY=VALUE]... [--restart]\n"
@@ -17,7 +18,8 @@ static const char help[] =
     "\n"
     "run solves the problem in a case file with adaptive splines on an octree. Prints a table of\n"
     "the steps, and writes report.json and solution.pvd to the case's output directory.\n"
-    "SIGTERM or SIGUSR1 makes it write a checkpoint and stop.\n"
+    "SIGTERM, SIGINT or SIGUSR1 makes it write a checkpoint and stop after the present solve.\n"
+    "A second SIGTERM or SIGINT ends it at once.\n"
     "info describes a geometry: a GeoPDEs, G+Smo, MFEM, T-spline or fitted file, a built-in "
     "shape,\n"
     "or that of a case file whose name ends in .yaml or .yml.\n"
@@ -181,13 +183,30 @@ static void limit_threads(void) {
   (void)dlclose(program);
 }
 
-static void interrupt(int number) {
-  (void)number;
-  octiga_run_interrupt();
+/* Refuses output options that name the command's input, or one file between them. */
+static octiga_status check_outputs(const command_line *parsed) {
+  const struct {
+    const char *option, *path;
+  } outputs[] = {{"--output", parsed->fit.output},
+                 {"--output", parsed->tmesh.output},
+                 {"--vtk", parsed->preview},
+                 {"--svg", parsed->tmesh.svg}};
+  for (size_t k = 0; k < sizeof outputs / sizeof *outputs; k++) {
+    if (!outputs[k].path)
+      continue;
+    if (octiga_protect_input(outputs[k].path, parsed->path) != OCTIGA_OK)
+      return OCTIGA_REFUSE("%s: %s", outputs[k].option, octiga_error_message());
+    for (size_t i = 0; i < k; i++)
+      if (outputs[i].path && octiga_same_file(outputs[i].path, outputs[k].path))
+        return OCTIGA_REFUSE("%s and %s name the same file, %s", outputs[i].option,
+                             outputs[k].option, outputs[i].path);
+  }
+  return OCTIGA_OK;
 }
 
 static octiga_status perform(const command_line *parsed) {
   MPI_Comm comm = MPI_COMM_WORLD;
+  OCTIGA_TRY(octiga_agree(comm, check_outputs(parsed)));
   switch (parsed->action) {
   case ACTION_INFO:
     return info_describe(comm, parsed->path, parsed->json, parsed->preview);
@@ -205,9 +224,8 @@ static octiga_status perform(const command_line *parsed) {
 static octiga_status execute(const command_line *parsed, octiga_status status) {
   /* Without mpirun, Open MPI would start a daemon that only MPI_Comm_spawn needs. */
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  const struct sigaction handler = {.sa_handler = interrupt, .sa_flags = SA_RESTART};
-  for (int k = 0; parsed->action == ACTION_RUN && k < 2; k++)
-    (void)sigaction(k ? SIGUSR1 : SIGTERM, &handler, NULL);
+  if (parsed->action == ACTION_RUN)
+    signals_catch();
   limit_threads();
   if (MPI_Init(NULL, NULL) != MPI_SUCCESS) {
     (void)fputs("octiga: error: MPI did not start\n", stderr);
@@ -215,6 +233,8 @@ static octiga_status execute(const command_line *parsed, octiga_status status) {
   }
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  if (rank == 0)
+    signals_enable_notice();
   if (status == OCTIGA_OK)
     status = perform(parsed);
   else
@@ -252,5 +272,6 @@ int main(int argc, char **argv) {
   else
     status = execute(&parsed, status);
   free(parsed.overrides);
+  signals_finish();
   return (int)status;
 }

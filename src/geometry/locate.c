@@ -1,5 +1,7 @@
 /* Inverts the map: Gauss-Newton on each polynomial piece whose control points surround the point.
  * Staying inside one piece keeps kinks out of the iteration. */
+#include "geometry/locate.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -17,6 +19,7 @@ typedef struct point_search {
   /* Unless this is NULL, no point counts as found: the search goes through all pieces, and lowers
    * this to the least distance. */
   double *least;
+  double *nearest; /* with `least`, NULL or the parameters of that distance */
 } point_search;
 
 typedef struct newton_iterate {
@@ -80,22 +83,25 @@ static bool improve(const point_search *task, newton_iterate *at) {
     for (int c = 0; c < 3; c++)
       move[c] += step[j] * at->tangents[j][c];
   /* Where the residual is nearly normal to all that can move, this is the closest point. */
-  if (octiga_vector_length(move) < 1e-2 * at->distance)
+  if (octiga_vector_length(move) < (task->nearest ? 1e-6 : 1e-2) * at->distance)
     return false;
+  /* Far from a curved piece the steps overshoot, so for the nearest point the best part is taken.
+   */
+  const newton_iterate start = *at;
   for (int halvings = 0; halvings < MAX_HALVINGS; halvings++) {
     newton_iterate trial = {0};
     for (int j = 0; j < 3; j++) {
-      const double moved = at->parameters[j] + ldexp(step[j], -halvings);
+      const double moved = start.parameters[j] + ldexp(step[j], -halvings);
       trial.parameters[j] = fmin(fmax(moved, task->piece.lower[j]), task->piece.upper[j]);
     }
     evaluate(task, &trial);
-    if (trial.distance < at->distance) {
-      const bool noticeable = trial.distance < (1 - 1e-6) * at->distance;
+    const bool is_closer = trial.distance < at->distance;
+    if (is_closer)
       *at = trial;
-      return noticeable;
-    }
+    if (at->distance < start.distance && !(is_closer && task->nearest))
+      break;
   }
-  return false;
+  return at->distance < (1 - (task->nearest ? 1e-12 : 1e-6)) * start.distance;
 }
 
 /* Starts at `fractions` of the piece. True if it reaches the target, whose parameters it then
@@ -111,6 +117,8 @@ static bool gauss_newton(const point_search *task, const double fractions[3],
   for (int steps = 0; steps < MAX_STEPS; steps++)
     if (at.distance <= task->round_off || !improve(task, &at))
       break;
+  if (task->nearest && at.distance < *task->least)
+    memcpy(task->nearest, at.parameters, sizeof at.parameters);
   if (task->least)
     *task->least = fmin(*task->least, at.distance);
   if (task->least || at.distance > task->tolerance)
@@ -144,30 +152,123 @@ static bool search_patch(point_search *task, const octiga_patch *patch, int side
   while (octiga_patch_piece_next(&task->piece)) {
     double lower[3], upper[3];
     octiga_patch_piece_bound(&task->piece, lower, upper);
-    if (octiga_bounds_hold(lower, upper, task->target, task->tolerance) &&
+    if (octiga_bounds_hold(lower, upper, task->target,
+                           task->nearest ? *task->least : task->tolerance) &&
         search_piece(task, parameters))
       return true;
   }
   return false;
 }
 
+static double find_diagonal(const octiga_geometry *geometry) {
+  return octiga_vector_distance(geometry->lower, geometry->upper);
+}
+
+double octiga_geometry_round_off(const octiga_geometry *geometry) {
+  double size = find_diagonal(geometry);
+  for (int c = 0; c < 3; c++)
+    size = fmax(size, fmax(fabs(geometry->lower[c]), fabs(geometry->upper[c])));
+  return 4 * DBL_EPSILON * size;
+}
+
+static point_search start_search(const octiga_geometry *geometry, const double point[3],
+                                 double tolerance) {
+  return (point_search){.target = point,
+                        .dimension = geometry->dimension,
+                        .tolerance = tolerance,
+                        .round_off = octiga_geometry_round_off(geometry)};
+}
+
+bool octiga_patch_locate(const octiga_geometry *geometry, octiga_local patch, int side,
+                         const double point[3], double tolerance, double parameters[3]) {
+  double lower[3], upper[3];
+  octiga_patch_bound(&geometry->patches[patch], lower, upper);
+  if (!octiga_bounds_hold(lower, upper, point, tolerance))
+    return false;
+  point_search task = start_search(geometry, point, tolerance);
+  return search_patch(&task, &geometry->patches[patch], side, parameters);
+}
+
 bool octiga_geometry_locate(const octiga_geometry *geometry, const double point[3],
                             octiga_local *patch, double parameters[3]) {
-  const double diagonal = octiga_vector_distance(geometry->lower, geometry->upper);
-  point_search task = {.target = point,
-                       .dimension = geometry->dimension,
-                       .tolerance = 1e-8 * diagonal,
-                       .round_off = 4 * DBL_EPSILON * diagonal};
-  for (octiga_local p = 0; p < geometry->num_patches; p++) {
-    double lower[3], upper[3];
-    octiga_patch_bound(&geometry->patches[p], lower, upper);
-    if (octiga_bounds_hold(lower, upper, point, task.tolerance) &&
-        search_patch(&task, &geometry->patches[p], -1, parameters)) {
+  const double tolerance =
+      fmax(1e-8 * find_diagonal(geometry), 4 * octiga_geometry_round_off(geometry));
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    if (octiga_patch_locate(geometry, p, -1, point, tolerance, parameters)) {
       *patch = p;
       return true;
     }
-  }
   return false;
+}
+
+/* The distance from a point to the domain, and where that is reached. The centres of the pieces
+ * give a first bound, by which most of them need no search. */
+static double find_nearest(const octiga_geometry *geometry, const double point[3],
+                           octiga_location *nearest) {
+  double least = INFINITY;
+  point_search task = start_search(geometry, point, 0);
+  task.least = &least;
+  task.nearest = nearest->parameters;
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    for (task.piece = (octiga_patch_piece){.patch = &geometry->patches[p], .side = -1};
+         octiga_patch_piece_next(&task.piece);) {
+      const double before = least;
+      gauss_newton(&task, (const double[3]){0.5, 0.5, 0.5}, (double[3]){0});
+      nearest->patch = least < before ? p : nearest->patch;
+    }
+  for (octiga_local p = 0; isfinite(least) && p < geometry->num_patches; p++) {
+    const double before = least;
+    search_patch(&task, &geometry->patches[p], -1, (double[3]){0});
+    nearest->patch = least < before ? p : nearest->patch;
+  }
+  return least;
+}
+
+/* Whether a point is outside by less than a thousandth of the patch's extent in that direction. In
+ * a thin sheet, that is less than the rounding of its length. */
+static bool is_just_outside(const octiga_geometry *geometry, const double point[3],
+                            const octiga_location *nearest) {
+  const octiga_patch *patch = &geometry->patches[nearest->patch];
+  point_search task = start_search(geometry, point, 0);
+  newton_iterate at = {0};
+  octiga_patch_evaluate(patch, nearest->parameters, at.point, at.tangents);
+  for (int j = 0; j < 3; j++)
+    task.piece.upper[j] = octiga_axis_upper(&patch->axes[j]) - octiga_axis_lower(&patch->axes[j]);
+  double step[3];
+  solve_step(&task, &at, (const bool[3]){false, false, geometry->dimension == 2}, step);
+  /* Only a side of the boundary counts, and not a pole, round which the steps are large. */
+  for (int j = 0; j < geometry->dimension && j < 3; j++) {
+    const double fraction = octiga_axis_fraction(&patch->axes[j], nearest->parameters[j]);
+    if (fraction == (step[j] > 0) && patch->sides[2 * j + (step[j] > 0)].part >= 0 &&
+        fabs(step[j]) > 1e-3 * task.piece.upper[j])
+      return false;
+  }
+  return true;
+}
+
+octiga_status octiga_geometry_find(const octiga_geometry *geometry, const double point[3],
+                                   octiga_location *location) {
+  *location = (octiga_location){0};
+  const bool is_finite = isfinite(octiga_vector_length(point));
+  if (is_finite && octiga_geometry_locate(geometry, point, &location->patch, location->parameters))
+    return OCTIGA_OK;
+  const double distance = is_finite ? find_nearest(geometry, point, location) : INFINITY;
+  if (distance <= 5e-7 * find_diagonal(geometry) && is_just_outside(geometry, point, location))
+    return OCTIGA_OK;
+  const octiga_label given = octiga_tuple_label(3, 15, point);
+  if (!isfinite(distance))
+    return OCTIGA_REFUSE("the point %s lies outside the domain", given.text);
+  /* The nearest point gets enough digits to be accepted in its turn. */
+  const double unit = 1e-9 * find_diagonal(geometry);
+  const int digits =
+      (int)fmin(ceil(log10(octiga_geometry_round_off(geometry) / DBL_EPSILON / unit)), 17);
+  double x[3];
+  octiga_patch_evaluate(&geometry->patches[location->patch], location->parameters, x, NULL);
+  for (int c = 0; c < 3; c++)
+    x[c] = fabs(x[c]) < unit ? 0 : x[c];
+  return OCTIGA_REFUSE("the point %s lies outside the domain, at a distance of %.3g from %s",
+                       given.text, distance,
+                       octiga_tuple_label(geometry->space_dimension, digits, x).text);
 }
 
 bool octiga_side_holds(const octiga_geometry *geometry, octiga_local patch, int side,

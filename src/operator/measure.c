@@ -18,18 +18,13 @@ typedef struct point_probe {
   octiga_exchange requests, replies; /* a reply is the index, then the components */
 } point_probe;
 
-static octiga_status send_requests(point_probe *self, int count, const double *points) {
+static octiga_status send_requests(point_probe *self, int count, const octiga_location *locations) {
   const octiga_forest *forest = self->space->forest;
   const octiga_geometry *geometry = forest->geometry;
   OCTIGA_TRY(octiga_batch_init(&self->batch, self->space, NULL));
   for (int i = 0; i < count; i++) {
-    double x[3] = {0};
-    memcpy(x, points + (size_t)i * geometry->space_dimension,
-           geometry->space_dimension * sizeof *x);
-    probe_request request = {.index = i};
-    if (!isfinite(x[0] + x[1] + x[2]) ||
-        !octiga_geometry_locate(geometry, x, &request.unit.patch, request.parameters))
-      return OCTIGA_REFUSE("the point (%g, %g, %g) lies outside the domain", x[0], x[1], x[2]);
+    probe_request request = {.unit.patch = locations[i].patch, .index = i};
+    memcpy(request.parameters, locations[i].parameters, sizeof request.parameters);
     for (int j = 0; j < geometry->dimension; j++)
       request.unit.x[j] =
           octiga_axis_unit(&geometry->patches[request.unit.patch].axes[j], request.parameters[j]);
@@ -71,11 +66,11 @@ static octiga_status evaluate_requests(point_probe *self) {
 }
 
 octiga_status octiga_probe(const octiga_space *space, const octiga_quantity *quantity, int count,
-                           const double *points, double *values) {
+                           const octiga_location *locations, double *values) {
   point_probe self = {.space = space, .quantity = quantity};
   MPI_Comm comm = space->layout.comm;
   octiga_status status =
-      octiga_exchange_run(comm, send_requests(&self, count, points), &self.requests);
+      octiga_exchange_run(comm, send_requests(&self, count, locations), &self.requests);
   if (status == OCTIGA_OK)
     status = octiga_exchange_run(comm, evaluate_requests(&self), &self.replies);
   const size_t components = quantity->components;

@@ -2,12 +2,13 @@
 #ifndef OCTIGA_OPERATOR_MEASURE_H
 #define OCTIGA_OPERATOR_MEASURE_H
 
+#include "geometry/locate.h"
 #include "operator/batch.h"
 
-/* Collective. The components at each of this rank's points, which have the geometry's number of
- * coordinates. A point outside the domain is refused. */
+/* Collective. The components at each of this rank's locations. Between two cells, the one with the
+ * higher parameters is read. */
 octiga_status octiga_probe(const octiga_space *space, const octiga_quantity *quantity, int count,
-                           const double *points, double *values);
+                           const octiga_location *locations, double *values);
 
 /* Where an integral is taken. */
 typedef struct octiga_region {

@@ -12,6 +12,7 @@ libinternal_la_SOURCES += \
   src/output/checkpoint/state.h \
   src/output/checkpoint/write.c \
   src/output/directory.c \
+  src/output/directory.h \
   src/output/export.h \
   src/output/file.c \
   src/output/file.h \
@@ -21,14 +22,20 @@ libinternal_la_SOURCES += \
   src/output/iga.c \
   src/output/json.c \
   src/output/json.h \
+  src/output/lock.c \
+  src/output/lock.h \
   src/output/matrix_market.c \
   src/output/measurements.c \
+  src/output/measurements.h \
+  src/output/names.h \
   src/output/output.c \
   src/output/output.h \
   src/output/picture.c \
   src/output/picture.h \
   src/output/preview.c \
   src/output/preview.h \
+  src/output/probe_side.c \
+  src/output/probe_side.h \
   src/output/ordered_writer.c \
   src/output/ordered_writer.h \
   src/output/report.c \

@@ -1,5 +1,6 @@
 #include "output/export.h"
 
+#include "output/names.h"
 #include "output/ordered_writer.h"
 
 typedef struct basis_writer {
@@ -26,7 +27,7 @@ static octiga_status print_spline(void *context, const octiga_spline *spline) {
 
 octiga_status octiga_basis_write(const octiga_space *space, const char *directory) {
   basis_writer self = {.space = space, .started = space->layout.first_id > 0};
-  OCTIGA_TRY(octiga_ordered_open(&self.output, space->forest->comm, directory, "basis.json"));
+  OCTIGA_TRY(octiga_ordered_open(&self.output, space->forest->comm, directory, OCTIGA_BASIS_NAME));
   octiga_ordered_section(&self.output, "{\"format\": 1, \"functions\": [");
   const octiga_status status = octiga_space_visit_splines(space, print_spline, &self);
   return octiga_ordered_commit(&self.output, status, "\n]}\n");

@@ -86,11 +86,13 @@ octiga_status octiga_catalyst_start(octiga_catalyst *self, MPI_Comm comm,
   *self = (octiga_catalyst){.comm = comm};
   if (!settings->catalyst)
     return OCTIGA_OK;
-  /* ParaView's logger takes SIGTERM for itself. */
-  struct sigaction before;
-  (void)sigaction(SIGTERM, NULL, &before);
+  /* ParaView's logger and Python take these signals for themselves. */
+  struct sigaction on_term, on_interrupt;
+  (void)sigaction(SIGTERM, NULL, &on_term);
+  (void)sigaction(SIGINT, NULL, &on_interrupt);
   const octiga_status status = start(self, settings);
-  (void)sigaction(SIGTERM, &before, NULL);
+  (void)sigaction(SIGTERM, &on_term, NULL);
+  (void)sigaction(SIGINT, &on_interrupt, NULL);
   if (status != OCTIGA_OK)
     octiga_error_set("%s: %s", settings->catalyst_origin, octiga_error_message());
   return status;

@@ -36,7 +36,7 @@ static octiga_status start(const char *directory, const char *name, octiga_file 
   OCTIGA_TRY(OCTIGA_ALLOCATE(file->temporary, size));
   (void)snprintf(file->path, size, "%s%s%s", directory ? directory : "", directory ? "/" : "",
                  name);
-  /* The process id keeps two runs in one directory out of each other's unfinished files. */
+  /* The process id keeps two processes out of each other's unfinished files. */
   (void)snprintf(file->temporary, size, "%s.%ld.tmp", file->path, (long)getpid());
   (void)unlink(file->temporary);
   file->stream = fopen(file->temporary, "wbx");

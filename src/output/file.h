@@ -37,20 +37,4 @@ octiga_status octiga_file_commit(octiga_file *file);
 /* Removes what was written and releases `file`. Does nothing to one that is already released. */
 void octiga_file_discard(octiga_file *file);
 
-/* directory.c: numbered files in a directory. In a `format`, each conversion is %04d, which stands
- * for 4 digits or more. */
-
-/* Picks files by the first number in their names. */
-typedef bool octiga_file_filter(const void *context, octiga_global number);
-
-bool octiga_directory_has(const char *directory, const char *name);
-
-/* Removes the files of a format; with a `filter`, only those that it picks. */
-octiga_status octiga_directory_remove(const char *directory, const char *format,
-                                      octiga_file_filter *filter, const void *context);
-
-/* The highest first number below `bound` that a file of the format has, or -1. */
-octiga_status octiga_directory_find_last(const char *directory, const char *format,
-                                         octiga_global bound, octiga_global *number);
-
 #endif

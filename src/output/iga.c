@@ -4,6 +4,7 @@
 
 #include "geometry/formats/iga.h"
 #include "operator/iterator.h"
+#include "output/names.h"
 #include "output/ordered_writer.h"
 
 enum { ROW = (OCTIGA_MAX_SPACE_DEGREE + 1) * (OCTIGA_MAX_SPACE_DEGREE + 1) };
@@ -112,7 +113,7 @@ static octiga_status write_file(iga_writer *self, const char *directory) {
   self->first_element -= self->totals[0];
   MPI_Allreduce(MPI_IN_PLACE, self->totals, 1 + forest->geometry->num_parts, OCTIGA_MPI_GLOBAL,
                 MPI_SUM, forest->comm);
-  OCTIGA_TRY(octiga_ordered_open(&self->output, forest->comm, directory, "mesh.iga"));
+  OCTIGA_TRY(octiga_ordered_open(&self->output, forest->comm, directory, OCTIGA_IGA_NAME));
   octiga_ordered_section(&self->output, "type %s\nnodeN %lld\nelemN %lld",
                          forest->geometry->space_dimension == 2 ? "plane" : "surface",
                          (long long)space->layout.num_global, (long long)self->totals[0]);

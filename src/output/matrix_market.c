@@ -2,6 +2,7 @@
 
 #include "physics/weak/assembler.h"
 
+#include "output/directory.h"
 #include "output/ordered_writer.h"
 #include "solver/rows.h"
 
@@ -75,8 +76,21 @@ static octiga_status write_files(system_export *self, const char *matrix_path,
   return octiga_ordered_commit(&writer, OCTIGA_OK, "");
 }
 
+static octiga_status check_paths(const octiga_geometry *geometry, const char *matrix_path,
+                                 const char *vector_path) {
+  if (octiga_same_file(matrix_path, vector_path))
+    return OCTIGA_REFUSE("%s is given for both the matrix and the vector", matrix_path);
+  const char *input = octiga_geometry_is_builtin(geometry->name) ? NULL : geometry->name;
+  OCTIGA_TRY(octiga_protect_input(matrix_path, input));
+  return octiga_protect_input(vector_path, input);
+}
+
 octiga_status octiga_matrix_market_write(const octiga_form *form, const char *matrix_path,
                                          const char *vector_path) {
+  const octiga_forest *forest = form->unknown->space->forest;
+  OCTIGA_TRY(octiga_agree(
+      forest->comm,
+      forest->rank == 0 ? check_paths(forest->geometry, matrix_path, vector_path) : OCTIGA_OK));
   system_export self = {0};
   octiga_status status = linearise(&self, form);
   if (status == OCTIGA_OK)

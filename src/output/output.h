@@ -7,10 +7,13 @@
 #include "base/pool.h"
 #include "output/catalyst.h"
 #include "output/checkpoint/checkpoint.h"
+#include "output/lock.h"
 
 struct octiga_output {
   octiga_mesh *mesh;   /* it holds a reference */
   octiga_pool strings; /* the directory, and the names of `added` */
+  octiga_lock *lock;   /* on rank 0 */
+  bool is_locked;
   octiga_vtk vtk;
   octiga_catalyst catalyst;
   octiga_checkpoints checkpoints;
@@ -22,10 +25,18 @@ struct octiga_output {
   int num_written, num_shown;
 };
 
-/* Collective. Prepares the settings' directory. The output is for octiga_output_destroy, even if
- * this fails. */
+/* Collective. Makes and tries the settings' directory. `warnings` may be NULL, and is borrowed. The
+ * output is for octiga_output_destroy, even if this fails. */
 octiga_status octiga_output_open(octiga_mesh *mesh, const octiga_output_settings *settings,
-                                 octiga_output **output);
+                                 FILE *warnings, octiga_output **output);
+
+/* Collective. Keeps other runs out of the directory from now on, or refuses one that is in use. It
+ * must come before the first write, and may be repeated. `origin` starts the message. */
+octiga_status octiga_output_lock(octiga_output *output, const char *origin);
+
+/* Collective. Refuses settings whose directory has one of their inputs under a name that they would
+ * write. */
+octiga_status octiga_output_protect_inputs(MPI_Comm comm, const octiga_output_settings *settings);
 
 /* Collective. Adds a quantity, with a copy of its name. */
 octiga_status octiga_output_append(octiga_output *output, octiga_quantity quantity);

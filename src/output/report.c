@@ -4,11 +4,13 @@
 #include <math.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 #include "base/cores.h"
 #include "base/utf8.h"
 #include "output/file.h"
 #include "output/json.h"
+#include "output/names.h"
 
 const char *const octiga_phase_names[OCTIGA_NUM_PHASES] = {
     [OCTIGA_PHASE_MESH] = "mesh",         [OCTIGA_PHASE_SPACE] = "space",
@@ -180,27 +182,29 @@ static octiga_status add_step(octiga_report *report, const octiga_step *step) {
 
 static json_t *report_to_json(const octiga_report *report, const run_state *run) {
   json_t *object = json_object();
-  const bool whole = put(object, "format", json_integer(OCTIGA_REPORT_FORMAT)) &&
-                     put_text(object, "version", octiga_version()) &&
-                     put_text(object, "status", run->status) &&
-                     put_text(object, "stopped_by", run->stopped_by) &&
-                     put_text(object, "message", run->message) &&
-                     put_text(object, "catalyst_error",
-                              report->catalyst_error[0] ? report->catalyst_error : NULL) &&
-                     put_if_finite(object, "boundary_moved", report->boundary_moved) &&
-                     put(object, "ranks", json_integer(report->ranks)) &&
-                     put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
-                     put(object, "peak_memory_bytes", json_integer(run->peak_memory));
+  const bool whole =
+      put(object, "format", json_integer(OCTIGA_REPORT_FORMAT)) &&
+      put_text(object, "version", octiga_version()) && put_text(object, "status", run->status) &&
+      put_text(object, "stopped_by", run->stopped_by) &&
+      put_text(object, "message", run->message) &&
+      put_text(object, "earlier_report",
+               report->earlier[0] && report->steps.count == 0 ? report->earlier : NULL) &&
+      put_text(object, "catalyst_error",
+               report->catalyst_error[0] ? report->catalyst_error : NULL) &&
+      put_if_finite(object, "boundary_moved", report->boundary_moved) &&
+      put(object, "ranks", json_integer(report->ranks)) &&
+      put(object, "oversubscribed", json_boolean(report->oversubscribed)) &&
+      put(object, "peak_memory_bytes", json_integer(run->peak_memory));
   return keep_if(whole, object);
 }
 
 static octiga_status write_report(const octiga_report *report, const run_state *run) {
   octiga_file file;
-  OCTIGA_TRY(octiga_file_open(report->directory, "report.json", &file));
+  OCTIGA_TRY(octiga_file_open(report->directory, OCTIGA_REPORT_NAME, &file));
   char *text = octiga_json_print(report_to_json(report, run));
   if (!text) {
     octiga_file_discard(&file);
-    return OCTIGA_FAIL("%s/report.json: out of memory", report->directory);
+    return OCTIGA_FAIL("%s/" OCTIGA_REPORT_NAME ": out of memory", report->directory);
   }
   octiga_file_print(&file, "%.*s,\n  \"steps\": [", (int)(strlen(text) - strlen("\n}")), text);
   octiga_file_write(&file, report->steps.data, report->steps.count);
@@ -209,11 +213,23 @@ static octiga_status write_report(const octiga_report *report, const run_state *
   return octiga_file_commit(&file);
 }
 
-static octiga_status publish(const octiga_report *report, const char *status,
-                             const char *stopped_by) {
+/* Once this run's report has a step, the earlier one is not kept, unless it was a user's file. */
+static void remove_earlier(octiga_report *report) {
+  const octiga_path path = octiga_path_in(report->directory, "%s", report->earlier);
+  if (octiga_file_starts_with(path.text, "{\n  \"format\": 1,\n  \"version\": "))
+    (void)octiga_file_remove(path.text);
+  report->earlier[0] = '\0';
+}
+
+static octiga_status publish(octiga_report *report, const char *status, const char *stopped_by) {
   const run_state run = {
       .peak_memory = sum_peak_memory(report->comm), .status = status, .stopped_by = stopped_by};
-  return octiga_agree(report->comm, report->rank == 0 ? write_report(report, &run) : OCTIGA_OK);
+  report->has_file = true;
+  OCTIGA_TRY(
+      octiga_agree(report->comm, report->rank == 0 ? write_report(report, &run) : OCTIGA_OK));
+  if (report->earlier[0] && report->steps.count > 0)
+    remove_earlier(report);
+  return OCTIGA_OK;
 }
 
 /* The cause of the run's failure matters more than a failure to record it, so its message stays. */
@@ -240,18 +256,39 @@ static json_t *number_to_json(double value) {
   return isfinite(value) ? json_real(value) : json_null();
 }
 
-octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
-                                    const char *name, int count, const double *values) {
+/* Takes over `value`, which may be NULL. */
+static octiga_status put_measured(octiga_report *report, const char *list, size_t index,
+                                  const char *name, json_t *value) {
   if (!report->measured)
     report->measured = json_object();
   json_t *step = report->measured;
-  bool whole = json_object_get(step, list) || put(step, list, json_array());
+  if (!json_object_get(step, list))
+    put(step, list, json_array());
+  json_t *object = find_entry(json_object_get(step, list), index);
+  const char *dot = strchr(name, '.');
+  if (dot) {
+    char outer[32];
+    (void)snprintf(outer, sizeof outer, "%.*s", (int)(dot - name), name);
+    if (!json_object_get(object, outer))
+      put(object, outer, json_object());
+    object = json_object_get(object, outer);
+  }
+  return put(object, dot ? dot + 1 : name, value) ? OCTIGA_OK
+                                                  : OCTIGA_FAIL("out of memory for the report");
+}
+
+octiga_status octiga_report_measure(octiga_report *report, const char *list, size_t index,
+                                    const char *name, int count, const double *values) {
   json_t *value = count == 1 ? number_to_json(values[0]) : json_array();
+  bool whole = true;
   for (int c = 0; count > 1 && c < count; c++)
     whole = whole && json_array_append_new(value, number_to_json(values[c])) == 0;
-  return put(find_entry(json_object_get(step, list), index), name, value) && whole
-             ? OCTIGA_OK
-             : OCTIGA_FAIL("out of memory for the report");
+  return put_measured(report, list, index, name, keep_if(whole, value));
+}
+
+octiga_status octiga_report_count(octiga_report *report, const char *list, size_t index,
+                                  const char *name, int value) {
+  return put_measured(report, list, index, name, json_integer(value));
 }
 
 void octiga_report_init(octiga_report *report, MPI_Comm comm, const char *directory) {
@@ -261,10 +298,37 @@ void octiga_report_init(octiga_report *report, MPI_Comm comm, const char *direct
   report->oversubscribed = octiga_cores_are_oversubscribed(comm);
 }
 
+/* A report without steps is not worth keeping, but the one that it has set aside still is. */
+static octiga_status set_earlier_aside(octiga_report *report, const char *path) {
+  char text[1 << 15] = "";
+  const int size = octiga_file_peek(path, text, sizeof text);
+  json_t *earlier = size > 0 ? octiga_json_parse(text, size) : NULL;
+  const char *name = json_string_value(json_object_get(earlier, "earlier_report"));
+  const bool has_no_steps =
+      name && !strchr(name, '/') &&
+      strncmp(name, OCTIGA_SET_ASIDE_PREFIX, strlen(OCTIGA_SET_ASIDE_PREFIX)) == 0;
+  if (has_no_steps)
+    (void)snprintf(report->earlier, sizeof report->earlier, "%s", name);
+  json_decref(earlier);
+  return has_no_steps
+             ? OCTIGA_OK
+             : octiga_directory_set_aside(report->directory, OCTIGA_REPORT_NAME, report->earlier);
+}
+
+octiga_status octiga_report_begin(octiga_report *report) {
+  const octiga_path path = octiga_path_in(report->directory, OCTIGA_REPORT_NAME);
+  struct stat found;
+  bool is_there = report->rank == 0 && !report->has_file && stat(path.text, &found) == 0 &&
+                  S_ISREG(found.st_mode);
+  OCTIGA_TRY(
+      octiga_agree(report->comm, is_there ? set_earlier_aside(report, path.text) : OCTIGA_OK));
+  MPI_Bcast(&is_there, 1, MPI_C_BOOL, 0, report->comm);
+  return is_there ? publish(report, "running", NULL) : OCTIGA_OK;
+}
+
 octiga_status octiga_report_add(octiga_report *report, const octiga_step *step) {
   OCTIGA_TRY(octiga_agree(report->comm, report->rank == 0 ? add_step(report, step) : OCTIGA_OK));
   json_object_clear(report->measured);
-  report->has_steps = true;
   /* Rewriting a long report would take longer than a short step. */
   bool is_due = report->steps.count < 1 << 20 || MPI_Wtime() > report->write_time + 1;
   MPI_Bcast(&is_due, 1, MPI_C_BOOL, 0, report->comm);
@@ -277,13 +341,12 @@ octiga_status octiga_report_add(octiga_report *report, const octiga_step *step) 
 
 octiga_status octiga_report_resume(octiga_report *report, octiga_text steps) {
   OCTIGA_TRY(octiga_agree(report->comm, add_text(report, steps.data, steps.size)));
-  report->has_steps = true;
   return publish(report, "running", NULL);
 }
 
 octiga_status octiga_report_finish(octiga_report *report, octiga_status status,
                                    const char *stopped_by) {
-  if (!report->has_steps)
+  if (!report->has_file)
     return status;
   if (status == OCTIGA_OK)
     return publish(report, stopped_by ? "ok" : "interrupted", stopped_by);
@@ -293,5 +356,6 @@ octiga_status octiga_report_finish(octiga_report *report, octiga_status status,
 
 void octiga_report_release(octiga_report *report) {
   free(report->steps.data);
+  free(report->warned_of_probe);
   json_decref(report->measured);
 }

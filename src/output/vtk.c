@@ -3,14 +3,11 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "operator/sample.h"
+#include "output/directory.h"
 #include "output/file.h"
-
-#define COLLECTION_NAME "solution.pvd"
-#define STEP_NAME "solution_%04d.pvtu"
-#define PIECE_NAME "solution_%04d_%04d.vtu"
-
-enum { NAME_SIZE = 64 };
+#include "output/names.h"
 
 /* The arrays that every piece has, in the order of the file. Point array k of the grid has the id
  * NUM_ARRAYS + k. */
@@ -77,14 +74,36 @@ static uint64_t count_bytes(const octiga_grid *grid, int id) {
          kind.components * kind.size;
 }
 
+/* The first lines of a file, by which a later run also knows that it may remove the file. */
+typedef struct vtk_prologue {
+  char text[256];
+} vtk_prologue;
+
 /* Readers take a version below 2.1 to mean an older order of a hexahedron's edges. */
-static void print_prologue(octiga_file *file, const char *type) {
+static vtk_prologue make_prologue(const char *type, const char *next) {
   const uint16_t one = 1;
-  octiga_file_print(file,
-                    "<?xml version=\"1.0\"?>\n"
-                    "<VTKFile type=\"%s\" version=\"2.1\" byte_order=\"%sEndian\""
-                    " header_type=\"UInt64\">\n",
-                    type, *(const unsigned char *)&one ? "Little" : "Big");
+  vtk_prologue prologue;
+  (void)snprintf(prologue.text, sizeof prologue.text,
+                 "<?xml version=\"1.0\"?>\n"
+                 "<VTKFile type=\"%s\" version=\"2.1\" byte_order=\"%sEndian\""
+                 " header_type=\"UInt64\">\n%s",
+                 type, *(const unsigned char *)&one ? "Little" : "Big", next);
+  return prologue;
+}
+
+static vtk_prologue collection_prologue(void) {
+  return make_prologue("Collection", "<Collection>\n");
+}
+
+/* That of a rank's piece, or with a `rank` of -1 that of the step's .pvtu. A comment repeats the
+ * numbers of the file's name, which tells the file from a user's copy under other numbers. */
+static vtk_prologue step_prologue(int index, int rank) {
+  char comment[OCTIGA_FILE_NAME_SIZE];
+  if (rank < 0)
+    (void)snprintf(comment, sizeof comment, "<!-- octiga: step %d -->\n", index);
+  else
+    (void)snprintf(comment, sizeof comment, "<!-- octiga: step %d, rank %d -->\n", index, rank);
+  return make_prologue(rank < 0 ? "PUnstructuredGrid" : "UnstructuredGrid", comment);
 }
 
 static void print_sections(octiga_file *file, const vtk_piece *piece, bool parallel) {
@@ -149,10 +168,10 @@ static void write_array(octiga_file *file, const vtk_piece *piece, int id) {
 static octiga_status write_piece(const octiga_vtk *vtk, int index, const vtk_piece *piece,
                                  octiga_file *file) {
   const octiga_grid *grid = piece->grid;
-  char name[NAME_SIZE];
-  (void)snprintf(name, sizeof name, PIECE_NAME, index, vtk->rank);
+  char name[OCTIGA_FILE_NAME_SIZE];
+  (void)snprintf(name, sizeof name, OCTIGA_PIECE_NAME, index, vtk->rank);
   OCTIGA_TRY(octiga_file_open(vtk->directory, name, file));
-  print_prologue(file, "UnstructuredGrid");
+  octiga_file_print(file, "%s", step_prologue(index, vtk->rank).text);
   octiga_file_print(file,
                     "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n",
                     grid->num_cells * octiga_grid_points_per_cell(grid), grid->num_cells);
@@ -166,42 +185,99 @@ static octiga_status write_piece(const octiga_vtk *vtk, int index, const vtk_pie
 }
 
 static octiga_status write_step(const octiga_vtk *vtk, int index, const vtk_piece *piece) {
-  char name[NAME_SIZE];
-  (void)snprintf(name, sizeof name, STEP_NAME, index);
+  char name[OCTIGA_FILE_NAME_SIZE];
+  (void)snprintf(name, sizeof name, OCTIGA_STEP_NAME, index);
   octiga_file file;
   OCTIGA_TRY(octiga_file_open(vtk->directory, name, &file));
-  print_prologue(&file, "PUnstructuredGrid");
+  octiga_file_print(&file, "%s", step_prologue(index, -1).text);
   octiga_file_print(&file, "<PUnstructuredGrid GhostLevel=\"0\">\n");
   print_sections(&file, piece, true);
   for (int rank = 0; rank < vtk->ranks; rank++)
-    octiga_file_print(&file, "<Piece Source=\"" PIECE_NAME "\"/>\n", index, rank);
+    octiga_file_print(&file, "<Piece Source=\"" OCTIGA_PIECE_NAME "\"/>\n", index, rank);
   octiga_file_print(&file, "</PUnstructuredGrid>\n</VTKFile>\n");
   return octiga_file_commit(&file);
 }
 
 static octiga_status write_collection(const octiga_vtk *vtk) {
   octiga_file file;
-  OCTIGA_TRY(octiga_file_open(vtk->directory, COLLECTION_NAME, &file));
-  print_prologue(&file, "Collection");
-  octiga_file_print(&file, "<Collection>\n");
+  OCTIGA_TRY(octiga_file_open(vtk->directory, OCTIGA_COLLECTION_NAME, &file));
+  octiga_file_print(&file, "%s", collection_prologue().text);
   for (size_t i = 0; i < vtk->steps.count; i++)
-    octiga_file_print(&file, "  <DataSet timestep=\"%.15g\" part=\"0\" file=\"" STEP_NAME "\"/>\n",
+    octiga_file_print(&file,
+                      "  <DataSet timestep=\"%.15g\" part=\"0\" file=\"" OCTIGA_STEP_NAME "\"/>\n",
                       vtk->steps.data[i].time, (int)vtk->steps.data[i].index);
   octiga_file_print(&file, "</Collection>\n</VTKFile>\n");
   return octiga_file_commit(&file);
 }
 
-static bool is_from(const void *first, octiga_global number) {
-  return number >= *(const octiga_global *)first;
+/* Which files to remove: those of the steps from `first` on, and either pieces or .pvtu files. */
+typedef struct vtk_removal {
+  octiga_global first;
+  bool of_pieces;
+} vtk_removal;
+
+static octiga_status remove_if_written(void *context, const char *path,
+                                       const octiga_global numbers[2]) {
+  const vtk_removal *removal = context;
+  const vtk_prologue own =
+      step_prologue((int)numbers[0], removal->of_pieces ? (int)numbers[1] : -1);
+  return numbers[0] >= removal->first && octiga_file_starts_with(path, own.text)
+             ? octiga_file_remove(path)
+             : OCTIGA_OK;
 }
 
-/* A file is removed before those that it names, so that whatever is there at any time can be
- * read. */
-static octiga_status remove_steps(const char *directory, octiga_global first) {
-  if (first == 0)
-    OCTIGA_TRY(octiga_directory_remove(directory, COLLECTION_NAME, NULL, NULL));
-  OCTIGA_TRY(octiga_directory_remove(directory, STEP_NAME, is_from, &first));
-  return octiga_directory_remove(directory, PIECE_NAME, is_from, &first);
+/* The text of a file that starts with `prologue`, to be freed; else NULL. */
+static char *load_if_written(const char *path, vtk_prologue prologue) {
+  octiga_text text = {0};
+  if (octiga_file_starts_with(path, prologue.text))
+    (void)octiga_text_load(MPI_COMM_NULL, path, "VTK file", INT32_MAX, &text);
+  return text.data;
+}
+
+/* The first releases wrote no comment. Their files are known as a run's only because solution.pvd
+ * lists the step, and the step lists the pieces. */
+static octiga_status remove_uncommented_step(const char *directory, int index) {
+  const octiga_path step = octiga_path_in(directory, OCTIGA_STEP_NAME, index);
+  const vtk_prologue of_piece = make_prologue("UnstructuredGrid", "<UnstructuredGrid>");
+  char *text = load_if_written(step.text, make_prologue("PUnstructuredGrid", "<PUnstructuredGrid"));
+  octiga_status status = OCTIGA_OK;
+  const char *at = text;
+  for (int rank = 0; at && status == OCTIGA_OK; rank++) {
+    char name[OCTIGA_FILE_NAME_SIZE];
+    (void)snprintf(name, sizeof name, OCTIGA_PIECE_NAME, index, rank);
+    const octiga_path piece = octiga_path_in(directory, "%s", name);
+    at = strstr(at, name);
+    if (at && rank == 0)
+      status = octiga_file_remove(step.text);
+    if (at && status == OCTIGA_OK && octiga_file_starts_with(piece.text, of_piece.text))
+      status = octiga_file_remove(piece.text);
+  }
+  free(text);
+  return status;
+}
+
+/* Removes what earlier runs wrote after the writer's last step. A file is removed before those that
+ * it names, so that whatever is there at any time can be read. */
+static octiga_status remove_later_steps(const octiga_vtk *vtk) {
+  static const char key[] = "file=\"solution_";
+  const octiga_global first =
+      vtk->steps.count > 0 ? vtk->steps.data[vtk->steps.count - 1].index + 1 : 0;
+  const octiga_path collection = octiga_path_in(vtk->directory, OCTIGA_COLLECTION_NAME);
+  char *listed = load_if_written(collection.text, collection_prologue());
+  octiga_status status = first > 0 ? write_collection(vtk)
+                         : listed  ? octiga_file_remove(collection.text)
+                                   : OCTIGA_OK;
+  for (char *at = listed; status == OCTIGA_OK && at && (at = strstr(at, key));) {
+    const long long index = strtoll(at + strlen(key), &at, 10);
+    if (index >= first && index <= INT_MAX)
+      status = remove_uncommented_step(vtk->directory, (int)index);
+  }
+  free(listed);
+  OCTIGA_TRY(status);
+  OCTIGA_TRY(octiga_directory_visit(vtk->directory, OCTIGA_STEP_NAME, remove_if_written,
+                                    &(vtk_removal){first, false}));
+  return octiga_directory_visit(vtk->directory, OCTIGA_PIECE_NAME, remove_if_written,
+                                &(vtk_removal){first, true});
 }
 
 /* Collective. For the same reason, a file appears after those that it names. */
@@ -210,7 +286,7 @@ static octiga_status publish(octiga_vtk *vtk, octiga_output_step step, const vtk
   const bool is_root = vtk->rank == 0;
   OCTIGA_TRY(octiga_agree(vtk->comm, OCTIGA_RESERVE(vtk->steps, vtk->steps.count + 1)));
   if (vtk->steps.count == 0)
-    OCTIGA_TRY(octiga_agree(vtk->comm, is_root ? remove_steps(vtk->directory, 0) : OCTIGA_OK));
+    OCTIGA_TRY(octiga_agree(vtk->comm, is_root ? remove_later_steps(vtk) : OCTIGA_OK));
   OCTIGA_TRY(octiga_agree(vtk->comm, octiga_file_commit(file)));
   OCTIGA_TRY(
       octiga_agree(vtk->comm, is_root ? write_step(vtk, (int)step.index, piece) : OCTIGA_OK));
@@ -235,16 +311,11 @@ octiga_series octiga_vtk_series(const octiga_vtk *vtk) {
 
 static octiga_status keep_steps(octiga_vtk *vtk, octiga_series series) {
   vtk->steps.count = 0;
-  for (size_t i = 0; i < series.count; i++) {
-    char name[NAME_SIZE];
-    (void)snprintf(name, sizeof name, STEP_NAME, (int)series.steps[i].index);
-    if (octiga_directory_has(vtk->directory, name))
+  for (size_t i = 0; i < series.count; i++)
+    if (octiga_path_exists(
+            octiga_path_in(vtk->directory, OCTIGA_STEP_NAME, (int)series.steps[i].index).text))
       OCTIGA_TRY(OCTIGA_APPEND(vtk->steps, series.steps[i]));
-  }
-  if (vtk->steps.count == 0)
-    return OCTIGA_OK;
-  OCTIGA_TRY(write_collection(vtk));
-  return remove_steps(vtk->directory, vtk->steps.data[vtk->steps.count - 1].index + 1);
+  return vtk->steps.count > 0 ? remove_later_steps(vtk) : OCTIGA_OK;
 }
 
 octiga_status octiga_vtk_resume(octiga_vtk *vtk, octiga_series series) {

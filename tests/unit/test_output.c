@@ -282,14 +282,17 @@ static void failure_is_reported_as_valid_text(void **state) {
                      "\"\\\x01 é€😀 " STRAY " " STRAY STRAY " " STRAY STRAY STRAY " " STRAY STRAY);
 }
 
-static void failure_before_the_first_step_keeps_the_earlier_report(void **state) {
+static void failure_before_the_first_step_sets_the_earlier_report_aside(void **state) {
   (void)state;
   put_file("report.json", "{\"status\": \"ok\"}");
   octiga_report report;
   octiga_report_init(&report, MPI_COMM_WORLD, directory);
+  assert_int_equal(octiga_report_begin(&report), OCTIGA_OK);
+  assert_report_says("status", "running");
   assert_int_equal(octiga_report_finish(&report, OCTIGA_FAIL("early"), NULL), OCTIGA_FAILURE);
   octiga_report_release(&report);
-  assert_report_says("status", "ok");
+  assert_report_says("status", "failed");
+  assert_int_equal(count_in_file("earlier_report.json", "ok"), 1);
 }
 
 static void full_disk_does_not_hide_why_the_run_failed(void **state) {
@@ -435,7 +438,7 @@ int main(int argc, char **argv) {
       IN_SCRATCH(report_spreads_seconds_and_counts_over_the_ranks),
       IN_SCRATCH(report_sums_the_peaks_of_memory),
       IN_SCRATCH(failure_is_reported_as_valid_text),
-      IN_SCRATCH(failure_before_the_first_step_keeps_the_earlier_report),
+      IN_SCRATCH(failure_before_the_first_step_sets_the_earlier_report_aside),
       IN_SCRATCH(full_disk_does_not_hide_why_the_run_failed),
       IN_SCRATCH(numbers_ignore_a_locale_with_a_decimal_comma),
       cmocka_unit_test(table_has_columns_for_what_was_measured),

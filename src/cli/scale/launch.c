@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/cores.h"
+#include "output/lock.h"
 
 extern char **environ;
 
@@ -94,6 +95,10 @@ static octiga_status check_exit(const scale_run *run, int wait_status) {
 
 octiga_status scale_launch(scale_run *run) {
   OCTIGA_TRY(OCTIGA_APPEND(run->command, NULL));
+  /* The report and the log may be those of a job that still runs. */
+  octiga_lock *lock = NULL;
+  OCTIGA_TRY(octiga_lock_acquire(run->folder, true, stderr, &lock));
+  octiga_lock_release(lock);
   if (unlink(run->report) != 0 && errno != ENOENT)
     return OCTIGA_FAIL("%s: cannot remove the file: %s", run->report, strerror(errno));
   const int file = open(run->log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);

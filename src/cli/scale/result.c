@@ -68,7 +68,7 @@ static octiga_status read_report(const scale_run *run, scale_result *result) {
   FILE *file = fopen(run->report, "rb");
   if (!file && errno != ENOENT)
     return OCTIGA_FAIL("cannot open report.json: %s", strerror(errno));
-  /* A run that fails before its first step leaves only its log. */
+  /* A run that fails before its first step may leave only its log. */
   if (!file)
     return scale_log_find_error(run) ? OCTIGA_FAIL("the run failed: %s", octiga_error_message())
                                      : OCTIGA_FAIL("report.json is missing");

@@ -5,6 +5,8 @@
 #include <sys/stat.h>
 
 #include "cli/scale/study.h"
+#include "output/directory.h"
+#include "output/lock.h"
 
 static octiga_status write_results(const scale_study *study, const scale_results *results) {
   OCTIGA_TRY(scale_tables_write(study, results));
@@ -62,15 +64,54 @@ static octiga_status collect(scale_study *study, scale_results *results) {
   return *lacking ? OCTIGA_FAIL("%s has no results for %s", study->directory, lacking) : OCTIGA_OK;
 }
 
+static octiga_status protect_input(const scale_study *study, const char *input) {
+  static const char *const of_study[] = {"scaling.csv", "time.svg", "efficiency.svg", "counts.svg",
+                                         "submit.sh"};
+  for (size_t k = 0; k < sizeof of_study / sizeof *of_study; k++)
+    OCTIGA_TRY(
+        octiga_protect_input(octiga_path_in(study->directory, "%s", of_study[k]).text, input));
+  for (size_t i = 0; i < study->runs.count; i++) {
+    const scale_run *run = &study->runs.data[i];
+    OCTIGA_TRY(octiga_protect_input(run->report, input));
+    OCTIGA_TRY(octiga_protect_input(run->log, input));
+    OCTIGA_TRY(octiga_protect_input(octiga_path_in(run->folder, "job.sh").text, input));
+  }
+  return OCTIGA_OK;
+}
+
+/* Refuses a study that would write over one of the case's files. --collect needs no case, so one
+ * that cannot be read is no fault here. */
+static octiga_status protect_inputs(const scale_study *study) {
+  octiga_text text;
+  octiga_case files = {0};
+  (void)octiga_case_load_text(MPI_COMM_NULL, study->path, &text);
+  octiga_case_find_files(study->path, &text, (int)study->overrides.count, study->overrides.data,
+                         &files);
+  octiga_status status = OCTIGA_OK;
+  for (int i = 0; status == OCTIGA_OK && i < OCTIGA_NUM_INPUTS; i++)
+    if (protect_input(study, files.output.inputs[i]) != OCTIGA_OK)
+      status = OCTIGA_REFUSE("--output: %s", octiga_error_message());
+  free(text.data);
+  octiga_pool_release(&files.pool);
+  return status;
+}
+
 static octiga_status carry_out(scale_study *study, const char *program, scale_results *results) {
   if (study->action == SCALE_HELP) {
     printf("%s", scale_help);
     return OCTIGA_OK;
   }
+  if (study->path)
+    OCTIGA_TRY(protect_inputs(study));
   if (study->action == SCALE_COLLECT)
     return collect(study, results);
   OCTIGA_TRY(scale_plan(study, program));
-  return study->action == SCALE_WRITE_JOBS ? write_jobs(study) : run_all(study, results);
+  octiga_lock *lock = NULL;
+  OCTIGA_TRY(octiga_lock_acquire(study->directory, true, stderr, &lock));
+  const octiga_status status =
+      study->action == SCALE_WRITE_JOBS ? write_jobs(study) : run_all(study, results);
+  octiga_lock_release(lock);
+  return status;
 }
 
 static void release(scale_study *study) {

@@ -18,8 +18,6 @@ typedef struct archive_prelude {
   uint64_t header_size;
 } archive_prelude;
 
-static const char magic[8] = {'O', 'C', 'T', 'I', 'G', 'A', 'C', 'P'};
-
 enum { LARGEST_HEADER = 64 << 20 };
 
 static octiga_status check_byte_order(void) {
@@ -134,7 +132,7 @@ static octiga_status write_file(archive_writer *self, int count, const octiga_se
   archive_prelude start = {.format = OCTIGA_CHECKPOINT_FORMAT, .header_size = strlen(self->header)};
   MPI_Bcast(&start.header_size, 1, MPI_UINT64_T, 0, self->comm);
   if (self->rank == 0) {
-    memcpy(start.magic, magic, sizeof magic);
+    memcpy(start.magic, OCTIGA_CHECKPOINT_MAGIC, sizeof start.magic);
     start.checksum = check_header(&start, self->header);
     put(self, &start, sizeof start, 0);
     put(self, self->header, start.header_size, sizeof start);
@@ -220,7 +218,8 @@ static octiga_status read_header(octiga_archive *self, const char *path, char **
   self->size = found.st_size;
   archive_prelude start = {0};
   OCTIGA_TRY(get(self, &start, sizeof start, 0));
-  if (memcmp(start.magic, magic, sizeof magic) != 0 || start.header_size > LARGEST_HEADER)
+  if (memcmp(start.magic, OCTIGA_CHECKPOINT_MAGIC, sizeof start.magic) != 0 ||
+      start.header_size > LARGEST_HEADER)
     return OCTIGA_DAMAGED(self, "it does not start as a checkpoint does");
   OCTIGA_TRY(OCTIGA_ALLOCATE(*text, start.header_size));
   OCTIGA_TRY(get(self, *text, start.header_size, sizeof start));

@@ -10,6 +10,9 @@
 
 enum { OCTIGA_CHECKPOINT_FORMAT = 1 };
 
+/* The first bytes of a checkpoint. */
+#define OCTIGA_CHECKPOINT_MAGIC "OCTIGACP"
+
 /* This rank's part of a section. */
 typedef struct octiga_section_part {
   const char *name;

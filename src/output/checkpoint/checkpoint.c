@@ -1,60 +1,135 @@
 #include "output/checkpoint/checkpoint.h"
 
-#include <limits.h>
+#include <string.h>
 
-#include "output/file.h"
+#include "output/directory.h"
+#include "output/names.h"
 
-#define NAME "checkpoint_%04d.bin"
-
-typedef struct checkpoint_path {
-  char text[PATH_MAX];
-} checkpoint_path;
-
-static octiga_status make_path(const octiga_checkpoints *self, int number, checkpoint_path *made) {
-  return snprintf(made->text, sizeof made->text, "%s/" NAME, self->directory, number) < PATH_MAX
+static octiga_status make_path(const octiga_checkpoints *self, int number, octiga_path *made) {
+  *made = octiga_path_in(self->directory, OCTIGA_CHECKPOINT_NAME, number);
+  return made->text[0]
              ? OCTIGA_OK
              : OCTIGA_REFUSE("%s: the path is too long for a checkpoint", self->directory);
 }
 
-static bool is_other(const void *kept, octiga_global number) {
-  return number != ((const int *)kept)[0] && number != ((const int *)kept)[1];
+/* What a file with the name of a checkpoint is. These are bits, so that a search can take several.
+ */
+enum {
+  ORIGINAL = 1, /* as a run wrote it */
+  DAMAGED = 2,  /* a run's too, but its header or its length is wrong */
+  RENAMED = 4,  /* written under another number, so it is a user's copy */
+  FOREIGN = 8   /* no checkpoint, or a link */
+};
+
+static int classify(const char *path, octiga_global number) {
+  if (!octiga_file_starts_with(path, OCTIGA_CHECKPOINT_MAGIC))
+    return FOREIGN;
+  octiga_archive archive;
+  const bool is_open = octiga_archive_open(&archive, MPI_COMM_SELF, path) == OCTIGA_OK;
+  const octiga_global stored = is_open ? octiga_state_read_number(&archive) : -1;
+  octiga_archive_close(&archive);
+  return archive.is_damaged ? DAMAGED : stored < 0 || stored == number ? ORIGINAL : RENAMED;
 }
 
-/* A run that was killed may have left an unfinished file. */
+/* The search for the highest number below `bound` that a file of one of the `kinds` has. */
+typedef struct checkpoint_search {
+  int kinds;
+  octiga_global bound, found;
+} checkpoint_search;
+
+static octiga_status consider(void *context, const char *path, const octiga_global numbers[2]) {
+  checkpoint_search *search = context;
+  if (numbers[0] < search->bound && numbers[0] > search->found &&
+      (classify(path, numbers[0]) & search->kinds))
+    search->found = numbers[0];
+  return OCTIGA_OK;
+}
+
+/* Moves `number` down to that of the next file of one of the `kinds`, or to -1. */
+static octiga_status find_below(const octiga_checkpoints *self, int kinds, octiga_global *number) {
+  checkpoint_search search = {kinds, *number, -1};
+  const octiga_status status =
+      octiga_directory_visit(self->directory, OCTIGA_CHECKPOINT_NAME, consider, &search);
+  *number = search.found;
+  return status;
+}
+
+static octiga_status set_newest_aside(const octiga_checkpoints *self) {
+  octiga_global number = INT_MAX;
+  OCTIGA_TRY(find_below(self, ORIGINAL, &number));
+  if (number < 0)
+    return OCTIGA_OK;
+  char name[OCTIGA_FILE_NAME_SIZE], new_name[OCTIGA_FILE_NAME_SIZE];
+  (void)snprintf(name, sizeof name, OCTIGA_CHECKPOINT_NAME, (int)number);
+  OCTIGA_TRY(octiga_directory_set_aside(self->directory, name, new_name));
+  octiga_warn(self->warnings,
+              "%s has checkpoints of an earlier run, and this run has no --restart; the newest is "
+              "set aside as %s, and older ones are removed. To go on from it, make it %s in "
+              "another directory",
+              self->directory, new_name, name);
+  return OCTIGA_OK;
+}
+
+/* A run that was killed may have left one. It starts with zeros until rank 0 has written. */
+static octiga_status remove_unfinished(void *context, const char *path,
+                                       const octiga_global numbers[2]) {
+  (void)context;
+  (void)numbers;
+  uint64_t start = 0;
+  const bool is_blank = octiga_file_peek(path, &start, sizeof start) >= 0 && start == 0;
+  return is_blank || octiga_file_starts_with(path, OCTIGA_CHECKPOINT_MAGIC)
+             ? octiga_file_remove(path)
+             : OCTIGA_OK;
+}
+
+static octiga_status remove_unless_kept(void *context, const char *path,
+                                        const octiga_global numbers[2]) {
+  const int *kept = context;
+  return numbers[0] != kept[0] && numbers[0] != kept[1] &&
+                 (classify(path, numbers[0]) & (ORIGINAL | DAMAGED))
+             ? octiga_file_remove(path)
+             : OCTIGA_OK;
+}
+
 static octiga_status remove_others(const octiga_checkpoints *self, int number) {
   if (!self->has_written)
-    OCTIGA_TRY(octiga_directory_remove(self->directory, NAME ".%04d.tmp", NULL, NULL));
-  return octiga_directory_remove(self->directory, NAME, is_other,
-                                 (const int[2]){number, self->end - 1});
+    OCTIGA_TRY(octiga_directory_visit(self->directory, OCTIGA_CHECKPOINT_NAME ".%04d.tmp",
+                                      remove_unfinished, NULL));
+  return octiga_directory_visit(self->directory, OCTIGA_CHECKPOINT_NAME, remove_unless_kept,
+                                (int[2]){number, self->end - 1});
 }
 
-octiga_status octiga_checkpoint_write(octiga_checkpoints *self, int number,
-                                      const octiga_state *state) {
-  checkpoint_path file;
-  OCTIGA_TRY(make_path(self, number, &file));
+octiga_status octiga_checkpoint_write(octiga_checkpoints *self, const octiga_state *state) {
+  const bool is_root = state->forest->rank == 0;
+  octiga_path file;
+  OCTIGA_TRY(make_path(self, state->number, &file));
+  if (self->end == 0)
+    OCTIGA_TRY(octiga_agree(state->forest->comm, is_root ? set_newest_aside(self) : OCTIGA_OK));
   OCTIGA_TRY(octiga_state_write(state, self->directory, file.text));
-  const octiga_status status = state->forest->rank == 0 ? remove_others(self, number) : OCTIGA_OK;
-  self->end = number + 1;
+  const octiga_status status = is_root ? remove_others(self, state->number) : OCTIGA_OK;
+  self->end = state->number + 1;
   self->has_written = true;
   return octiga_agree(state->forest->comm, status);
 }
 
-/* Collective. Moves `number` down to that of the next checkpoint, or to -1. */
+/* Collective. find_below, for all ranks. */
 static octiga_status find_older(const octiga_checkpoints *self, const octiga_forest *forest,
-                                octiga_global *number) {
-  const octiga_status status =
-      forest->rank == 0 ? octiga_directory_find_last(self->directory, NAME, *number, number)
-                        : OCTIGA_OK;
+                                int kinds, octiga_global *number) {
+  const octiga_status status = forest->rank == 0 ? find_below(self, kinds, number) : OCTIGA_OK;
   MPI_Bcast(number, 1, OCTIGA_MPI_GLOBAL, 0, forest->comm);
   return octiga_agree(forest->comm, status);
 }
 
 octiga_status octiga_checkpoint_read(octiga_checkpoints *self, FILE *warnings,
                                      octiga_state *state) {
+  /* A copy's number says nothing of its age, so copies count only where there is no original. */
   octiga_global number = INT_MAX - 1;
-  OCTIGA_TRY(find_older(self, state->forest, &number));
+  OCTIGA_TRY(find_older(self, state->forest, ORIGINAL, &number));
+  const int kinds = ORIGINAL | DAMAGED | FOREIGN | (number < 0 ? RENAMED : 0);
+  number = INT_MAX - 1;
+  OCTIGA_TRY(find_older(self, state->forest, kinds, &number));
   while (number >= 0) {
-    checkpoint_path file;
+    octiga_path file;
     OCTIGA_TRY(make_path(self, (int)number, &file));
     octiga_archive archive;
     octiga_status status = octiga_archive_open(&archive, state->forest->comm, file.text);
@@ -72,10 +147,12 @@ octiga_status octiga_checkpoint_read(octiga_checkpoints *self, FILE *warnings,
                      octiga_error_message());
     if (!archive.is_damaged)
       return status;
-    OCTIGA_TRY(find_older(self, state->forest, &number));
+    char cause[2 * PATH_MAX]; /* the search opens files, and so may change the message */
+    (void)snprintf(cause, sizeof cause, "%s", octiga_error_message());
+    OCTIGA_TRY(find_older(self, state->forest, kinds, &number));
     if (number < 0)
-      return OCTIGA_REFUSE("%s; there is no earlier one", octiga_error_message());
-    octiga_warn(warnings, "%s; trying the one before", octiga_error_message());
+      return OCTIGA_REFUSE("%s; there is no earlier one", cause);
+    octiga_warn(warnings, "%s; trying the one before", cause);
   }
   return OCTIGA_OK;
 }

@@ -1,5 +1,6 @@
 /* Reading the sections of a checkpoint into a state. */
 #include <math.h>
+#include <string.h>
 
 #include "output/checkpoint/state.h"
 
@@ -33,6 +34,23 @@ static octiga_status read_whole(octiga_archive *archive, const char *name, bool 
   if (shares)
     MPI_Bcast(text->data, (int)text->size, MPI_BYTE, 0, archive->comm);
   return OCTIGA_OK;
+}
+
+octiga_global octiga_state_read_number(octiga_archive *archive) {
+  const json_t *stored = json_object_get(archive->header, "number");
+  if (stored)
+    return json_integer_value(stored);
+  /* The first releases did not store it. But a case's checkpoint, which unlike a program's has a
+   * report, is named after the last solve, and its first number counts the solves. */
+  octiga_text problem = {0}, numbers = {0};
+  double solves = 0;
+  if (read_whole(archive, "problem", true, &problem) == OCTIGA_OK &&
+      read_whole(archive, "numbers", true, &numbers) == OCTIGA_OK &&
+      numbers.size >= sizeof solves && octiga_archive_peek(archive) > 0)
+    memcpy(&solves, numbers.data, sizeof solves);
+  free(problem.data);
+  free(numbers.data);
+  return (octiga_global)fmin(fmax(solves, 0), INT32_MAX) - 1;
 }
 
 /* Collective. */

@@ -14,6 +14,8 @@ typedef struct octiga_stored_field {
 } octiga_stored_field;
 
 typedef struct octiga_state {
+  int number; /* for writing: that in the file's name */
+
   /* For reading, the caller sets these and the fields' names and components, and the file must
    * agree. */
   const octiga_forest *forest; /* any on the same trees */
@@ -41,6 +43,9 @@ octiga_status octiga_state_write(const octiga_state *state, const char *director
 /* Collective. An error's message has the cause but not the path. The state is to be released even
  * if this fails. */
 octiga_status octiga_state_read(octiga_state *state, octiga_archive *archive);
+
+/* Collective. The number under which a newly opened archive was written; -1 if it does not say. */
+octiga_global octiga_state_read_number(octiga_archive *archive);
 
 /* Frees what reading has set. The caller keeps a member by setting it to NULL first. */
 void octiga_state_release(octiga_state *state);

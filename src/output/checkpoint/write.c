@@ -17,8 +17,8 @@ static json_t *make_header(const octiga_state *state) {
       fields = NULL;
     }
   }
-  return json_pack("{sssososIsIso}", "version", octiga_version(), "geometry",
-                   octiga_describe_geometry(state->forest->geometry), "space",
+  return json_pack("{sssisososIsIso}", "version", octiga_version(), "number", state->number,
+                   "geometry", octiga_describe_geometry(state->forest->geometry), "space",
                    octiga_describe_space(state), "cells",
                    (json_int_t)state->space->forest->num_global, "functions",
                    (json_int_t)state->space->layout.num_global, "fields", fields);
