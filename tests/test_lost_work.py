@@ -233,6 +233,26 @@ PROGRAM = r"""
 #include <octiga/octiga.h>
 #include <unistd.h>
 
+/* The last rank alone writes where all have an output. */
+static int write_alone(octiga_geometry *geometry) {
+  int rank = 0, ranks = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  octiga_mesh *mesh = NULL;
+  octiga_space *space = NULL;
+  octiga_output *output = NULL;
+  const int failed = rank == ranks - 1 &&
+      (octiga_mesh_create(MPI_COMM_SELF, geometry, "level: 0", &mesh) ||
+       octiga_space_create(mesh, NULL, &space) || octiga_output_create(space, "out", &output) ||
+       octiga_output_write(output));
+  octiga_output_destroy(output);
+  octiga_space_destroy(space);
+  octiga_mesh_destroy(mesh);
+  if (failed)
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  return failed;
+}
+
 int main(void) {
   MPI_Init(NULL, NULL);
   octiga_geometry *geometry = NULL;
@@ -245,7 +265,7 @@ int main(void) {
                octiga_output_create(space, "out", &first) ||
                octiga_output_create(space, "./out/", &second) || octiga_output_write(first);
   octiga_output_destroy(first);
-  failed = failed || access("out/octiga.lock", F_OK) != 0 ||
+  failed = failed || access("out/octiga.lock", F_OK) != 0 || write_alone(geometry) ||
            octiga_output_checkpoint(second, 0, NULL) ||
            octiga_output_create(space, ".", &third) != OCTIGA_BAD_INPUT;
   puts(octiga_error_message());

@@ -14,7 +14,7 @@ typedef struct octiga_output octiga_output;
 
 /** Makes the directory, tries it, and keeps other runs out of it until the output is destroyed. One
  * that is in use is refused, and so is one in which the output would replace the geometry's file. A
- * process may have several outputs in one directory. */
+ * program may have several outputs in one directory. */
 OCTIGA_PUBLIC octiga_status octiga_output_create(octiga_space *space, const char *directory,
                                                  octiga_output **output);
 OCTIGA_PUBLIC void octiga_output_destroy(octiga_output *output);

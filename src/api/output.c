@@ -15,10 +15,11 @@ static octiga_status open_output(octiga_mesh *mesh, const char *caller, const ch
       .vtk = OCTIGA_VTK_ALL};
   OCTIGA_TRY(octiga_output_open(mesh, &settings, NULL, output));
   OCTIGA_TRY(octiga_output_protect_inputs(mesh->comm, &settings));
-  /* Several groups of a program's ranks may open one directory to read its checkpoint, so an output
-   * on a part of them locks it only when it writes. */
   int all_ranks = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &all_ranks);
+  (*output)->shares_with_job = all_ranks > 1;
+  /* Several groups of ranks may open one directory to read its checkpoint, and not every launcher
+   * lets them see that they are one job. So an output on a part of them locks it only to write. */
   return (*output)->vtk.ranks < all_ranks ? OCTIGA_OK : octiga_output_lock(*output, caller);
 }
 

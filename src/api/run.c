@@ -351,7 +351,7 @@ static void take_directory(const octiga_output_settings *files, octiga_report *r
                            FILE *warnings, octiga_lock **lock) {
   octiga_status status = files->directory ? OCTIGA_OK : OCTIGA_FAILURE;
   if (status == OCTIGA_OK && report->rank == 0)
-    status = octiga_lock_acquire(files->directory, false, warnings, lock);
+    status = octiga_lock_acquire(files->directory, OCTIGA_LOCK_AT_ONCE, warnings, lock);
   if (octiga_agree(report->comm, status) == OCTIGA_OK)
     (void)begin_report(report, files);
 }
@@ -376,6 +376,7 @@ static octiga_status load_and_run(MPI_Comm comm, const char *path, int num_overr
                                : octiga_report_finish(&report, status, NULL);
   octiga_report_release(&report);
   octiga_lock_release(lock);
+  MPI_Barrier(comm); /* any rank may go on to start another run in the directory */
   octiga_case_destroy(loaded);
   octiga_pool_release(&files.pool);
   return status;

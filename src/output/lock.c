@@ -39,7 +39,7 @@ static void enter_list(void) {
 typedef struct lock_holder {
   long process;    /* 0 if the file names none */
   long long start; /* tells the process from a later one with the same id; 0 if unknown */
-  char host[HOST_SIZE];
+  char host[HOST_SIZE], job[2 * HOST_SIZE];
 } lock_holder;
 
 /* When a process of this machine started, in Linux's clock ticks; 0 if it has ended. */
@@ -62,11 +62,17 @@ static long long find_start(long process) {
 static lock_holder describe_self(void) {
   lock_holder self = {.process = getpid(), .start = find_start(getpid())};
   (void)gethostname(self.host, sizeof self.host - 1);
+  /* A launcher that does not name its job is at least the parent of its ranks on one machine. */
+  const char *job = getenv("PMIX_NAMESPACE");
+  if (job)
+    (void)snprintf(self.job, sizeof self.job, "%s", job);
+  else
+    (void)snprintf(self.job, sizeof self.job, "%s:%ld", self.host, (long)getppid());
   return self;
 }
 
 static lock_holder read_holder(octiga_lock *lock) {
-  char text[2 * HOST_SIZE] = "", *at = text + strlen(HEADING);
+  char text[4 * HOST_SIZE] = "", *at = text + strlen(HEADING);
   lock_holder holder = {0};
   const bool has_text = pread(lock->descriptor, text, sizeof text - 1, 0) > 0;
   lock->is_users_file = has_text && strncmp(text, HEADING, strlen(HEADING)) != 0;
@@ -76,14 +82,17 @@ static lock_holder read_holder(octiga_lock *lock) {
   holder.start = strtoll(at, &at, 10);
   at += *at == ' ';
   (void)snprintf(holder.host, sizeof holder.host, "%.*s", (int)strcspn(at, "\n"), at);
+  at += strcspn(at, "\n");
+  at += *at == '\n';
+  (void)snprintf(holder.job, sizeof holder.job, "%.*s", (int)strcspn(at, "\n"), at);
   return holder;
 }
 
 /* A failure is ignored, as the system's lock holds without the text. */
 static void write_holder(const octiga_lock *lock, const lock_holder *self) {
   if (!lock->is_users_file && ftruncate(lock->descriptor, 0) == 0 &&
-      dprintf(lock->descriptor, HEADING "%ld %lld %s\n", self->process, self->start, self->host) >
-          0)
+      dprintf(lock->descriptor, HEADING "%ld %lld %s\n%s\n", self->process, self->start, self->host,
+              self->job) > 0)
     (void)fdatasync(lock->descriptor);
 }
 
@@ -120,8 +129,13 @@ static lock_outcome try_lock(octiga_lock *lock, bool is_writable, FILE *warnings
   return TAKEN;
 }
 
+static bool is_refused(lock_outcome outcome, octiga_lock_policy policy, const lock_holder *holder) {
+  return outcome == IN_USE &&
+         (policy != OCTIGA_LOCK_WITH_JOB || strcmp(holder->job, describe_self().job) != 0);
+}
+
 /* Leaves the descriptor open only if the lock is taken. */
-static lock_outcome open_and_lock(octiga_lock *lock, bool waits, FILE *warnings,
+static lock_outcome open_and_lock(octiga_lock *lock, octiga_lock_policy policy, FILE *warnings,
                                   lock_holder *holder) {
   const int flags = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
   lock->descriptor = open(lock->path, flags | O_RDWR | O_CREAT, 0666);
@@ -131,8 +145,10 @@ static lock_outcome open_and_lock(octiga_lock *lock, bool waits, FILE *warnings,
   if (lock->descriptor < 0)
     return IMPOSSIBLE;
   lock_outcome outcome = try_lock(lock, is_writable, warnings, holder);
-  for (int i = 0; waits && outcome == IN_USE && i < SECONDS_TO_WAIT * TRIES_A_SECOND; i++) {
+  const int tries = policy == OCTIGA_LOCK_AT_ONCE ? 0 : SECONDS_TO_WAIT * TRIES_A_SECOND;
+  for (int i = 0; i < tries && is_refused(outcome, policy, holder); i++) {
     (void)nanosleep(&(struct timespec){.tv_nsec = 1000000000 / TRIES_A_SECOND}, NULL);
+    *holder = read_holder(lock);
     /* A holder that removes its file was not killed, and its results are not to be replaced. */
     if (!is_at_path(lock->descriptor, lock->path))
       break;
@@ -144,14 +160,14 @@ static lock_outcome open_and_lock(octiga_lock *lock, bool waits, FILE *warnings,
 }
 
 /* Takes over `fresh`, of which only the path is set. */
-static lock_outcome share_or_take(octiga_lock *fresh, bool waits, FILE *warnings,
+static lock_outcome share_or_take(octiga_lock *fresh, octiga_lock_policy policy, FILE *warnings,
                                   lock_holder *holder, octiga_lock **lock) {
   octiga_lock *found = held;
   while (found && !is_at_path(found->descriptor, fresh->path))
     found = found->next;
   lock_outcome outcome = found ? TAKEN : REMOVED;
   for (int tries = 0; outcome == REMOVED && tries < 3; tries++)
-    outcome = open_and_lock(fresh, waits, warnings, holder);
+    outcome = open_and_lock(fresh, policy, warnings, holder);
   if (outcome == TAKEN && !found) {
     fresh->next = held;
     found = held = fresh;
@@ -164,7 +180,7 @@ static lock_outcome share_or_take(octiga_lock *fresh, bool waits, FILE *warnings
   return outcome;
 }
 
-octiga_status octiga_lock_acquire(const char *directory, bool waits, FILE *warnings,
+octiga_status octiga_lock_acquire(const char *directory, octiga_lock_policy policy, FILE *warnings,
                                   octiga_lock **lock) {
   char absolute[PATH_MAX];
   *lock = NULL;
@@ -175,9 +191,9 @@ octiga_status octiga_lock_acquire(const char *directory, bool waits, FILE *warni
   (void)snprintf(fresh->path, sizeof fresh->path, "%s/" NAME, absolute);
   lock_holder holder = {0};
   enter_list();
-  const lock_outcome outcome = share_or_take(fresh, waits, warnings, &holder, lock);
+  const lock_outcome outcome = share_or_take(fresh, policy, warnings, &holder, lock);
   atomic_flag_clear(&is_list_in_use);
-  if (outcome != IN_USE)
+  if (!is_refused(outcome, policy, &holder))
     return OCTIGA_OK;
   char who[2 * HOST_SIZE] = "";
   if (holder.process != 0)

@@ -37,11 +37,13 @@ octiga_status octiga_output_lock(octiga_output *output, const char *origin) {
   if (output->is_locked)
     return OCTIGA_OK;
   const octiga_checkpoints *place = &output->checkpoints;
+  const octiga_lock_policy policy =
+      output->shares_with_job ? OCTIGA_LOCK_WITH_JOB : OCTIGA_LOCK_WAITING;
   const octiga_status status =
-      octiga_agree(output->mesh->comm,
-                   output->vtk.rank == 0
-                       ? octiga_lock_acquire(place->directory, true, place->warnings, &output->lock)
-                       : OCTIGA_OK);
+      octiga_agree(output->mesh->comm, output->vtk.rank == 0
+                                           ? octiga_lock_acquire(place->directory, policy,
+                                                                 place->warnings, &output->lock)
+                                           : OCTIGA_OK);
   output->is_locked = status == OCTIGA_OK;
   if (status != OCTIGA_OK)
     octiga_error_set("%s: %s", origin, octiga_error_message());

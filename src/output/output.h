@@ -21,6 +21,7 @@ struct octiga_output {
   OCTIGA_ARRAY(octiga_quantity) listed; /* both, for the last scene */
 
   /* Only a program's calls use these. */
+  bool shares_with_job; /* other ranks of the program may have outputs in the directory */
   bool was_connected;
   int num_written, num_shown;
 };

@@ -97,7 +97,7 @@ octiga_status scale_launch(scale_run *run) {
   OCTIGA_TRY(OCTIGA_APPEND(run->command, NULL));
   /* The report and the log may be those of a job that still runs. */
   octiga_lock *lock = NULL;
-  OCTIGA_TRY(octiga_lock_acquire(run->folder, true, stderr, &lock));
+  OCTIGA_TRY(octiga_lock_acquire(run->folder, OCTIGA_LOCK_WAITING, stderr, &lock));
   octiga_lock_release(lock);
   if (unlink(run->report) != 0 && errno != ENOENT)
     return OCTIGA_FAIL("%s: cannot remove the file: %s", run->report, strerror(errno));

@@ -107,7 +107,7 @@ static octiga_status carry_out(scale_study *study, const char *program, scale_re
     return collect(study, results);
   OCTIGA_TRY(scale_plan(study, program));
   octiga_lock *lock = NULL;
-  OCTIGA_TRY(octiga_lock_acquire(study->directory, true, stderr, &lock));
+  OCTIGA_TRY(octiga_lock_acquire(study->directory, OCTIGA_LOCK_WAITING, stderr, &lock));
   const octiga_status status =
       study->action == SCALE_WRITE_JOBS ? write_jobs(study) : run_all(study, results);
   octiga_lock_release(lock);
