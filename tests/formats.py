@@ -3,6 +3,7 @@
 import base64
 import gzip
 import itertools
+import math
 
 import numpy as np
 
@@ -71,6 +72,51 @@ def mfem(shape, version="1.0", cartesian=False):
         rows += [["dimension"], [values.shape[1] - 1],
                  ["controlpoints" + "_cartesian" * cartesian], *values]
     return lines(rows)
+
+
+def mfem_global(shape):
+    """The form with one list of points, for a lone plane patch. Its knots along u run backwards."""
+    patch, = shape.patches
+    net = patch.net
+    values = np.concatenate([[net[0, 0], net[-1, 0], net[-1, -1], net[0, -1]], net[1:-1, 0],
+                             net[-2:0:-1, -1], net[0, 1:-1], net[-1, 1:-1],
+                             net[1:-1, 1:-1].swapaxes(0, 1).reshape(-1, 3)])
+    return lines([
+        ["MFEM NURBS mesh v1.0\ndimension 2\nelements 1\n1 3 0 1 2 3\nboundary 0"],
+        ["edges 4\n0 1 0\n0 2 3\n1 0 3\n1 1 2\nvertices 4\nknotvectors 2"],
+        [patch.degrees[0], net.shape[0], *-patch.knots[0][::-1]],
+        [patch.degrees[1], net.shape[1], *patch.knots[1]], ["weights"], values[:, 2],
+        ["FiniteElementSpace\nFiniteElementCollection: NURBS\nVDim: 2\nOrdering: 1"],
+        *values[:, :2] / values[:, 2:]])
+
+
+def quadruple(value):
+    fraction, exponent = math.frexp(abs(value))
+    bits = (exponent + 16382 << 112) + int((2 * fraction - 1) * 2**112) if value else 0
+    return (bits + (int(value < 0) << 127)).to_bytes(16, "big")
+
+
+def petiga(shape, integer=4, real=8, is_complex=False, properties=0, has_points=True):
+    """A lone patch. `integer` and `real` are sizes in bytes."""
+    def integers(*values):
+        return np.array(values, f">i{integer}").tobytes()
+
+    def reals(values):
+        return (b"".join(map(quadruple, values)) if real == 16
+                else np.array(values, f">f{real}").tobytes())
+
+    def vector(width, values):
+        return (integers(width, 1211214, values.size)
+                + reals(np.kron(values.ravel(), [1, 0][:1 + is_complex])))
+
+    patch, = shape.patches
+    values = points(patch)
+    return b"".join([
+        integers(1211299, has_points + 2 * (properties > 0), shape.dimension),
+        *(integers(degree, len(knots)) + reals(knots)
+          for degree, knots in zip(patch.degrees, patch.knots)),
+        vector(values.shape[1] - 1, values) * has_points,
+        vector(properties, np.ones((len(values), properties))) * (properties > 0)])
 
 
 WRITERS = {

@@ -99,6 +99,11 @@ OUTLINES = {
     "round-off": rows("", [*BOX[:2], [2 - 1e-15, -1e-16], *BOX[2:], [1e-16, -1e-16]]),
     "named": "Shore\nid,Y [m],x_m,note\n" + "".join(
         f'{k},{y},{x},"a, b"\n' for k, (x, y) in enumerate(BOX)),
+    "decimal commas": "0;0\n2,000;0\n2;1,500\n,0;1,5E+00\n",
+    "decimal commas, counted": "4;\n0;0\n2;0\n2;1,5\n0;1,5\n",
+    "decimal commas, signed": "-0,0;-,0\n2;0\n2;1,5\n0;1,5\n",
+    "decimal commas, tabs": "x\ty\n0\t0\n2\t0\n2\t1,500\n0\t1,5\n",
+    "decimal commas, quoted": 'x,y\n0,0\n2,0\n2,"1,5"\n0,"1,5"\n',
     "commas": "# a box\n" + rows("", BOX).replace(" ", ", "),
 }
 
@@ -165,6 +170,10 @@ BAD_INPUTS = {
     "doubling back": ("0 0\n2 0\n1 0\n1 1\n", ":3: the outline crosses itself, or touches"),
     "two points": ("0 0\n1 1\n0 0\n", ": an outline needs at least 3 points"),
     "decimal comma": ("0 0\n1,5 0\n0 1\n", ":2: expected a point of an outline, as 'x y', but"),
+    "both marks": ("0;0\n1,5;0\n0;1.500\n", ':3: "1.500" has a point, but a number in line 2 has'),
+    "grouped": ("0;0\n1.500,5;0\n0;1\n", ':2: "1.500,5" has more than one point or comma'),
+    "perhaps grouped": ("0\t0\n1,500\t0\n0\t1\n", ":2: the comma in a number may be a decimal"),
+    "lost field": ("0;0\n1,5;0\n2,5\n0;1\n", ":3: the point of the outline has no y"),
     "error cell": ("0,0\n#N/A,1\n1,0\n0,1\n", ":2: expected a coordinate, but found a spread"),
     "empty cell": ("x,y\n,5\n", ":2: the point of the outline has no x"),
     "comma twice": ("x,y\n1,5,2,5\n", ":2: expected a point of an outline, in 2 fields, but found"),

@@ -155,7 +155,7 @@ def test_a_slit_lets_the_solution_jump(run, tmp_path, dimension):
             "boundary": [{"part": "slit", "neumann": {"1": 0, "2": 1}}]}
     assert run(case, ranks=3).steps[0]["h1_error"] < ROUND_OFF
     glued = run(case, {"geometry": path, "boundary": []})
-    assert glued.steps[0]["h1_error"] > 1 and "glued 1 undeclared interface" in glued.stderr
+    assert glued.steps[0]["h1_error"] > 1 and "undeclared" not in glued.stderr
     assert "nothing to keep apart" in run(case, {"geometry.slit.1.side": 1}).error()
 
 

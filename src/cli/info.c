@@ -22,6 +22,8 @@ octiga_status cli_flush(void) {
 static octiga_status describe(const octiga_geometry *geometry, bool json, const char *preview) {
   for (int i = 0; i < geometry->num_warnings; i++)
     octiga_warn(stderr, "%s", geometry->warnings[i]);
+  if (geometry->remark)
+    octiga_warn(stderr, "%s", geometry->remark);
   if (preview)
     OCTIGA_TRY(octiga_preview_write(geometry, NULL, preview));
   OCTIGA_TRY(octiga_summary_print(geometry, json, stdout));

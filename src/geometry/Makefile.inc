@@ -7,6 +7,8 @@ libinternal_la_SOURCES += \
   src/geometry/builder.c \
   src/geometry/builder.h \
   src/geometry/builtin.c \
+  src/geometry/clamp.c \
+  src/geometry/clamp.h \
   src/geometry/contacts.c \
   src/geometry/copy.c \
   src/geometry/tspline_geometry.c \
@@ -16,6 +18,8 @@ libinternal_la_SOURCES += \
   src/geometry/formats/binary.h \
   src/geometry/formats/fitted.c \
   src/geometry/formats/fitted.h \
+  src/geometry/formats/foreign.c \
+  src/geometry/formats/foreign.h \
   src/geometry/formats/formats.c \
   src/geometry/formats/formats.h \
   src/geometry/formats/geopdes.c \
@@ -32,6 +36,7 @@ libinternal_la_SOURCES += \
   src/geometry/formats/mfem.h \
   src/geometry/formats/mfem_mesh.c \
   src/geometry/formats/mfem_net.c \
+  src/geometry/formats/petiga.c \
   src/geometry/formats/scanner.c \
   src/geometry/formats/scanner.h \
   src/geometry/formats/tmesh.c \

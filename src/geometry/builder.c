@@ -86,13 +86,29 @@ octiga_status octiga_builder_warn(octiga_builder *builder, int line, const char 
   return OCTIGA_OK;
 }
 
+octiga_status octiga_builder_remark(octiga_builder *builder, const char *text) {
+  octiga_geometry *geometry = builder->geometry;
+  const size_t size = strlen(geometry->name) + sizeof ": " + strlen(text);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->remark, size));
+  (void)snprintf(geometry->remark, size, "%s: %s", geometry->name, text);
+  return OCTIGA_OK;
+}
+
+octiga_label octiga_builder_patch_label(const octiga_builder *builder, octiga_local patch) {
+  const octiga_patch_source *source = &builder->sources[patch];
+  octiga_label label;
+  if (source->has_id)
+    (void)snprintf(label.text, sizeof label.text, "patch %d (id %d)", patch + 1, source->id);
+  else
+    (void)snprintf(label.text, sizeof label.text, "patch %d", patch + 1);
+  return label;
+}
+
 octiga_status octiga_builder_blame_patch(const octiga_builder *builder, octiga_local patch,
                                          octiga_status status) {
-  if (status != OCTIGA_OK && builder->sources[patch].has_id)
-    octiga_error_set("patch %d (id %d): %s", patch + 1, builder->sources[patch].id,
+  if (status != OCTIGA_OK)
+    octiga_error_set("%s: %s", octiga_builder_patch_label(builder, patch).text,
                      octiga_error_message());
-  else if (status != OCTIGA_OK)
-    octiga_error_set("patch %d: %s", patch + 1, octiga_error_message());
   return status;
 }
 
@@ -131,5 +147,6 @@ void octiga_geometry_clear(octiga_geometry *geometry) {
   free(geometry->parts);
   free(geometry->materials);
   free(geometry->warnings);
+  free(geometry->remark);
   *geometry = (octiga_geometry){.name = geometry->name};
 }

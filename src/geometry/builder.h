@@ -73,6 +73,12 @@ octiga_status octiga_builder_list_side(octiga_builder *builder, octiga_local pat
 octiga_status octiga_builder_warn(octiga_builder *builder, int line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Sets the geometry's remark, of which it has only one. */
+octiga_status octiga_builder_remark(octiga_builder *builder, const char *text);
+
+/* Such as "patch 3", or "patch 3 (id 12)" where the file has ids. */
+octiga_label octiga_builder_patch_label(const octiga_builder *builder, octiga_local patch);
+
 /* Returns `status`. If that is a failure, the message is made to start with the patch's number. */
 octiga_status octiga_builder_blame_patch(const octiga_builder *builder, octiga_local patch,
                                          octiga_status status);

@@ -51,6 +51,7 @@ octiga_status octiga_geometry_copy(const octiga_geometry *geometry, octiga_geome
     geometry->tspline->users++;
   (*copy)->num_warnings = 0;
   (*copy)->warnings = NULL;
+  (*copy)->remark = NULL;
   octiga_status status = OCTIGA_OK;
   own_arrays(*copy, &status);
   return status;

@@ -45,6 +45,13 @@ typedef struct octiga_side {
   unsigned collapsed;
 } octiga_side;
 
+/* The small part of a patch on which the Jacobian's determinant has the opposite sign. */
+typedef struct octiga_fold {
+  double depth;      /* the largest size of the determinant there; 0 if the patch does not fold */
+  double deepest[3]; /* the parameters at which it has that size */
+  double lower[3], upper[3]; /* a box of parameters round it */
+} octiga_fold;
+
 typedef struct octiga_patch {
   octiga_axis axes[3];
   double (*points)[4]; /* (w x, w y, w z, w), direction 0 fastest */
@@ -59,6 +66,7 @@ typedef struct octiga_patch {
    * extraordinary_edges[s] is for where sides s and t meet. Bit c of extraordinary_corners is for
    * the corner whose end of direction j is bit j of c. See space/hierarchical/smoothing.h. */
   uint8_t extraordinary_edges[6], extraordinary_corners;
+  octiga_fold fold;
   int material;     /* an index into `materials` */
   bool left_handed; /* the Jacobian's determinant is negative; false for a surface in space */
   bool rational;    /* false when every weight is exactly 1 */
@@ -92,6 +100,7 @@ typedef struct octiga_geometry {
   double boundary_moved, points_moved;
   int num_warnings;
   char **warnings; /* each starts with the name and, where it has one, the line */
+  char *remark;    /* NULL, or a further warning that `octiga info` gives and a run does not */
 } octiga_geometry;
 
 /* The map of a geometry that `octiga fit` made, which is one patch; else NULL. */
@@ -154,6 +163,10 @@ octiga_status octiga_geometry_subdivide(octiga_geometry *geometry, int pieces);
  * NULL. This is for single points; the cell kernels evaluate whole grids. */
 void octiga_patch_evaluate(const octiga_patch *patch, const double parameters[3], double point[3],
                            double tangents[3][3]);
+
+/* Whether the parameters are in the patch's fold or beside it. The determinant passes through 0
+ * there, so physical derivatives are unbounded, and no refinement makes a residual small. */
+bool octiga_patch_is_near_fold(const octiga_patch *patch, const double parameters[3]);
 
 /* Finds the first patch that holds a physical point, to 1e-8 of the domain's diagonal, and the
  * point's parameters there. False when the point lies outside the domain. */

@@ -4,12 +4,18 @@
 
 #include "base/memory.h"
 #include "geometry/patch.h"
-#include "geometry/vector.h"
+#include "geometry/quality.h"
 
 /* Samples stay this fraction of a span from its ends, where the map may be singular. */
 static const double MARGIN = 1e-3;
 /* A determinant below this fraction of the patch's largest has no sign. */
 static const double NEGLIGIBLE = 1e-8;
+/* A fold on less than this share of a patch's area or volume is accepted. */
+static const double SMALL_FOLD = 1e-3;
+/* A place is near a fold if its determinant is less than this multiple of the fold's depth. */
+static const double NEAR_DEPTHS = 2;
+/* The points with which a fold is measured: on the whole patch, and at least on each knot span. */
+enum { FOLD_POINTS = 1 << 16, FOLD_POINTS_PER_PIECE = 32 };
 
 typedef struct axis_sample {
   double parameter;
@@ -21,9 +27,9 @@ typedef struct axis_sample {
 typedef struct determinant_signs {
   const octiga_patch *patch;
   int dimension;
-  size_t counts[2];
   double largest[2];
-  double places[2][3]; /* the parameters of the largest */
+  double places[2][3];             /* the parameters of the largest */
+  double lower[2][3], upper[2][3]; /* the box of the parameters */
   bool has_measure;
   /* A bivariate patch has a determinant only if it is flat: along `normal`, a unit vector. */
   bool has_normal, curved;
@@ -52,10 +58,9 @@ static bool take_sample(const octiga_axis *axis, int index, axis_sample *taken) 
   return true;
 }
 
-static void record(determinant_signs *found, const double parameters[3],
-                   const octiga_homogeneous_jet *jet) {
-  double point[3], tangents[3][3], normal[3];
-  octiga_patch_project(found->patch, jet, point, tangents);
+/* Returns the determinant. */
+static double record(determinant_signs *found, const double parameters[3], double tangents[3][3]) {
+  double normal[3];
   octiga_vector_cross(tangents[0], tangents[1], normal);
   const bool solid = found->dimension == 3;
   const double measure =
@@ -64,7 +69,7 @@ static void record(determinant_signs *found, const double parameters[3],
   for (int j = 0; j < found->dimension; j++)
     if_orthogonal *= octiga_vector_length(tangents[j]);
   if (!(measure > 1e-12 * if_orthogonal))
-    return;
+    return 0;
   found->has_measure = true;
   if (!solid && !found->has_normal) {
     for (int c = 0; c < 3; c++)
@@ -74,11 +79,12 @@ static void record(determinant_signs *found, const double parameters[3],
   const double determinant = octiga_vector_dot(normal, solid ? tangents[2] : found->normal);
   found->curved = found->curved || fabs(determinant) < (1 - 1e-6) * measure;
   const int sign = determinant < 0;
-  found->counts[sign]++;
+  octiga_bounds_include(found->lower[sign], found->upper[sign], parameters);
   if (measure > found->largest[sign]) {
     found->largest[sign] = measure;
     memcpy(found->places[sign], parameters, sizeof found->places[sign]);
   }
+  return determinant;
 }
 
 /* One step of sum factorisation: evaluates a net at a sample of `direction`, which is its slowest
@@ -114,7 +120,9 @@ static void sample_plane(determinant_signs *found, double (*plane)[4], double he
         continue;
       octiga_homogeneous_jet jet;
       contract(found->patch, 0, &u, line, 1, jet.rows);
-      record(found, (const double[3]){u.parameter, v.parameter, height}, &jet);
+      double point[3], tangents[3][3];
+      octiga_patch_project(found->patch, &jet, point, tangents);
+      record(found, (const double[3]){u.parameter, v.parameter, height}, tangents);
     }
   }
 }
@@ -122,6 +130,14 @@ static void sample_plane(determinant_signs *found, double (*plane)[4], double he
 /* Sum factorisation keeps the cost of a sample from growing with the cube of the degree. */
 static octiga_status sample_patch(determinant_signs *found) {
   const octiga_patch *patch = found->patch;
+  if (patch->affine) {
+    double centre[3], point[3], tangents[3][3];
+    for (int j = 0; j < 3; j++)
+      centre[j] = octiga_axis_at_fraction(&patch->axes[j], 0.5);
+    octiga_patch_evaluate(patch, centre, point, tangents);
+    record(found, centre, tangents);
+    return OCTIGA_OK;
+  }
   const size_t plane_size = octiga_patch_index(patch, 0, 0, 1);
   double(*plane)[4] = NULL; /* and after it a line */
   OCTIGA_TRY(OCTIGA_ALLOCATE(plane, 2 * plane_size + 3 * (size_t)patch->axes[0].num_points));
@@ -135,23 +151,104 @@ static octiga_status sample_patch(determinant_signs *found) {
   return OCTIGA_OK;
 }
 
-octiga_status octiga_patch_orient(octiga_patch *patch, int dimension, int space_dimension) {
+/* Adds the area or volume on which the determinant is positive to measures[0], and the rest to
+ * measures[1]. It is quasi-Monte Carlo, with the Kronecker sequence of the square roots of 2, 3
+ * and 5. Unlike a grid, its points all differ in each parameter, so they also measure a thin fold
+ * along a side. */
+static void add_piece(determinant_signs *found, const octiga_patch_piece *piece,
+                      double measures[2]) {
+  const double steps[3] = {sqrt(2), sqrt(3), sqrt(5)};
+  double share = 1;
+  for (int j = 0; j < 3; j++)
+    share *= octiga_axis_fraction(&found->patch->axes[j], piece->upper[j]) -
+             octiga_axis_fraction(&found->patch->axes[j], piece->lower[j]);
+  const int count = OCTIGA_MAX((int)(share * FOLD_POINTS), FOLD_POINTS_PER_PIECE);
+  for (int n = 0; n < count; n++) {
+    double parameters[3], point[3], tangents[3][3];
+    for (int j = 0; j < 3; j++)
+      parameters[j] =
+          piece->lower[j] + fmod(0.5 + n * steps[j], 1) * (piece->upper[j] - piece->lower[j]);
+    octiga_patch_evaluate_piece(found->patch, piece->knot_spans, parameters, point, tangents);
+    const double determinant = record(found, parameters, tangents);
+    measures[determinant < 0] += share / count * fabs(determinant);
+  }
+}
+
+/* Sets the patch's `fold`, and returns its share of the area or volume. `is_negative` gets the sign
+ * of the rest. */
+static double measure_fold(determinant_signs *found, octiga_patch *patch, bool *is_negative) {
+  double measures[2] = {0};
+  for (octiga_patch_piece piece = {.patch = patch, .side = -1}; octiga_patch_piece_next(&piece);)
+    add_piece(found, &piece, measures);
+  *is_negative = measures[1] > measures[0];
+  const int sign = !*is_negative;
+  patch->fold.depth = found->largest[sign];
+  memcpy(patch->fold.deepest, found->places[sign], sizeof patch->fold.deepest);
+  memcpy(patch->fold.lower, found->lower[sign], sizeof patch->fold.lower);
+  memcpy(patch->fold.upper, found->upper[sign], sizeof patch->fold.upper);
+  return measures[!sign] > 0 ? measures[sign] / (measures[0] + measures[1]) : 1;
+}
+
+octiga_fold_place octiga_fold_describe(const octiga_patch *patch, int dimension,
+                                       int space_dimension) {
+  double point[3];
+  octiga_fold_place place;
+  octiga_patch_evaluate(patch, patch->fold.deepest, point, NULL);
+  (void)snprintf(place.text, sizeof place.text, "the point %s, parameters %s",
+                 octiga_tuple_label(space_dimension, 4, point).text,
+                 octiga_tuple_label(dimension, 4, patch->fold.deepest).text);
+  return place;
+}
+
+#define FOLDS_OVER "it folds over: its Jacobian has the opposite sign at %s"
+
+octiga_status octiga_patch_orient_with_fold(octiga_patch *patch, int dimension,
+                                            int space_dimension) {
   determinant_signs found = {
       .patch = patch, .dimension = dimension, .has_normal = space_dimension == 2, .normal[2] = 1};
+  for (int sign = 0; sign < 2; sign++)
+    octiga_bounds_reset(found.lower[sign], found.upper[sign]);
+  patch->fold = (octiga_fold){0};
   OCTIGA_TRY(sample_patch(&found));
   if (!found.has_measure)
     return OCTIGA_REFUSE("it has no %s: its Jacobian is singular everywhere",
                          dimension == 2 ? "area" : "volume");
   const double *largest = found.largest;
-  if (!found.curved && fmin(largest[0], largest[1]) > NEGLIGIBLE * fmax(largest[0], largest[1])) {
-    const double *parameters = found.places[found.counts[1] <= found.counts[0]];
-    double point[3];
-    octiga_patch_evaluate(patch, parameters, point, NULL);
-    return OCTIGA_REFUSE("it folds over: its Jacobian has the opposite sign at the point %s, "
-                         "parameters %s",
-                         octiga_tuple_label(space_dimension, 4, point).text,
-                         octiga_tuple_label(dimension, 4, parameters).text);
-  }
-  patch->left_handed = dimension == space_dimension && largest[1] > largest[0];
+  const bool folds =
+      !found.curved && fmin(largest[0], largest[1]) > NEGLIGIBLE * fmax(largest[0], largest[1]);
+  bool is_negative = largest[1] > largest[0];
+  const double share = folds ? measure_fold(&found, patch, &is_negative) : 0;
+  patch->left_handed = dimension == space_dimension && is_negative;
+  if (share >= SMALL_FOLD)
+    return OCTIGA_REFUSE(FOLDS_OVER
+                         "; the fold takes %.2g%% of its %s, and must take less than %g%%",
+                         octiga_fold_describe(patch, dimension, space_dimension).text, 100 * share,
+                         dimension == 2 ? "area" : "volume", 100 * SMALL_FOLD);
   return OCTIGA_OK;
+}
+
+octiga_status octiga_patch_orient(octiga_patch *patch, int dimension, int space_dimension) {
+  OCTIGA_TRY(octiga_patch_orient_with_fold(patch, dimension, space_dimension));
+  if (patch->fold.depth > 0)
+    return OCTIGA_REFUSE(FOLDS_OVER, octiga_fold_describe(patch, dimension, space_dimension).text);
+  return OCTIGA_OK;
+}
+
+bool octiga_patch_is_near_fold(const octiga_patch *patch, const double parameters[3]) {
+  const octiga_fold *fold = &patch->fold;
+  if (fold->depth == 0)
+    return false;
+  /* The box keeps out other places with a small determinant, such as a pole. It holds only the
+   * samples that were in the fold, so it is widened. */
+  for (int j = 0; j < 3; j++) {
+    const double range = octiga_axis_upper(&patch->axes[j]) - octiga_axis_lower(&patch->axes[j]);
+    const double margin = fmax(NEAR_DEPTHS * (fold->upper[j] - fold->lower[j]), range / 32);
+    if (patch->axes[j].degree > 0 &&
+        (parameters[j] < fold->lower[j] - margin || parameters[j] > fold->upper[j] + margin))
+      return false;
+  }
+  double point[3], tangents[3][3];
+  octiga_patch_evaluate(patch, parameters, point, tangents);
+  return octiga_tangents_distortion(patch->axes[2].degree > 0 ? 3 : 2, tangents).jacobian <
+         NEAR_DEPTHS * fold->depth;
 }

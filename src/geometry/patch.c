@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "geometry/bezier_pieces.h"
+#include "geometry/clamp.h"
 #include "geometry/vector.h"
 
 octiga_status octiga_patch_check_size(double num_points) {
@@ -55,7 +56,7 @@ void octiga_patch_release(octiga_patch *patch) {
   octiga_bezier_pieces_release(patch->bezier_pieces);
 }
 
-octiga_status octiga_axis_check_knots(const octiga_axis *axis) {
+octiga_status octiga_axis_check_unclamped_knots(const octiga_axis *axis) {
   const double *knots = axis->knots;
   const int degree = axis->degree, end = axis->num_points;
   for (int i = 0; i <= end + degree; i++) {
@@ -66,15 +67,14 @@ octiga_status octiga_axis_check_knots(const octiga_axis *axis) {
       return OCTIGA_REFUSE("the knots decrease, from %.15g to %.15g at knot %d", knots[i - 1],
                            knots[i], i + 1);
   }
-  if (knots[0] != knots[degree] || knots[degree] == knots[degree + 1] ||
-      knots[end - 1] == knots[end] || knots[end] != knots[end + degree])
-    return OCTIGA_REFUSE("the knots are not open: at degree %d, the first and the last must each "
-                         "appear exactly %d times",
-                         degree, degree + 1);
+  if (knots[degree] == knots[end])
+    return OCTIGA_REFUSE("the knots leave no range: at degree %d it goes from knot %d to knot %d, "
+                         "and both are %.15g",
+                         degree, degree + 1, end + 1, knots[end]);
   /* A shorter span is a repeated knot that round-off has split, and no room for cells. */
-  const double shortest = 1e-10 * fmax(1e-10, fmax(fabs(knots[0]), fabs(knots[end])));
+  const double shortest = 1e-10 * fmax(1e-10, fmax(fabs(knots[degree]), fabs(knots[end])));
   for (int i = degree; i < end; i++) {
-    if (i > degree && knots[i] == knots[i + degree])
+    if (knots[i] > knots[degree] && knots[i] < knots[end] && knots[i] == knots[i + degree])
       return OCTIGA_REFUSE("the inner knot %.15g has a multiplicity above the degree, %d, which "
                            "lets the patch tear",
                            knots[i], degree);
@@ -83,6 +83,15 @@ octiga_status octiga_axis_check_knots(const octiga_axis *axis) {
                            "least %g apart",
                            knots[i], knots[i + 1], shortest);
   }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_axis_check_knots(const octiga_axis *axis) {
+  OCTIGA_TRY(octiga_axis_check_unclamped_knots(axis));
+  if (!octiga_axis_is_open(axis))
+    return OCTIGA_REFUSE("the knots are not open: at degree %d, the first and the last must each "
+                         "appear exactly %d times",
+                         axis->degree, axis->degree + 1);
   return OCTIGA_OK;
 }
 
@@ -142,6 +151,8 @@ octiga_status octiga_patch_prepare(octiga_patch *patch) {
     for (size_t n = 0; n < count; n++)
       for (int c = 0; c < 4; c++)
         patch->points[n][c] /= patch->points[n][3];
+  for (int j = 0; j < 3; j++)
+    octiga_patch_clamp(patch, j);
   patch->affine = !patch->rational && is_affine(patch);
   return OCTIGA_OK;
 }

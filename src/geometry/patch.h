@@ -32,11 +32,15 @@ static inline size_t octiga_patch_count_points(const octiga_patch *patch) {
 /* Refuses more control points than a patch may have. */
 octiga_status octiga_patch_check_size(double num_points);
 
-/* Refuses knots that decrease, are not open, or let the map be discontinuous. */
+/* Refuses knots that decrease, leave no range, or let the map be discontinuous. They need not be
+ * open, as octiga_patch_prepare clamps them. */
+octiga_status octiga_axis_check_unclamped_knots(const octiga_axis *axis);
+
+/* The same, but also refuses knots that are not open. */
 octiga_status octiga_axis_check_knots(const octiga_axis *axis);
 
-/* Refuses weights and points that are out of range, and sets `rational` and `affine`. A constant
- * weight is divided out. */
+/* Refuses weights and points that are out of range, clamps knots that are not open, and sets
+ * `rational` and `affine`. A constant weight is divided out. */
 octiga_status octiga_patch_prepare(octiga_patch *patch);
 
 static inline double octiga_axis_lower(const octiga_axis *axis) {

@@ -56,13 +56,28 @@ static void measure_side(const octiga_patch *patch, int side, octiga_side_state 
   state->vicinity = fmin(NEARBY * state->size, most) + round_off;
 }
 
+static octiga_status orient_patch(octiga_builder *builder, octiga_local p) {
+  const octiga_geometry *geometry = builder->geometry;
+  octiga_patch *patch = &geometry->patches[p];
+  OCTIGA_TRY(octiga_builder_blame_patch(
+      builder, p,
+      octiga_patch_orient_with_fold(patch, geometry->dimension, geometry->space_dimension)));
+  if (patch->fold.depth == 0)
+    return OCTIGA_OK;
+  return octiga_builder_warn(
+      builder, builder->sources[p].line,
+      "%s: less than 0.1%% of it folds over, at %s; derivatives near there are unreliable, and "
+      "errors stop falling at some size, unless control points are moved to unfold it",
+      octiga_builder_patch_label(builder, p).text,
+      octiga_fold_describe(patch, geometry->dimension, geometry->space_dimension).text);
+}
+
 static octiga_status measure_patch(topology_finder *self, octiga_local p) {
   octiga_builder *builder = self->gluing.builder;
   const octiga_geometry *geometry = builder->geometry;
   octiga_patch *patch = &geometry->patches[p];
   builder->line = builder->sources[p].line;
-  OCTIGA_TRY(octiga_builder_blame_patch(
-      builder, p, octiga_patch_orient(patch, geometry->dimension, geometry->space_dimension)));
+  OCTIGA_TRY(orient_patch(builder, p));
   octiga_patch_find_poles(patch, geometry->dimension);
   double lower[3], upper[3];
   octiga_patch_bound(patch, lower, upper);
@@ -90,6 +105,8 @@ static octiga_status glue(topology_finder *self, const octiga_interface *interfa
 static octiga_status match_pair(topology_finder *self, int first, int second) {
   octiga_gluing *gluing = &self->gluing;
   const octiga_side_state *a = &gluing->states[first], *b = &gluing->states[second];
+  if (a->confirmed && b->confirmed)
+    return OCTIGA_OK;
   const double vicinity = fmin(a->vicinity, b->vicinity);
   octiga_interface interface = octiga_interface_between(first, second);
   const octiga_interface_gap gap = octiga_interface_match(gluing->geometry, &interface, vicinity);
@@ -110,6 +127,24 @@ static octiga_status match_pair(topology_finder *self, int first, int second) {
                            side->neighbour + 1);
   }
   return glue(self, &interface, gap.width);
+}
+
+/* Declared interfaces come first. Where two sheets of a surface touch along a line, four sides
+ * coincide, and only the file can tell which two belong together. */
+static octiga_status glue_declared(topology_finder *self) {
+  octiga_gluing *gluing = &self->gluing;
+  for (size_t i = 0; i < gluing->builder->interfaces.count; i++) {
+    const octiga_interface *interface = &gluing->builder->interfaces.data[i].interface;
+    const int first = OCTIGA_MIN(side_number(interface, 0), side_number(interface, 1));
+    const int second = OCTIGA_MAX(side_number(interface, 0), side_number(interface, 1));
+    if (first == second || !octiga_gluing_is_free(gluing, first) ||
+        !octiga_gluing_is_free(gluing, second))
+      continue;
+    OCTIGA_TRY(match_pair(self, first, second));
+    gluing->states[first].confirmed = gluing->states[second].confirmed =
+        octiga_interface_is_glued(gluing->geometry, interface);
+  }
+  return OCTIGA_OK;
 }
 
 /* Sides that match have the same centre, however they are turned. */
@@ -184,6 +219,8 @@ static octiga_status check_declared(topology_finder *self,
                              octiga_interface_label(interface).text);
 }
 
+/* Where a file declares some interfaces, one that it leaves out may be meant as a slit. Where it
+ * declares none, gluing is what its user expects. */
 static octiga_status warn_of_undeclared(const octiga_gluing *gluing) {
   octiga_interface first = {0};
   int count = 0;
@@ -195,9 +232,12 @@ static octiga_status warn_of_undeclared(const octiga_gluing *gluing) {
   }
   if (count == 0)
     return OCTIGA_OK;
-  return octiga_builder_warn(
-      gluing->builder, 0, "glued %d undeclared interface%s %s; geometry.slit keeps sides apart",
-      count, count == 1 ? ":" : "s, such as", octiga_interface_label(&first).text);
+  char text[2 * sizeof(octiga_label)];
+  (void)snprintf(text, sizeof text,
+                 "glued %d undeclared interface%s %s; geometry.slit keeps sides apart", count,
+                 count == 1 ? ":" : "s, such as", octiga_interface_label(&first).text);
+  return gluing->builder->interfaces.count > 0 ? octiga_builder_warn(gluing->builder, 0, "%s", text)
+                                               : octiga_builder_remark(gluing->builder, text);
 }
 
 static octiga_status warn_of_gaps(const topology_finder *self) {
@@ -263,6 +303,7 @@ static octiga_status find(topology_finder *self, const octiga_geometry_options *
   builder->line = 0;
   OCTIGA_TRY(octiga_parts_plan(gluing));
   OCTIGA_TRY(mark_slits(self, options));
+  OCTIGA_TRY(glue_declared(self));
   OCTIGA_TRY(glue_coinciding(self));
   for (size_t i = 0; i < builder->interfaces.count; i++)
     OCTIGA_TRY(check_declared(self, &builder->interfaces.data[i]));

@@ -209,9 +209,9 @@ static void print_json_lists(const octiga_summary *summary, FILE *stream) {
       put(stream, ++count < summary->num_poles ? "}," : "}");
     }
   put(stream, "],\n \"warnings\": [");
-  for (int i = 0; i < geometry->num_warnings; i++) {
+  for (int i = 0; i < geometry->num_warnings + (geometry->remark != NULL); i++) {
     put(stream, i > 0 ? ",\n  " : "\n  ");
-    print_string(geometry->warnings[i], stream);
+    print_string(i < geometry->num_warnings ? geometry->warnings[i] : geometry->remark, stream);
   }
   put(stream, "]");
 }

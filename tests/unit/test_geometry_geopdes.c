@@ -112,8 +112,8 @@ static void test_bad_patches(void **state) {
       {"1 1\n4000 4000\n" KNOTS POINTS WEIGHTS, "too short for its control points"},
       {SIZES "0 0 1 1 1\n0 0 1 1\n" POINTS WEIGHTS, "4 numbers on one line, but found 5"},
       {SIZES "0 0 1 1\n1 1 0 0\n" POINTS WEIGHTS, ":5: patch 1: the knots decrease"},
-      {SIZES "0 1 2 3\n0 0 1 1\n" POINTS WEIGHTS, ":4: patch 1: the knots are not open"},
-      {SIZES "1 1 1 1\n0 0 1 1\n" POINTS WEIGHTS, "the knots are not open"},
+      {SIZES "0 1 1 3\n0 0 1 1\n" POINTS WEIGHTS, ":4: patch 1: the knots leave no range"},
+      {SIZES "1 1 1 1\n0 0 1 1\n" POINTS WEIGHTS, "the knots leave no range"},
       {SIZES "0 0 1e30 1e30\n0 0 1 1\n" POINTS WEIGHTS, "knot 3 is 1e+30, beyond the limit"},
       {"1 1\n4 2\n0 0 .5 .5 1 1\n" KNOTS POINTS WEIGHTS, "multiplicity above the degree"},
       {"1 1\n4 2\n0 0 .3 .30000000000000004 1 1\n" KNOTS POINTS WEIGHTS, "are too close"},
@@ -137,7 +137,7 @@ static void test_bad_patches(void **state) {
   }
   assert_refused("2 3\n" SIZES KNOTS "0 1 1 0\n0 0 1 1\n0 0 1 1\n" WEIGHTS, "it folds over");
   assert_refused("3 3\n1 1 1\n2 2 2\n0 0 1 1\n" KNOTS
-                 "0 1 0 1 0 1 0 1\n0 0 1 1 0 0 1 1\n0 0 0 0 1 1 1 -.1\n1 1 1 1 " WEIGHTS,
+                 "0 1 0 1 0 1 0 1\n0 0 1 1 0 0 1 1\n0 0 0 0 1 1 1 -.5\n1 1 1 1 " WEIGHTS,
                  "it folds over");
 }
 

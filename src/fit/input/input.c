@@ -5,6 +5,8 @@
 #include "base/utf8.h"
 #include "geometry/builder.h"
 #include "geometry/formats/binary.h"
+#include "geometry/formats/foreign.h"
+#include "geometry/formats/formats.h"
 
 typedef struct fit_input_parser {
   const char *name, *bytes;
@@ -64,12 +66,24 @@ static octiga_status read_polygons(fit_input_parser *self, octiga_scanner first,
   return status;
 }
 
+/* Returns `status`, unless that is a refusal and `format` gives a better cause for it. */
+static octiga_status name_format(const octiga_foreign_format *format, octiga_status status) {
+  return status == OCTIGA_BAD_INPUT && format && format->fit_advice
+             ? OCTIGA_REFUSE("the file is %s; %s", format->name, format->fit_advice)
+             : status;
+}
+
 /* Finds the kind of the input from its content, and reads it, unless it is six faces. */
 static octiga_status read_bytes(fit_input_parser *self) {
   OCTIGA_TRY(octiga_gzip_unwrap(&self->bytes, &self->size, OCTIGA_MAX_FIT_INPUT, &self->inflated));
   octiga_scanner first = octiga_scanner_start(self->bytes, self->size);
   if (octiga_scanner_take(&first, "ply"))
     return read_polygons(self, first, octiga_ply_read);
+  if (octiga_is_petiga(self->bytes, self->size))
+    return OCTIGA_REFUSE("it is a spline geometry already, in PetIGA's format");
+  const octiga_foreign_format *foreign = octiga_foreign_binary(self->bytes, self->size);
+  if (foreign && foreign->fit_advice)
+    return name_format(foreign, OCTIGA_BAD_INPUT);
   if (octiga_is_binary_stl(self->bytes, self->size))
     return octiga_binary_stl_read(self->bytes, self->size, &self->polygons);
   OCTIGA_TRY(octiga_utf8_decode(self->bytes, self->size, OCTIGA_AS_LATIN1, &self->text));
@@ -87,9 +101,10 @@ static octiga_status read_bytes(fit_input_parser *self) {
   if (has_line(first, "v"))
     return read_polygons(self, first, octiga_obj_read);
   self->input->kind = is_patches(&self->text, first) ? OCTIGA_FIT_FACES : OCTIGA_FIT_OUTLINE;
-  return self->input->kind == OCTIGA_FIT_FACES
-             ? OCTIGA_OK
-             : octiga_points_read(&self->text, &self->input->outline, &self->line);
+  if (self->input->kind == OCTIGA_FIT_FACES)
+    return OCTIGA_OK;
+  const octiga_status status = octiga_points_read(&self->text, &self->input->outline, &self->line);
+  return name_format(octiga_foreign_text(&self->text), status);
 }
 
 static void normalise_vertices(octiga_fit_input *input, octiga_vertex *vertices, size_t count) {

@@ -22,4 +22,11 @@ octiga_status octiga_gismo_read(octiga_text *text, octiga_builder *builder);
 /* The scanner is at the start of the header line. */
 octiga_status octiga_mfem_read(octiga_scanner scanner, octiga_builder *builder);
 
+/* Whether the bytes start as PetIGA's geometry does, or as a vector that PETSc has written. */
+bool octiga_is_petiga(const char *bytes, size_t size);
+bool octiga_is_petsc_vector(const char *bytes, size_t size);
+
+/* Its refusals give the byte in place of a line. */
+octiga_status octiga_petiga_read(const char *bytes, size_t size, octiga_builder *builder);
+
 #endif

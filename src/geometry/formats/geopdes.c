@@ -83,7 +83,7 @@ static octiga_status read_header(octiga_scanner *scanner, geopdes_version versio
   builder->geometry->format = version == OLD ? "GeoPDEs 0.6 or 0.7" : "GeoPDEs 2.1";
   if (read_counts(scanner, version, builder->geometry, counts) != OCTIGA_OK)
     return OCTIGA_REFUSE("%s (a %s file starts with \"dimension %spatches interfaces subdomains\"; "
-                         "G+Smo XML and MFEM NURBS meshes are read too)",
+                         "G+Smo XML, MFEM NURBS meshes and PetIGA files are read too)",
                          octiga_error_message(), builder->geometry->format,
                          version == OLD ? "" : "space_dimension ");
   OCTIGA_TRY(
@@ -140,7 +140,7 @@ static octiga_status read_knots(octiga_scanner *scanner, int direction, octiga_a
   OCTIGA_TRY(octiga_scanner_expect_row(scanner, what, (size_t)count));
   for (int i = 0; i < count; i++)
     OCTIGA_TRY(octiga_scanner_real(scanner, what, &axis->knots[i]));
-  return octiga_axis_check_knots(axis);
+  return octiga_axis_check_unclamped_knots(axis);
 }
 
 static bool is_symmetric(const octiga_patch *patch, int component, size_t count) {

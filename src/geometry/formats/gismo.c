@@ -175,16 +175,66 @@ static octiga_status read_side(gismo_reader *self, octiga_scanner *scanner, octi
   return OCTIGA_OK;
 }
 
-static octiga_status read_interface(gismo_reader *self, octiga_scanner *scanner) {
+/* A row of interfaces starts with two sides, as an id and a side each. Today a direction and an
+ * orientation follow for each of the d directions. Older files have from 1 to d flags there. */
+enum { SIDE_NUMBERS = 4, ROW_PER_LINE = 0 };
+
+static int full_width(const gismo_reader *self) {
+  return SIDE_NUMBERS + 2 * self->builder->geometry->dimension;
+}
+
+/* Takes a row of `width` numbers, and tells whether each is in the range of its place. */
+static bool take_plausible_row(const gismo_reader *self, octiga_scanner *scanner, size_t width) {
   const int dimension = self->builder->geometry->dimension;
-  octiga_declared_interface declared = {.line = scanner->line, .has_orientation = true};
+  const bool is_full = width == (size_t)full_width(self);
+  if (!is_full && (width <= SIDE_NUMBERS || width > SIDE_NUMBERS + (size_t)dimension))
+    return false;
+  for (int k = 0, value = 0; k < (int)width; k++) {
+    const bool is_id = k == 0 || k == 2, is_side = k == 1 || k == 3;
+    const int lowest = is_id ? -INT_MAX : is_side ? 1 : -1;
+    const int highest = is_id                                     ? INT_MAX
+                        : is_side                                 ? 2 * dimension
+                        : is_full && k < SIDE_NUMBERS + dimension ? dimension - 1
+                                                                  : 1;
+    if (octiga_scanner_integer(scanner, "", lowest, highest, &value) != OCTIGA_OK)
+      return false;
+  }
+  return true;
+}
+
+static bool has_rows_of(const gismo_reader *self, octiga_scanner scanner, int width) {
+  while (octiga_scanner_seek_word(&scanner))
+    if (!take_plausible_row(self, &scanner,
+                            width == ROW_PER_LINE ? octiga_scanner_count_words(&scanner)
+                                                  : (size_t)width))
+      return false;
+  return true;
+}
+
+/* The numbers in each row of a list, or ROW_PER_LINE. Line breaks mean nothing to G+Smo, but where
+ * they are, they are the best guide. A list that fits no form is read as today's. */
+static int find_row_width(const gismo_reader *self, octiga_scanner scanner) {
+  if (has_rows_of(self, scanner, ROW_PER_LINE))
+    return ROW_PER_LINE;
+  for (int width = full_width(self); width > SIDE_NUMBERS; width--)
+    if (has_rows_of(self, scanner, width))
+      return width;
+  return full_width(self);
+}
+
+static octiga_status read_interface(gismo_reader *self, octiga_scanner *scanner, int width) {
+  const int dimension = self->builder->geometry->dimension;
+  octiga_declared_interface declared = {.line = scanner->line,
+                                        .has_orientation = width == full_width(self)};
   octiga_interface *interface = &declared.interface;
   int images[3] = {0, 1, 2}, same[3] = {1, 1, 1};
   for (int end = 0; end < 2; end++)
     OCTIGA_TRY(read_side(self, scanner, &interface->patches[end], &interface->sides[end]));
-  for (int j = 0; j < dimension; j++)
+  for (int k = SIDE_NUMBERS, flag = 0; !declared.has_orientation && k < width; k++)
+    OCTIGA_TRY(read_listed(self, scanner, "a flag", -1, 1, &flag));
+  for (int j = 0; declared.has_orientation && j < dimension; j++)
     OCTIGA_TRY(read_listed(self, scanner, "a direction", -INT_MAX, INT_MAX, &images[j]));
-  for (int j = 0; j < dimension; j++)
+  for (int j = 0; declared.has_orientation && j < dimension; j++)
     OCTIGA_TRY(read_listed(self, scanner, "an orientation", -INT_MAX, INT_MAX, &same[j]));
   if (interface->patches[0] < 0 || interface->patches[1] < 0)
     return OCTIGA_OK;
@@ -194,6 +244,24 @@ static octiga_status read_interface(gismo_reader *self, octiga_scanner *scanner)
   interface->reversed[0] = same[first] == 0;
   interface->reversed[1] = same[second] == 0;
   return OCTIGA_APPEND(self->builder->interfaces, declared);
+}
+
+static octiga_status read_interfaces(gismo_reader *self, const octiga_xml_element *list) {
+  octiga_scanner scanner = octiga_gismo_scanner(list);
+  const int common = find_row_width(self, scanner);
+  bool has_old_rows = false;
+  while (octiga_scanner_seek_word(&scanner)) {
+    const int width = common == ROW_PER_LINE ? (int)octiga_scanner_count_words(&scanner) : common;
+    has_old_rows = has_old_rows || width < full_width(self);
+    OCTIGA_TRY(read_interface(self, &scanner, width));
+  }
+  if (!has_old_rows)
+    return OCTIGA_OK;
+  return octiga_builder_warn(
+      self->builder, list->line,
+      "the interfaces have rows of an older form, with fewer than %d "
+      "numbers; their flags are ignored, and the sides are glued as they lie",
+      full_width(self));
 }
 
 static octiga_status read_boundary(gismo_reader *self, const octiga_xml_element *list) {
@@ -222,9 +290,8 @@ static octiga_status read_lists(gismo_reader *self, const octiga_xml_element *mu
     self->builder->line = list->line;
     if (octiga_xml_is(list, "boundary"))
       OCTIGA_TRY(read_boundary(self, list));
-    octiga_scanner scanner = octiga_gismo_scanner(list);
-    while (octiga_xml_is(list, "interfaces") && octiga_scanner_seek_word(&scanner))
-      OCTIGA_TRY(read_interface(self, &scanner));
+    if (octiga_xml_is(list, "interfaces"))
+      OCTIGA_TRY(read_interfaces(self, list));
   }
   const octiga_xml_element *another = octiga_xml_next(multipatch, "MultiPatch");
   return another ? octiga_builder_warn(self->builder, another->line,

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "geometry/clamp.h"
 #include "geometry/enrich.h"
 #include "geometry/formats/gismo.h"
 
@@ -156,6 +157,11 @@ static octiga_status read_boxes(gismo_hierarchy *self, const octiga_xml_element 
         "its levels have knots of their own (manualLevels), but must halve the spans");
   for (int j = 0; j < 3; j++) {
     const octiga_axis *axis = &self->patch->axes[j];
+    /* G+Smo drops some outer knots on each level, so that a box would have no one meaning. */
+    if (!octiga_axis_is_open(axis) && octiga_xml_child(basis, "box"))
+      return OCTIGA_REFUSE("the knots of direction %d are not open, but those of a hierarchical "
+                           "basis with boxes must be",
+                           j + 1);
     for (int64_t k = 0, cells = 0; k <= axis->num_points + axis->degree; k++) {
       cells += k > 0 && axis->knots[k] > axis->knots[k - 1];
       OCTIGA_TRY(OCTIGA_APPEND(self->positions[j], (double)(cells << DEEPEST)));

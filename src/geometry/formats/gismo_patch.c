@@ -73,7 +73,7 @@ static octiga_status set_knots(gismo_patch_reader *self, int j) {
                          ? self->knots[j].data[i]
                          : fmin(fmax((double)(i - axis->degree) / spans, 0), 1);
   self->builder->line = self->knot_elements[j]->line;
-  return octiga_axis_check_knots(axis);
+  return octiga_axis_check_unclamped_knots(axis);
 }
 
 /* Allocates the patch only once the file has shown that it holds so many points. */

@@ -53,9 +53,10 @@ static octiga_status read_knot_vector(mfem_reader *self) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(axis->knots, count));
   for (int i = 0; i < count; i++) {
     OCTIGA_TRY(octiga_scanner_real(scanner, "a knot", &axis->knots[i]));
-    axis->num_spans += i > 0 && axis->knots[i] > axis->knots[i - 1];
+    axis->num_spans +=
+        i > axis->degree && i <= axis->num_points && axis->knots[i] > axis->knots[i - 1];
   }
-  return octiga_axis_check_knots(axis);
+  return octiga_axis_check_unclamped_knots(axis);
 }
 
 static octiga_status read_space_dimension(mfem_reader *self, const char *keyword, int *value) {

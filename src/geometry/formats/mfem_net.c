@@ -236,10 +236,11 @@ static octiga_status copy_face(const octiga_mfem_net *net, const octiga_mfem_mes
 
 static void reverse_knots(const octiga_axis *given, octiga_axis *axis) {
   const int last = given->num_points + given->degree;
-  const double lower = given->knots[0], upper = given->knots[last];
-  for (int i = 0; i <= last; i++)
-    axis->knots[i] =
-        octiga_axis_at_fraction(given, (upper - given->knots[last - i]) / (upper - lower));
+  const double lower = given->knots[given->degree], upper = given->knots[given->num_points];
+  for (int i = 0; i <= last; i++) {
+    const double fraction = (upper - given->knots[last - i]) / (upper - lower);
+    axis->knots[i] = (1 - fraction) * lower + fraction * upper;
+  }
 }
 
 octiga_status octiga_mfem_net_extract(const octiga_mfem_net *net, const octiga_mfem_mesh *mesh,
@@ -253,7 +254,7 @@ octiga_status octiga_mfem_net_extract(const octiga_mfem_net *net, const octiga_m
   for (int j = 0; j < dimension; j++) {
     if (mesh->edges.data[find_edge(net, element, 0, j)].from != element->vertices[0])
       reverse_knots(&axes[j], &patch->axes[j]);
-    OCTIGA_TRY(octiga_axis_check_knots(&patch->axes[j]));
+    OCTIGA_TRY(octiga_axis_check_unclamped_knots(&patch->axes[j]));
   }
   for (int corner = 0; corner < 1 << dimension; corner++)
     copy_inside(net, (size_t)element->vertices[corner], corner, NULL, 0, patch);
