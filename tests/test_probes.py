@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import cases
+import formats
 import harness
 
 TWO = harness.SOURCE_DIR / "tests/problems/geometry/two.txt"
@@ -17,7 +18,7 @@ def write_patch(path, counts, points, weights):
     """One Bézier patch, whose points are listed with the first direction fastest."""
     rows = [[len(counts), len(points[0]), 1, 0, 0], ["PATCH 1"], [n - 1 for n in counts], counts,
             *([0] * n + [1] * n for n in counts), *(np.array(points).T * weights).tolist(), weights]
-    path.write_text("# nurbs mesh v.2.1\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
+    path.write_text("# nurbs mesh v.2.1\n" + formats.lines(rows))
     return path
 
 
