@@ -1,4 +1,6 @@
 libinternal_la_SOURCES += \
+  src/adapt/boundary_survey.c \
+  src/adapt/boundary_survey.h \
   src/adapt/errors.c \
   src/adapt/first_mesh.c \
   src/adapt/indicators.h \

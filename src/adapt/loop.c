@@ -88,6 +88,18 @@ static double next_time(const octiga_time_settings *time, double now) {
   return next > time->end - 1e-6 * time->step ? time->end : next;
 }
 
+/* Collective. Refines at the small regions that the boundary data have in the next solve. */
+static octiga_status follow_boundary(octiga_loop *loop, octiga_step *step, double *clock) {
+  if (loop->progress.solves > 0 && !loop->is_settled)
+    return OCTIGA_OK;
+  if (loop->time->now)
+    *loop->time->now = next_time(loop->time, loop->solution.field->clock.time);
+  OCTIGA_TRY(octiga_boundary_survey_run(&loop->boundary, loop->mesh, loop->solution.problem,
+                                        loop->adapt->max_level, loop->warnings));
+  end_phase(clock, step, OCTIGA_PHASE_MESH);
+  return allocate_marks(loop);
+}
+
 /* Collective. Sets the time that the problem's functions read to that of the next solve. */
 static octiga_status set_time(octiga_loop *loop) {
   if (starts_afresh(loop)) {
@@ -189,6 +201,7 @@ static void decide(octiga_loop *loop) {
 octiga_status octiga_loop_resume(octiga_loop *loop) {
   if (loop->time->now)
     *loop->time->now = loop->solution.field->clock.time;
+  loop->boundary.is_resumed = true;
   OCTIGA_TRY(allocate_marks(loop));
   decide(loop);
   return OCTIGA_OK;
@@ -199,6 +212,7 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
   *step = (octiga_step){.index = progress->solves, .l2_error = NAN, .h1_error = NAN};
   double clock = MPI_Wtime();
   OCTIGA_TRY(next_space(loop, step, &clock));
+  OCTIGA_TRY(follow_boundary(loop, step, &clock));
   step->cells = loop->mesh->space->forest->num_global;
   step->elements = octiga_space_count_elements(loop->mesh->space);
   step->max_level = loop->mesh->space->forest->max_level;
@@ -214,6 +228,8 @@ octiga_status octiga_loop_step(octiga_loop *loop, octiga_step *step) {
     octiga_warn(loop->warnings, "%s", loop->unresolved);
     loop->warned_of_data = true;
   }
+  if (loop->stopped_by)
+    octiga_boundary_survey_finish(&loop->boundary, loop->solution.problem, loop->warnings);
   end_phase(&clock, step, OCTIGA_PHASE_ESTIMATE);
   return OCTIGA_OK;
 }

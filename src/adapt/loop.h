@@ -3,6 +3,7 @@
 #ifndef OCTIGA_ADAPT_LOOP_H
 #define OCTIGA_ADAPT_LOOP_H
 
+#include "adapt/boundary_survey.h"
 #include "adapt/mesh.h"
 #include "adapt/step.h"
 #include "base/traffic.h"
@@ -33,6 +34,7 @@ typedef struct octiga_loop {
   bool is_settled; /* the refinements of this time step, or of a stationary problem, are over */
   /* At the end: "steps", "max_dofs", "tolerance", "nothing_to_refine" or "time". */
   const char *stopped_by;
+  octiga_boundary_survey boundary;
   bool warned_of_depth;
   bool warned_of_accuracy; /* in the step before */
   bool warned_of_data;

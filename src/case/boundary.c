@@ -2,9 +2,8 @@
 #include <string.h>
 
 #include "case/sections.h"
+#include "case/tokens.h"
 #include "physics/equation.h"
-
-enum { MAX_CONDITIONS = 1000 };
 
 static octiga_status refuse_part(const octiga_geometry *geometry, const octiga_node *node) {
   if (geometry->num_parts == 0)
@@ -122,19 +121,122 @@ static octiga_status read_condition(octiga_case *loaded, const octiga_node *entr
   return read_value(loaded, entry, "neumann", component, &condition->value);
 }
 
+/* Finds the comparisons in a `where`, and in the definitions that it uses. All of these have been
+ * compiled, so their syntax is right. */
+typedef struct comparison_finder {
+  octiga_case *loaded;
+  octiga_condition *condition;
+  const octiga_node *define;
+  bool *is_used; /* for each definition */
+  OCTIGA_ARRAY(octiga_level_set) level_sets;
+} comparison_finder;
+
+/* The end of the operand that goes on from text[at], backwards if `way` is -1. Only what binds less
+ * tightly than a comparison ends it, since comparisons do not chain. */
+static ptrdiff_t find_operand_end(const char *text, ptrdiff_t at, int way) {
+  for (int depth = 0; at >= 0 && text[at]; at += way) {
+    depth += way * ((text[at] == '(') - (text[at] == ')'));
+    if (depth < 0 || (depth == 0 && strchr("&|?:,", text[at])))
+      break;
+  }
+  return at;
+}
+
+/* For the operator of `length` characters at text[at]. */
+static octiga_status add_level_set(comparison_finder *self, const char *text, ptrdiff_t at,
+                                   int length) {
+  const ptrdiff_t left = find_operand_end(text, at - 1, -1) + 1, right = at + length,
+                  end = find_operand_end(text, right, 1);
+  const size_t size = (size_t)(end - left) + 8;
+  char *difference = NULL;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(difference, size));
+  (void)snprintf(difference, size, "%.*s-(%.*s)", (int)(at - left), text + left, (int)(end - right),
+                 text + right);
+  octiga_level_set level_set = {.is_equality = text[at] == '=' || text[at] == '!'};
+  const octiga_status status = octiga_scope_compile(
+      self->loaded->scope, difference, self->condition->origin, true, &level_set.function);
+  free(difference);
+  /* A difference that is too long for the parser, or infinite, only leaves the search unguided. */
+  if (status != OCTIGA_OK)
+    return status == OCTIGA_BAD_INPUT ? OCTIGA_OK : status;
+  return octiga_function_is_constant_on_patches(level_set.function)
+             ? OCTIGA_OK
+             : OCTIGA_APPEND(self->level_sets, level_set);
+}
+
+static octiga_status scan_expression(comparison_finder *self, const char *text) {
+  enum { MOST_LEVEL_SETS = 256 }; /* each is a program with memory of its own */
+  for (const char *at = text; *at;) {
+    const size_t name = octiga_name_length(at);
+    size_t length = OCTIGA_MAX(name, octiga_number_length(at));
+    self->condition->moves |= name == 1 && *at == 't' && self->loaded->time.now;
+    for (const octiga_node *node = self->define->first; name > 0 && node; node = node->next)
+      self->is_used[node->number - 1] |= strncmp(node->key, at, name) == 0 && !node->key[name];
+    if (strchr("<>=!", *at)) {
+      length = at[1] == '=' ? 2 : 1;
+      if (self->level_sets.count < MOST_LEVEL_SETS)
+        OCTIGA_TRY(add_level_set(self, text, at - text, (int)length));
+    }
+    at += OCTIGA_MAX(length, 1);
+  }
+  return OCTIGA_OK;
+}
+
+static octiga_status find_level_sets(comparison_finder *self, const octiga_node *where) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->is_used, self->define->count));
+  OCTIGA_TRY(scan_expression(self, where->text));
+  for (const octiga_node *material = where->first; material; material = material->next)
+    OCTIGA_TRY(scan_expression(self, material->text));
+  /* A definition uses only earlier ones, so they are taken from the last. */
+  for (int number = self->define->count; number > 0; number--)
+    for (const octiga_node *node = self->define->first; self->is_used[number - 1] && node;
+         node = node->next)
+      if (node->number == number)
+        OCTIGA_TRY(scan_expression(self, node->text));
+  octiga_level_set *kept = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&self->loaded->pool, kept, self->level_sets.count));
+  for (size_t k = 0; k < self->level_sets.count; k++)
+    kept[k] = self->level_sets.data[k];
+  self->condition->level_sets = kept;
+  self->condition->num_level_sets = (int)self->level_sets.count;
+  return OCTIGA_OK;
+}
+
+static octiga_status read_level_sets(octiga_case *loaded, const octiga_node *root,
+                                     const octiga_node *entry, octiga_condition *condition) {
+  if (!condition->where)
+    return OCTIGA_OK;
+  const octiga_node define = octiga_node_child(root, "define");
+  comparison_finder finder = {loaded, condition, &define, NULL, {0}};
+  const octiga_status status = find_level_sets(&finder, octiga_node_find(entry, "where"));
+  free(finder.is_used);
+  free(finder.level_sets.data);
+  return status;
+}
+
 octiga_status octiga_case_read_boundary(octiga_case *loaded, const octiga_node *root) {
   const octiga_node list = octiga_node_child(root, "boundary");
   if (octiga_node_is_given(&list) && loaded->problem.equation->approximate)
     return OCTIGA_REFUSE_NODE(
         &list,
         "is not for interpolation and projection, which take all their data from problem.exact");
-  OCTIGA_TRY(
-      octiga_check_list(&list, MAX_CONDITIONS, "a list, such as [{part: all, dirichlet: 0}]"));
+  OCTIGA_TRY(octiga_check_list(&list, OCTIGA_MAX_CONDITIONS,
+                               "a list, such as [{part: all, dirichlet: 0}]"));
   for (int c = 0; c < loaded->problem.num_components; c++) {
     octiga_condition *conditions = NULL;
     OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->pool, conditions, list.count));
-    for (const octiga_node *entry = list.first; entry; entry = entry->next)
-      OCTIGA_TRY(read_condition(loaded, entry, c, &conditions[entry->number - 1]));
+    for (const octiga_node *entry = list.first; entry; entry = entry->next) {
+      octiga_condition *condition = &conditions[entry->number - 1];
+      if (c > 0) {
+        const octiga_condition *first = &loaded->problem.components->conditions[entry->number - 1];
+        *condition = (octiga_condition){.num_level_sets = first->num_level_sets,
+                                        .level_sets = first->level_sets,
+                                        .moves = first->moves};
+      }
+      OCTIGA_TRY(read_condition(loaded, entry, c, condition));
+      if (c == 0)
+        OCTIGA_TRY(read_level_sets(loaded, root, entry, condition));
+    }
     loaded->problem.components[c].num_conditions = list.count;
     loaded->problem.components[c].conditions = conditions;
   }

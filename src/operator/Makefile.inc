@@ -34,6 +34,8 @@ libinternal_la_SOURCES += \
   src/operator/kernels/tensor.h \
   src/operator/kernels/variants.h \
   src/operator/kernels/vector.h \
+  src/operator/limit.c \
+  src/operator/limit.h \
   src/operator/map.c \
   src/operator/map.h \
   src/operator/matrix.c \

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "operator/limit.h"
+
 octiga_status octiga_batch_init(octiga_batch *batch, const octiga_space *space,
                                 const octiga_field *unknown) {
   *batch = (octiga_batch){.geometry = space->forest->geometry, .unknown = unknown};
@@ -285,6 +287,13 @@ const double *octiga_batch_evaluate(octiga_batch *batch, const octiga_function *
   double *values = octiga_batch_scratch(batch);
   if (batch->status == OCTIGA_OK)
     batch->status = octiga_function_evaluate(function, batch->places, values);
+  return values;
+}
+
+const double *octiga_batch_evaluate_limit(octiga_batch *batch, const octiga_function *function) {
+  double *values = octiga_batch_scratch(batch);
+  if (batch->status == OCTIGA_OK)
+    batch->status = octiga_evaluate_limit(batch->sample, function, batch->places, values);
   return values;
 }
 

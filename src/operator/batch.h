@@ -93,8 +93,11 @@ static inline void octiga_batch_add(const octiga_batch *batch, double scale, con
 /* A function at the points, in a new array. A value that is not finite fails the batch. */
 const double *octiga_batch_evaluate(octiga_batch *batch, const octiga_function *function);
 
-/* The same, and a value that is not strictly between `lower` and `upper` fails it too. `demand` is
- * that condition in words, such as "positive". */
+/* The same on a face, where a function that jumps has its limit from inside the element. */
+const double *octiga_batch_evaluate_limit(octiga_batch *batch, const octiga_function *function);
+
+/* As octiga_batch_evaluate, and a value that is not strictly between `lower` and `upper` fails it
+ * too. `demand` is that condition in words, such as "positive". */
 const double *octiga_batch_evaluate_within(octiga_batch *batch, const octiga_function *function,
                                            double lower, double upper, const char *demand);
 

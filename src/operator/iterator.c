@@ -10,6 +10,7 @@ struct octiga_sample_cache {
   octiga_points whole[7];          /* inside an element, then on each face; made on first use */
   octiga_quadrature quadrature[7]; /* that each of them was made for */
   octiga_points part, other_part;  /* on a part of an element */
+  octiga_rule piece_rule;          /* made on first use */
 };
 
 octiga_status octiga_sample_create(const octiga_space *space, octiga_quadrature quadrature,
@@ -87,7 +88,9 @@ const octiga_points *octiga_sample_whole_grid(octiga_sample *sample, int face) {
 }
 
 int octiga_sample_max_points(octiga_sample *sample) {
-  return octiga_sample_whole_grid(sample, -1)->count;
+  const octiga_points *inside = octiga_sample_whole_grid(sample, -1);
+  return OCTIGA_MAX(inside->count,
+                    OCTIGA_MAX_POINTS * (inside->dimension == 3 ? OCTIGA_MAX_POINTS : 1));
 }
 
 /* The points on the part of `element` that `other` covers; NULL for none. They may be put in
@@ -177,6 +180,7 @@ int octiga_element_part(const octiga_space *space, const octiga_element *element
 static void move(octiga_sample *sample, const octiga_element *element,
                  const octiga_points *points) {
   sample->element = *element;
+  sample->piece.weight = 0;
   sample->points = points;
   octiga_map_evaluate(&sample->cache->map, sample);
 }
@@ -185,13 +189,39 @@ void octiga_sample_element(octiga_sample *sample, const octiga_element *element)
   move(sample, element, octiga_sample_whole_grid(sample, element->face));
 }
 
+void octiga_sample_rules(octiga_sample *sample, const octiga_element *element,
+                         const octiga_rule rules[3]) {
+  octiga_points_init(&sample->cache->part, sample->space, rules, element->face);
+  move(sample, element, &sample->cache->part);
+}
+
+void octiga_sample_piece(octiga_sample *sample, const octiga_element *element,
+                         const octiga_face_piece *piece) {
+  if (octiga_face_piece_is_whole(piece)) {
+    octiga_sample_element(sample, element);
+    return;
+  }
+  octiga_rule *gauss = &sample->cache->piece_rule, rules[3];
+  if (gauss->count == 0)
+    *gauss = octiga_rule_gauss(OCTIGA_MAX_POINTS);
+  for (int j = 0; j < 3; j++) {
+    const bool is_line = piece->size[j] == 0;
+    rules[j].count = is_line ? 1 : gauss->count;
+    for (int i = 0; i < rules[j].count; i++) {
+      rules[j].points[i] = piece->lower[j] + piece->size[j] * gauss->points[i];
+      rules[j].weights[i] = is_line ? piece->weight : piece->size[j] * gauss->weights[i];
+    }
+  }
+  octiga_sample_rules(sample, element, rules);
+  sample->piece = *piece;
+}
+
 void octiga_sample_point(octiga_sample *sample, const octiga_element *element,
                          const double point[3]) {
   octiga_rule rules[3];
   for (int j = 0; j < 3; j++)
     rules[j] = octiga_rule_point(j < sample->space->forest->dimension ? point[j] : 0);
-  octiga_points_init(&sample->cache->part, sample->space, rules, element->face);
-  move(sample, element, &sample->cache->part);
+  octiga_sample_rules(sample, element, rules);
 }
 
 bool octiga_sample_overlap(octiga_sample *sample, const octiga_element *element,
@@ -238,6 +268,13 @@ octiga_iterator octiga_iterate_cell(const octiga_space *space, octiga_local cell
                            .face = face,
                            .first_face = face,
                            .last_face = face};
+}
+
+octiga_iterator octiga_iterate_piece(const octiga_space *space, octiga_local cell, int face,
+                                     const octiga_face_piece *piece) {
+  octiga_iterator at = octiga_iterate_cell(space, cell, face);
+  at.piece = octiga_face_piece_is_whole(piece) ? NULL : piece;
+  return at;
 }
 
 octiga_iterator octiga_iterate_cells(const octiga_space *space) {
@@ -289,6 +326,27 @@ static int count_candidates(const octiga_iterator *at) {
   return octiga_extraction_count_elements(octiga_space_extraction(at->space, at->cell));
 }
 
+/* Takes what the current element has of the iterator's piece. False if that is nothing. */
+__attribute__((noinline)) static bool take_piece(const octiga_iterator *at, const int pieces[3],
+                                                 octiga_sample *sample) {
+  octiga_face_piece piece = *at->piece;
+  for (int j = 0; j < at->space->forest->dimension; j++) {
+    if (j == at->face / 2 || pieces[j] == 1)
+      continue;
+    const bool is_line = piece.size[j] == 0;
+    const double lower = 2 * piece.lower[j] - at->element.piece[j],
+                 upper = OCTIGA_MIN(lower + 2 * piece.size[j], 1);
+    piece.lower[j] = OCTIGA_MAX(lower, 0);
+    piece.size[j] = upper - piece.lower[j];
+    piece.weight *= is_line ? 2 : 1;
+    if (is_line ? lower < 0 || lower >= 1 : piece.size[j] <= 0)
+      return false;
+  }
+  if (sample)
+    octiga_sample_piece(sample, &at->element, &piece);
+  return true;
+}
+
 /* False if the element does not reach the face. */
 static bool take_element(octiga_iterator *at, int number, octiga_sample *sample) {
   const int *pieces = octiga_space_extraction(at->space, at->cell)->pieces;
@@ -297,6 +355,8 @@ static bool take_element(octiga_iterator *at, int number, octiga_sample *sample)
   place_element(&at->element, &at->space->forest->leaves[at->cell], pieces, number);
   if (at->face >= 0 && !is_on_face(&at->element, pieces, at->face))
     return false;
+  if (at->piece)
+    return take_piece(at, pieces, sample);
   if (sample)
     octiga_sample_element(sample, &at->element);
   return true;

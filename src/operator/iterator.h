@@ -30,7 +30,7 @@ void octiga_sample_destroy(octiga_sample *sample);
 /* The points of the sample's rule on a whole face of an element, or with `face` -1 inside it. */
 const octiga_points *octiga_sample_whole_grid(octiga_sample *sample, int face);
 
-/* The most points that the sample's rule has on any element or face. */
+/* The most points that the sample has on any element, face or piece of a face. */
 int octiga_sample_max_points(octiga_sample *sample);
 
 /* One side of a face between cells: a leaf or a part of a leaf, and which of its faces that is. */
@@ -48,6 +48,7 @@ typedef struct octiga_iterator {
   const octiga_space *space;
   enum { OCTIGA_NO_FILTER, OCTIGA_BOUNDARY_FACES, OCTIGA_KINK_FACES } filter;
   const bool *parts;
+  const octiga_face_piece *piece;
   octiga_local cell, end_cell;
   int face, first_face, last_face;
   int next, end; /* among the elements of the cell; on a kink, among its children */
@@ -59,6 +60,10 @@ octiga_iterator octiga_iterate_cells(const octiga_space *space);
 /* The faces of a local cell's elements that make up one of its own, or with `face` -1 the elements.
  */
 octiga_iterator octiga_iterate_cell(const octiga_space *space, octiga_local cell, int face);
+
+/* The same for a piece of the face, in the cell's coordinates, which the iterator borrows. */
+octiga_iterator octiga_iterate_piece(const octiga_space *space, octiga_local cell, int face,
+                                     const octiga_face_piece *piece);
 
 /* The elements' faces on the boundary. `parts` has a flag for each part of the geometry, or is NULL
  * for all. */
@@ -94,6 +99,16 @@ int octiga_element_part(const octiga_space *space, const octiga_element *element
 
 /* Moves a sample to an element. */
 void octiga_sample_element(octiga_sample *sample, const octiga_element *element);
+
+/* Moves it to the grid of a rule for each direction, as in octiga_points_init. */
+void octiga_sample_rules(octiga_sample *sample, const octiga_element *element,
+                         const octiga_rule rules[3]);
+
+/* Moves it to a piece of the element's face, in the element's coordinates. Data often fall steeply
+ * to 0 at the edge of their region, so any but a whole piece has OCTIGA_MAX_POINTS Gauss points a
+ * direction. */
+void octiga_sample_piece(octiga_sample *sample, const octiga_element *element,
+                         const octiga_face_piece *piece);
 
 /* Moves it to one point, in the element's coordinates, in place of the rule's points. */
 void octiga_sample_point(octiga_sample *sample, const octiga_element *element,

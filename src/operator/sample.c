@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "operator/kernels.h"
+#include "operator/limit.h"
 
 void octiga_sample_extract(octiga_sample *sample, const double *field) {
   sample->kernels->extract(sample->space, sample->element.cell, sample->element.piece, field,
@@ -152,7 +153,9 @@ octiga_status octiga_sample_slopes(const octiga_sample *sample, const octiga_fun
     const double way = is_normal && face % 2 ? -step : step;
     for (int k = 0; function->evaluate && k < 4 + is_normal; k++) {
       const octiga_places shifted = octiga_sample_shift(sample, j, shifts[k] * way, x);
-      OCTIGA_TRY(octiga_function_evaluate(function, &shifted, values));
+      OCTIGA_TRY(face >= 0 && (!is_normal || k == 0)
+                     ? octiga_evaluate_limit(sample, function, &shifted, values)
+                     : octiga_function_evaluate(function, &shifted, values));
       for (int i = 0; i < count; i++)
         slopes[j][i] += weights[k] / (12 * way) * values[i];
     }

@@ -78,6 +78,26 @@ typedef struct octiga_element {
   octiga_coordinate x[3], size[3]; /* its box in the patch */
 } octiga_element;
 
+/* A part of a face, in the coordinates of its cell or element: a rectangle, or one of the lines of
+ * an iterated integral. All zero stands for the whole face. */
+typedef struct octiga_face_piece {
+  double lower[3], size[3]; /* a line's size is 0 across it; the normal direction does not count */
+  double weight;            /* of a line in the outer rule; 1 for a rectangle, and in 2D */
+} octiga_face_piece;
+
+static inline bool octiga_face_piece_is_whole(const octiga_face_piece *piece) {
+  return piece->weight == 0;
+}
+
+/* The share of its face that a piece stands for. */
+static inline double octiga_face_piece_share(const octiga_face_piece *piece, int face,
+                                             int dimension) {
+  double share = octiga_face_piece_is_whole(piece) ? 1 : piece->weight;
+  for (int j = 0; j < dimension; j++)
+    share *= j != face / 2 && piece->size[j] > 0 ? piece->size[j] : 1;
+  return share;
+}
+
 /* The points that a sample takes on each element or face, by their purpose. The numbers are for one
  * direction. */
 typedef enum octiga_quadrature {
@@ -101,6 +121,7 @@ typedef struct octiga_sample {
 
   /* Where the sample is. */
   octiga_element element;
+  octiga_face_piece piece; /* of the element's face */
   const octiga_points *points;
   octiga_places places; /* the points in physical space */
   bool is_affine;       /* the Jacobian is constant, and `map` has it for the first point only */
@@ -176,7 +197,8 @@ double octiga_sample_square_diagonal(const octiga_sample *sample);
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values);
 
 /* The derivatives of a function along the element's directions, by finite differences of fourth
- * order that stay in the element. The points must be Gauss points inside it or on a face. */
+ * order that stay in the element. The points must be Gauss points inside it or on a face, where
+ * they are the limits from inside. */
 octiga_status octiga_sample_slopes(const octiga_sample *sample, const octiga_function *function,
                                    octiga_values slopes[3]);
 

@@ -23,6 +23,7 @@ octiga_status octiga_stored_form_init(octiga_stored_form *stored, const octiga_s
 void octiga_stored_form_release(octiga_stored_form *stored) {
   free(stored->sees_constants);
   free(stored->records.data);
+  free(stored->pieces.data);
   free(stored->first_record);
   free(stored->coefficients.data);
   free(stored->values.data);
@@ -204,8 +205,12 @@ octiga_status octiga_stored_form_add(octiga_stored_form *stored, octiga_batch *b
     OCTIGA_TRY(check_memory(stored, &record));
   find_traits(stored, batch, &record);
   share_coefficients(stored, &record);
-  if (record.face >= 0)
-    return record.count > 0 ? OCTIGA_APPEND(stored->records, record) : OCTIGA_OK;
+  if (record.face >= 0) {
+    if (record.count == 0)
+      return OCTIGA_OK;
+    OCTIGA_TRY(OCTIGA_APPEND(stored->pieces, batch->sample->piece));
+    return OCTIGA_APPEND(stored->records, record);
+  }
   note_stiffness(stored, &record, count);
   /* Two opposite points near the middle stand for the element. */
   const int side = octiga_sample_grid(batch->sample)->rules[0].count,
@@ -237,7 +242,11 @@ void octiga_stored_form_visit(octiga_stored_form *stored, const octiga_stored_el
   const octiga_element element =
       octiga_local_element(stored->space, record->cell, record->element, record->face);
   stored->sample->derivatives = OCTIGA_MAX(record->derivatives, 1);
-  octiga_sample_element(stored->sample, &element);
+  if (record->face < 0)
+    octiga_sample_element(stored->sample, &element);
+  else
+    octiga_sample_piece(stored->sample, &element,
+                        &stored->pieces.data[record - stored->records.data - stored->num_elements]);
 }
 
 void octiga_stored_form_apply(octiga_stored_form *stored, bool only_faces, const double *in,

@@ -45,7 +45,8 @@ typedef struct octiga_stored_form {
   OCTIGA_ARRAY(octiga_stored_element)
   records; /* those of all elements in order, then those of faces */
   size_t num_elements;
-  size_t *first_record; /* of each cell */
+  OCTIGA_ARRAY(octiga_face_piece) pieces; /* of the records of faces */
+  size_t *first_record;                   /* of each cell */
   OCTIGA_ARRAY(octiga_stored_coefficient) coefficients;
   OCTIGA_ARRAY(double) values;
 
@@ -61,7 +62,7 @@ octiga_status octiga_stored_form_init(octiga_stored_form *stored, const octiga_s
                                       int components);
 
 /* Stores the OCTIGA_MATRIX coefficients of a batch that has OCTIGA_QUADRATURE_FORM. Every element
- * comes once, in order, or none does. Then come the faces. */
+ * comes once, in order, or none does. Then come the faces, or pieces of them. */
 octiga_status octiga_stored_form_add(octiga_stored_form *stored, octiga_batch *batch);
 
 /* Collective. */

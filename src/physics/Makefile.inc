@@ -11,6 +11,8 @@ libinternal_la_SOURCES += \
   src/physics/equations/poisson.c \
   src/physics/equations/poisson.h \
   src/physics/equations/table.c \
+  src/physics/face_cutter.c \
+  src/physics/face_cutter.h \
   src/physics/problem.h \
   src/physics/projection.c \
   src/physics/projection.h \

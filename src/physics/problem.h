@@ -10,12 +10,22 @@ typedef enum octiga_condition_type {
   OCTIGA_ROBIN      /* flux + alpha u = value */
 } octiga_condition_type;
 
-/* A condition applies to a cell's face that is in one of its parts and whose centre meets `where`.
- */
+/* The difference of the two sides of a comparison. The comparison changes where this is 0. */
+typedef struct octiga_level_set {
+  const octiga_function *function;
+  bool is_equality; /* the comparison is == or != */
+} octiga_level_set;
+
+enum { OCTIGA_MAX_CONDITIONS = 1000 }; /* in a case file */
+
+/* A condition applies to the points of its parts at which `where` is not 0. */
 typedef struct octiga_condition {
   octiga_condition_type type;
   const bool *parts;            /* a flag for each part of the geometry; NULL for all */
   const octiga_function *where; /* NULL for everywhere */
+  int num_level_sets;
+  const octiga_level_set *level_sets; /* of the comparisons in `where` */
+  bool moves;                         /* `where` reads the time */
   const octiga_function *value;
   const octiga_function *alpha;  /* Robin only */
   const octiga_function *moment; /* with it a plate's edge is simply supported, else clamped */
@@ -27,7 +37,8 @@ typedef struct octiga_component {
   const octiga_function *source;
   const octiga_function *exact;             /* NULL when unknown */
   const octiga_function *exact_gradient[3]; /* one for each coordinate, or all NULL */
-  /* Later ones win. A face that none applies to has Dirichlet data: `exact`, or else 0. */
+  /* Later ones win. Where none applies there are Dirichlet data: `exact`, or else 0. If any has a
+   * `where`, all components have the same parts and `where`s in the same order. */
   int num_conditions;
   const octiga_condition *conditions;
 } octiga_component;

@@ -21,7 +21,8 @@ octiga_status octiga_assembler_init(octiga_assembler *assembler, const octiga_fo
   const octiga_space *space = form->unknown->space;
   OCTIGA_TRY(octiga_agree(space->layout.comm, allocate(assembler)));
   for (int c = 0; c < form->unknown->components; c++)
-    OCTIGA_TRY(octiga_boundary_init(&assembler->boundaries[c], space, &form->components[c]));
+    OCTIGA_TRY(octiga_boundary_init(&assembler->boundaries[c], space, &form->components[c],
+                                    c > 0 ? assembler->boundaries : NULL));
   return OCTIGA_OK;
 }
 
@@ -220,7 +221,7 @@ static octiga_status assemble_locally(octiga_assembler *assembler, octiga_operat
     const octiga_face *face = &assembler->boundaries->faces.data[i];
     if (!octiga_assembler_face_has_terms(assembler, i))
       continue;
-    for (octiga_iterator at = octiga_iterate_cell(space, face->cell, face->face);
+    for (octiga_iterator at = octiga_iterate_face(space, face);
          octiga_batch_next(&assembler->batch, &at);) {
       for (int step = 0; step < octiga_assembler_face_steps(assembler); step++) {
         OCTIGA_TRY(octiga_assembler_face(assembler, i, step));

@@ -12,6 +12,7 @@
 #include <string.h>
 
 #include "base/sparse_exchange.h"
+#include "operator/limit.h"
 
 /* For a jump, the rank that the iterator gives a face to works out the outward flux on its side.
  * The owner of the other side adds its own outward flux, and sends the integral of the square back.
@@ -135,11 +136,10 @@ static octiga_status find_face_limit(const octiga_sample *sample, const octiga_f
                                      double *values) {
   if (!function->evaluate)
     return octiga_function_evaluate(function, &sample->places, values);
-  const int face = sample->points->face, count = sample->places.count;
+  const int count = sample->places.count;
   octiga_values inside[3], farther;
   for (int k = 1; k <= 2; k++) {
-    const octiga_places places =
-        octiga_sample_shift(sample, face / 2, k * (face % 2 ? -1e-6 : 1e-6), inside);
+    const octiga_places places = octiga_move_inwards(sample, &sample->places, 1e-6, k, inside);
     OCTIGA_TRY(octiga_function_evaluate(function, &places, k == 1 ? values : farther));
   }
   for (int i = 0; i < count; i++)
@@ -253,7 +253,7 @@ static octiga_status add_mismatch(estimator *self, const octiga_face *face) {
   octiga_values mismatch, diffusion;
   octiga_sample_extract(sample, form->unknown->values);
   octiga_sample_field(sample, 0);
-  OCTIGA_TRY(octiga_function_evaluate(face->condition->value, &sample->places, mismatch));
+  OCTIGA_TRY(octiga_evaluate_limit(sample, face->condition->value, &sample->places, mismatch));
   OCTIGA_TRY(find_face_limit(sample, form->scalar->diffusion, diffusion));
   for (int i = 0; i < sample->places.count; i++)
     mismatch[i] = diffusion[i] * (mismatch[i] - sample->field[0][i]);
@@ -274,7 +274,7 @@ static octiga_status estimate_boundary(estimator *self) {
           is_natural || assembler->boundaries[c].faces.data[i].condition->type != OCTIGA_DIRICHLET;
     if (!is_natural && (!assembler->form->scalar || face->is_strong))
       continue;
-    for (octiga_iterator at = octiga_iterate_cell(unknown->space, face->cell, face->face);
+    for (octiga_iterator at = octiga_iterate_face(unknown->space, face);
          octiga_batch_next(&assembler->batch, &at);)
       OCTIGA_TRY(is_natural ? add_defects(self, i) : add_mismatch(self, face));
   }

@@ -5,24 +5,70 @@
 #include <string.h>
 
 #include "operator/kernels.h"
+#include "operator/limit.h"
 
 static const octiga_face *face_of(const octiga_assembler *assembler, int component, size_t index) {
   return &assembler->boundaries[component].faces.data[index];
 }
 
-/* Coefficients may jump at the face, so the callback sees points just inside. */
-octiga_status octiga_assembler_run_inside(octiga_assembler *assembler, bool linearises) {
+/* The callback sees points just inside the element. */
+static octiga_status run_inside(octiga_assembler *assembler, const octiga_term_source *source,
+                                bool linearises) {
   octiga_batch *batch = &assembler->batch;
   const octiga_sample *sample = batch->sample;
-  const int face = sample->element.face;
   octiga_values inside[3];
   const octiga_places places =
-      octiga_sample_shift(sample, face / 2, face % 2 ? -1e-9 : 1e-9, inside);
+      octiga_move_inwards(sample, &sample->places, OCTIGA_INWARD_STEP, 1, inside);
   batch->places = &places;
-  const octiga_status status = (linearises ? octiga_assembler_linearise : octiga_assembler_run)(
-      assembler, &assembler->form->cells);
+  const octiga_status status =
+      (linearises ? octiga_assembler_linearise : octiga_assembler_run)(assembler, source);
   batch->places = &sample->places;
   return status;
+}
+
+octiga_status octiga_assembler_run_inside(octiga_assembler *assembler, bool linearises) {
+  return run_inside(assembler, &assembler->form->cells, linearises);
+}
+
+typedef struct boundary_callback {
+  octiga_batch *batch;
+  const octiga_term_source *source;
+} boundary_callback;
+
+/* A sum of the callback's coefficients, as a function that jumps where one of them does. Their
+ * weights differ, so that jumps do not cancel. A failure is left for the proper run to report. */
+static void sum_coefficients(void *context, const octiga_places *places, double *values) {
+  const boundary_callback *callback = context;
+  octiga_batch *batch = callback->batch;
+  octiga_batch_clear(batch);
+  batch->places = places;
+  const bool fails =
+      callback->source->terms(batch, callback->source->context) != 0 || batch->status != OCTIGA_OK;
+  const int count = places->count;
+  for (int i = 0; i < count; i++)
+    values[i] = fails ? NAN : 0;
+  for (int kind = 0; kind < OCTIGA_COEFFICIENT_KINDS; kind++)
+    for (size_t f = 0; f < batch->coefficients[kind].count; f++) {
+      const octiga_coefficient *term = &batch->coefficients[kind].data[f];
+      const double weight = sqrt(2 + kind + OCTIGA_PI * (term->test + 0.1 * term->trial));
+      for (int i = 0; i < count; i++)
+        values[i] += weight * term->values[i];
+    }
+  batch->places = &batch->sample->places;
+  batch->status = OCTIGA_OK;
+}
+
+/* A boundary callback sees the points on the face, unless its terms jump there. */
+static octiga_status add_callback(octiga_assembler *assembler, const octiga_term_source *source) {
+  octiga_batch *batch = &assembler->batch;
+  OCTIGA_TRY(batch->status);
+  const octiga_function sum = {.evaluate = sum_coefficients,
+                               .context = &(boundary_callback){batch, source}};
+  octiga_values values;
+  sum_coefficients(sum.context, batch->places, values);
+  return octiga_replace_by_limits(batch->sample, &sum, batch->places, values)
+             ? run_inside(assembler, source, true)
+             : octiga_assembler_linearise(assembler, source);
 }
 
 /* The weight of a derivative in the normal derivative of the same order: 1, n_j, or n_j n_k. NULL
@@ -140,7 +186,7 @@ static octiga_status impose_weakly(octiga_assembler *assembler, size_t index) {
   for (int c = 0; c < components; c++) {
     const octiga_face *face = face_of(assembler, c, index);
     if (octiga_face_needs_nitsche(face))
-      add_nitsche(batch, c, 0, octiga_batch_evaluate(batch, face->condition->value));
+      add_nitsche(batch, c, 0, octiga_batch_evaluate_limit(batch, face->condition->value));
     if (holds_slope(assembler, face))
       add_nitsche(batch, c, 1, find_slope(batch, face->condition->value));
   }
@@ -161,15 +207,15 @@ static octiga_status add_natural_data(octiga_assembler *assembler, size_t index)
   for (int c = 0; c < assembler->form->unknown->components; c++) {
     const octiga_condition *condition = face_of(assembler, c, index)->condition;
     if (condition->type != OCTIGA_DIRICHLET && !octiga_function_is_zero(condition->value))
-      OCTIGA_TRY(octiga_function_evaluate(condition->value, batch->places,
-                                          octiga_batch_load(batch, c, OCTIGA_VALUE)));
+      OCTIGA_TRY(octiga_evaluate_limit(batch->sample, condition->value, batch->places,
+                                       octiga_batch_load(batch, c, OCTIGA_VALUE)));
     if (condition->type == OCTIGA_ROBIN)
       OCTIGA_TRY(
-          octiga_function_evaluate(condition->alpha, batch->places,
-                                   octiga_batch_matrix(batch, c, OCTIGA_VALUE, c, OCTIGA_VALUE)));
+          octiga_evaluate_limit(batch->sample, condition->alpha, batch->places,
+                                octiga_batch_matrix(batch, c, OCTIGA_VALUE, c, OCTIGA_VALUE)));
     if (!condition->moment)
       continue;
-    const double *moment = octiga_batch_evaluate(batch, condition->moment);
+    const double *moment = octiga_batch_evaluate_limit(batch, condition->moment);
     for (int j = 0; j < octiga_batch_dimension(batch); j++)
       batch->sample->kernels->add_product(batch->places->count, 0, moment, batch->places->normal[j],
                                           octiga_batch_load(batch, c, OCTIGA_DX + j));
@@ -195,6 +241,5 @@ octiga_status octiga_assembler_face(octiga_assembler *assembler, size_t index, i
   const octiga_term_source *source = &assembler->form->boundary[step - 2];
   const int part =
       batch->geometry->patches[batch->places->patch].sides[batch->sample->element.face].part;
-  return !source->parts || source->parts[part] ? octiga_assembler_linearise(assembler, source)
-                                               : OCTIGA_OK;
+  return !source->parts || source->parts[part] ? add_callback(assembler, source) : OCTIGA_OK;
 }

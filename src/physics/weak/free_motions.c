@@ -183,7 +183,7 @@ static double *visit(const motion_checker *self, octiga_local cell) {
 
 /* Moves the batch to the first element on a face. */
 static void move_to(const motion_checker *self, const octiga_face *face) {
-  octiga_iterator at = octiga_iterate_cell(self->matrix->space, face->cell, face->face);
+  octiga_iterator at = octiga_iterate_face(self->matrix->space, face);
   octiga_batch_next(&self->assembler->batch, &at);
 }
 
@@ -209,7 +209,7 @@ static octiga_status add_form(const motion_checker *self) {
   for (size_t f = 0; f < assembler->boundaries->faces.count; f++) {
     const octiga_face *face = &assembler->boundaries->faces.data[f];
     double *gram = octiga_assembler_face_has_terms(assembler, f) ? visit(self, face->cell) : NULL;
-    for (octiga_iterator at = octiga_iterate_cell(space, face->cell, face->face);
+    for (octiga_iterator at = octiga_iterate_face(space, face);
          gram && octiga_batch_next(&assembler->batch, &at);) {
       for (int step = 0; step < octiga_assembler_face_steps(assembler); step++) {
         OCTIGA_TRY(octiga_assembler_face(assembler, f, step));
