@@ -36,7 +36,10 @@ struct octiga_mesh {
   int first_level;                /* coarsening stops there */
   octiga_space_settings settings; /* of the space that it has, or is to have */
   octiga_forest *forest;          /* until the space takes its place */
-  octiga_space *space;            /* NULL, or the member of `space_handle` */
+  /* A program chooses its family after it has made the mesh. Until then, these are the cells of the
+   * mesh's points, for octiga_space_refine_around. */
+  octiga_cells point_cells;
+  octiga_space *space; /* NULL, or the member of `space_handle` */
   octiga_space_handle *space_handle;
   long num_spaces;             /* that it has had */
   double *squares;             /* of the local cells' indicators */
@@ -54,11 +57,17 @@ static inline const octiga_forest *octiga_mesh_forest(const octiga_mesh *mesh) {
 /* Collective. A mesh without a geometry or cells, for octiga_mesh_destroy even if this fails. */
 octiga_status octiga_mesh_allocate(MPI_Comm comm, octiga_mesh **mesh);
 
-/* Collective. The uniform forest, refined at the settings' points. A point that asks for more than
- * the depth limit gets the limit, and a warning on `warnings`. */
+/* Collective. The uniform forest, refined so that the settings' space has functions of each point's
+ * level there. A point that asks for more than the depth limit gets the limit, and a warning on
+ * `warnings`. */
 octiga_status octiga_first_mesh(MPI_Comm comm, const octiga_geometry *geometry,
                                 const octiga_mesh_settings *settings, FILE *warnings,
                                 octiga_forest **forest);
+
+/* For octiga_space_refine_around: the cells that hold this rank's share of the settings' points,
+ * each of its point's level. Returns their number. `cells` has room for all points. */
+size_t octiga_first_mesh_list_cells(const octiga_mesh_settings *settings,
+                                    const octiga_forest *forest, octiga_cell *cells);
 
 /* Collective. Adds a field of zeros, for octiga_field_destroy. The mesh need have no space yet. */
 octiga_status octiga_mesh_add_field(octiga_mesh *mesh, const char *name, int components,

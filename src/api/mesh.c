@@ -6,6 +6,15 @@
 #include "adapt/remesh.h"
 #include "api/handles.h"
 
+static octiga_status keep_points(octiga_mesh *mesh, const octiga_mesh_settings *settings) {
+  if (settings->num_points == 0)
+    return OCTIGA_OK;
+  OCTIGA_TRY(OCTIGA_RESERVE(mesh->point_cells, settings->num_points));
+  mesh->point_cells.count =
+      octiga_first_mesh_list_cells(settings, mesh->forest, mesh->point_cells.data);
+  return OCTIGA_OK;
+}
+
 /* Collective. */
 static octiga_status fill(octiga_mesh *mesh, const octiga_geometry *geometry, const char *text,
                           octiga_options *read) {
@@ -19,6 +28,7 @@ static octiga_status fill(octiga_mesh *mesh, const octiga_geometry *geometry, co
   mesh->first_level = read->values.mesh.level;
   OCTIGA_TRY(
       octiga_first_mesh(mesh->comm, mesh->geometry, &read->values.mesh, NULL, &mesh->forest));
+  OCTIGA_TRY(octiga_agree(mesh->comm, keep_points(mesh, &read->values.mesh)));
   return octiga_agree(mesh->comm, OCTIGA_ALLOCATE(mesh->squares, mesh->forest->num_local));
 }
 
@@ -140,6 +150,22 @@ octiga_status octiga_mesh_adapt(octiga_mesh *mesh, const char *options) {
   return adapt(mesh, __func__, true, options);
 }
 
+/* Collective. Builds the space of the mesh's settings on a copy of its forest. */
+static octiga_status build_first_space(octiga_mesh *mesh) {
+  octiga_forest *copy = NULL;
+  OCTIGA_TRY(octiga_forest_partition(mesh->forest, NULL, &copy));
+  const octiga_status status = octiga_space_refine_around(&mesh->settings, mesh->point_cells.data,
+                                                          mesh->point_cells.count, &copy);
+  if (status != OCTIGA_OK) {
+    octiga_forest_destroy(copy);
+    return status;
+  }
+  OCTIGA_TRY(octiga_mesh_change_space(mesh, copy, NULL));
+  free(mesh->point_cells.data);
+  mesh->point_cells = (octiga_cells){0};
+  return OCTIGA_OK;
+}
+
 octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga_space **space) {
   OCTIGA_CLEAR(space);
   OCTIGA_TRY(OCTIGA_GIVEN(mesh));
@@ -148,18 +174,15 @@ octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga
     return OCTIGA_REFUSE("%s: the mesh has a space already", __func__);
   octiga_options read = {
       .values = {.geometry = mesh->geometry, .subdivisions = mesh->subdivisions}};
-  octiga_forest *copy = NULL;
   octiga_status status = octiga_agree(
       mesh->comm, octiga_options_read(&read, __func__, "space", options, octiga_case_read_space));
   read.values.mesh.space.max_overlap = mesh->settings.max_overlap;
   if (status == OCTIGA_OK)
     status = octiga_agree(mesh->comm, octiga_case_smooth(&read.values, &read.root));
-  if (status == OCTIGA_OK)
-    status = octiga_forest_partition(mesh->forest, NULL, &copy);
   const octiga_space_settings before = mesh->settings;
   mesh->settings = read.values.mesh.space;
   if (status == OCTIGA_OK)
-    status = octiga_mesh_change_space(mesh, copy, NULL);
+    status = build_first_space(mesh);
   if (status != OCTIGA_OK)
     mesh->settings = before;
   octiga_options_release(&read);

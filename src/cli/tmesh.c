@@ -24,6 +24,10 @@ static octiga_status print_mesh(const octiga_tmesh *mesh) {
     (void)printf("%-12s%s%s\n", octiga_tmesh_algorithm_names[k],
                  is_suitable ? "yes" : "no: ", is_suitable ? "" : octiga_error_message());
   }
+  octiga_junction gap;
+  if (status == OCTIGA_OK && octiga_tmesh_has_knot_gap(mesh, &gap))
+    (void)printf("gaps        inside a repeated knot, the first at %s\n",
+                 octiga_junction_label(mesh, gap).text);
   free(anchors.data);
   octiga_rectangles_release(&elements);
   return status == OCTIGA_OK ? cli_flush() : status;
@@ -43,6 +47,8 @@ static octiga_status check_and_write(const octiga_geometry *geometry, const tmes
     OCTIGA_TRY(octiga_space_first_tmesh(geometry, &(octiga_space_settings){.degree = 3}, mesh));
   if (request->repair && octiga_tmesh_check(mesh, algorithm) != OCTIGA_OK)
     OCTIGA_TRY(octiga_tmesh_repair(mesh, algorithm));
+  if (request->repair && octiga_tmesh_has_knot_gap(mesh, NULL))
+    OCTIGA_TRY(octiga_tmesh_refine(mesh, algorithm, &(octiga_insertions){0}));
   if (request->output && !request->repair && octiga_tmesh_check(mesh, OCTIGA_AS) != OCTIGA_OK &&
       octiga_tmesh_check(mesh, OCTIGA_AS_PLUS_PLUS) != OCTIGA_OK)
     return OCTIGA_REFUSE("%s is neither AS nor AS++, so --output needs --repair", geometry->name);

@@ -43,6 +43,7 @@ libinternal_la_SOURCES += \
   src/space/pole_constraints.h \
   src/space/rebuild.c \
   src/space/rebuild.h \
+  src/space/refine_around.c \
   src/space/settings.h \
   src/space/space.c \
   src/space/space.h \

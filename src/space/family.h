@@ -51,6 +51,12 @@ extern const octiga_family octiga_imported_family;
 
 const octiga_family *octiga_family_of(const octiga_space *space);
 
+/* Adds to `ring` a cell and those of its level that touch it, in all patches, some of them more
+ * than once. They have 6 children in each direction, which hold a B-spline of any degree up to 5.
+ * `views` is scratch. */
+octiga_status octiga_cell_list_ring(const octiga_geometry *geometry, const octiga_cell *cell,
+                                    octiga_views *views, octiga_cells *ring);
+
 /* For `build`, once the forest is final: allocates `cell_extraction` and `cell_start`. */
 octiga_status octiga_space_allocate_cells(octiga_space *space);
 

@@ -62,6 +62,13 @@ octiga_status octiga_space_build(octiga_forest *forest, const octiga_space_setti
 octiga_status octiga_space_refine(const octiga_space *space, const bool *marks,
                                   const octiga_forest *onto, octiga_forest **refined);
 
+/* Collective. Replaces a forest, which has no space yet, by one on which the space with these
+ * settings has functions of each given cell's level, or finer ones, on that cell. For octree
+ * splines the cells must be in the forest already. Any rank may give any of them. */
+octiga_status octiga_space_refine_around(const octiga_space_settings *settings,
+                                         const octiga_cell *cells, size_t count,
+                                         octiga_forest **forest);
+
 /* NULL is allowed. */
 void octiga_space_free(octiga_space *space);
 

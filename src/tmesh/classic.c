@@ -104,6 +104,7 @@ static octiga_status refine(classic_refiner *self, octiga_insertions *insertions
   for (bool has_changed = true; has_changed;) {
     has_changed = false;
     OCTIGA_TRY(close_gaps(self->mesh));
+    OCTIGA_TRY(octiga_tmesh_cross_repeated_knots(self->mesh, &has_changed));
     for (size_t part = 0; part < self->is_split.count; part++) {
       if (!self->is_split.data[part])
         OCTIGA_TRY(split(self, part));

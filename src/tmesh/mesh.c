@@ -92,6 +92,55 @@ bool octiga_junction_is_valid(const octiga_tmesh *mesh, octiga_junction junction
                              junction.line + 1);
 }
 
+/* The farthest line ahead of a junction that crosses its own line and has the knot at which it
+ * ends. If there is none, the line at which it ends. */
+static int find_last_copy(const octiga_tmesh *mesh, octiga_junction junction) {
+  const int across = 1 - junction.direction, step = 2 * junction.side - 1;
+  const octiga_tline *lines = mesh->lines[across].data;
+  int found = junction.at;
+  for (int i = found + step; i >= 0 && i <= octiga_tmesh_last(mesh, across) &&
+                             lines[i].coordinate == lines[junction.at].coordinate;
+       i += step)
+    if (octiga_tmesh_covers(mesh, across, i, junction.line, junction.line))
+      found = i;
+  return found;
+}
+
+static bool has_end_in_repeated_knot(const octiga_tmesh *mesh) {
+  for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(mesh, &at);)
+    if (find_last_copy(mesh, at) != at.at)
+      return true;
+  return false;
+}
+
+octiga_status octiga_tmesh_cross_repeated_knots(octiga_tmesh *mesh, bool *has_changed) {
+  /* A segment that grows may be a copy itself, and come to lie ahead of other junctions. */
+  while (has_end_in_repeated_knot(mesh)) {
+    for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(mesh, &at);) {
+      const int to = find_last_copy(mesh, at);
+      if (to != at.at)
+        OCTIGA_TRY(octiga_tmesh_add_segment(mesh, at.direction, at.line, OCTIGA_MIN(at.at, to),
+                                            OCTIGA_MAX(at.at, to)));
+    }
+    octiga_tmesh_extend(mesh);
+    *has_changed = true;
+  }
+  return OCTIGA_OK;
+}
+
+bool octiga_tmesh_has_knot_gap(const octiga_tmesh *mesh, octiga_junction *found) {
+  for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(mesh, &at);) {
+    const octiga_tline *line = &mesh->lines[at.direction].data[at.line];
+    if (at.side == 1 &&
+        octiga_tline_find(line, find_last_copy(mesh, at)) > octiga_tline_find(line, at.at)) {
+      if (found)
+        *found = at;
+      return true;
+    }
+  }
+  return false;
+}
+
 bool octiga_tmesh_is_smooth(const octiga_tmesh *mesh) {
   for (int d = 0; d < 2; d++)
     for (int i = mesh->degrees[d] + 1; i + 2 * mesh->degrees[d] <= octiga_tmesh_last(mesh, d); i++)

@@ -110,6 +110,20 @@ void octiga_tmesh_extend(const octiga_tmesh *mesh);
 /* Whether a junction lies inside a segment that crosses it, as it must. */
 bool octiga_junction_is_valid(const octiga_tmesh *mesh, octiga_junction junction);
 
+/* A repeated knot has a line for each of its copies. A segment that ends at one copy, short of the
+ * next, does not refine the functions anchored on the copies beyond. These are not 0 beside the
+ * knot, and the faces between the copies are no elements, which could be marked. So refinement
+ * would leave those functions as they are for ever.
+ *
+ * This lengthens such segments through all copies that cross them. If there are any, it updates the
+ * extensions and sets `has_changed`, which it never clears. */
+octiga_status octiga_tmesh_cross_repeated_knots(octiga_tmesh *mesh, bool *has_changed);
+
+/* Whether a line has a gap inside a repeated knot, so that the functions on that knot are coarser
+ * than those on both sides of it. Refinement leaves none, but stored meshes may have them. Unless
+ * it is NULL, `found` gets the junction below the first. */
+bool octiga_tmesh_has_knot_gap(const octiga_tmesh *mesh, octiga_junction *found);
+
 /* Whether its splines have continuous gradients. */
 bool octiga_tmesh_is_smooth(const octiga_tmesh *mesh);
 

@@ -81,7 +81,13 @@ octiga_status octiga_tmesh_refine(octiga_tmesh *mesh, octiga_tmesh_algorithm alg
     return octiga_refine_classically(mesh, insertions);
   keep_extensions(mesh);
   OCTIGA_TRY(octiga_tmesh_insert(mesh, insertions));
-  return make_suitable(mesh, rule_of(algorithm));
+  OCTIGA_TRY(octiga_tmesh_cross_repeated_knots(mesh, &(bool){false}));
+  for (bool has_changed = true; has_changed;) {
+    has_changed = false;
+    OCTIGA_TRY(make_suitable(mesh, rule_of(algorithm)));
+    OCTIGA_TRY(octiga_tmesh_cross_repeated_knots(mesh, &has_changed));
+  }
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_tmesh_repair(octiga_tmesh *mesh, octiga_tmesh_algorithm algorithm) {

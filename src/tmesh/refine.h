@@ -19,7 +19,8 @@ extern const char *const octiga_tmesh_algorithm_names[];
 octiga_status octiga_tmesh_check(const octiga_tmesh *mesh, octiga_tmesh_algorithm algorithm);
 
 /* Makes the insertions in a mesh that passes that check, and adds what else it takes to pass it
- * again and to keep all the old splines in the space. */
+ * again and to keep all the old splines in the space. Afterwards no segment ends inside a repeated
+ * knot (see mesh.h), even if there are no insertions. */
 octiga_status octiga_tmesh_refine(octiga_tmesh *mesh, octiga_tmesh_algorithm algorithm,
                                   octiga_insertions *insertions);
 
@@ -29,7 +30,7 @@ octiga_status octiga_tmesh_repair(octiga_tmesh *mesh, octiga_tmesh_algorithm alg
 
 /* Adds the Bézier elements of a refinement of any mesh, such that each comes from bisecting coarse
  * spans, and so can be a tree. Cutting all of them into 4, any number of times, gives the extended
- * mesh of another AS mesh. */
+ * mesh of another AS mesh. Stored checkpoints depend on these elements and their order. */
 octiga_status octiga_tmesh_dyadic_elements(const octiga_tmesh *mesh, octiga_rectangles *elements);
 
 /* The rest are parts of those algorithms. */

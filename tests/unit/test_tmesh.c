@@ -2,24 +2,33 @@
 #include <math.h>
 #include <string.h>
 
+#include "space/tspline/hasts.h"
 #include "test_forest_support.h"
 #include "tmesh/trials.h"
 
-/* Uneven knots, some of them double. */
+/* Uneven knots. One in six is repeated, up to as often as the degree. */
 static void open_mesh(const int degrees[2], uint64_t *seed, octiga_tmesh *mesh) {
   *mesh = (octiga_tmesh){.degrees = {degrees[0], degrees[1]}};
   for (int d = 0; d < 2; d++) {
-    const int faces = 6 + random_below(seed, 4),
-              twice = degrees[d] > 1 ? random_below(seed, 3 * faces) : 0;
+    const int faces = 5 + random_below(seed, 4);
     double knot = 0;
-    for (int i = -degrees[d]; i <= faces + degrees[d]; i++) {
-      knot += i > 0 && i <= faces && (i != twice || i == 1 || i == faces)
-                  ? random_between(seed, 0.05, 0.2)
-                  : 0;
-      ASSERT_OK(OCTIGA_APPEND(mesh->lines[d], ((octiga_tline){.knot = knot})));
+    for (int i = 0; i <= faces; i++) {
+      const int drawn = random_below(seed, 6) > 0 ? 1 : 2 + random_below(seed, 4);
+      for (int k = i % faces > 0 ? OCTIGA_MIN(drawn, degrees[d]) : degrees[d] + 1; k > 0; k--)
+        ASSERT_OK(OCTIGA_APPEND(mesh->lines[d], ((octiga_tline){.knot = knot})));
+      knot += random_between(seed, 0.05, 0.2);
     }
   }
   ASSERT_OK(octiga_tmesh_add_whole_lines(mesh, true));
+  /* In direction 0, a further copy of a knot may end inside the mesh. */
+  const octiga_tline *lines = mesh->lines[0].data;
+  const int rows = octiga_tmesh_last(mesh, 1) - 2 * degrees[1];
+  for (int i = degrees[0] + 1; i < octiga_tmesh_last(mesh, 0) - degrees[0]; i++)
+    if (lines[i].knot == lines[i - 1].knot && random_below(seed, 5) == 0) {
+      const int side = random_below(seed, 2);
+      lines[i].segments.data->end[side] = lines[i].segments.data->required[side] =
+          degrees[1] + 1 + random_below(seed, rows - 1);
+    }
   ASSERT_OK(octiga_tmesh_set_coordinates(mesh));
   octiga_tmesh_extend(mesh);
 }
@@ -113,6 +122,19 @@ static void assert_space(const octiga_tmesh *coarse, const octiga_tmesh *mesh, b
   octiga_tbasis_release(&basis);
 }
 
+/* The functions on a repeated knot are refined along it wherever those beside it are: at a knot of
+ * any multiplicity, the line of each copy is crossed by the same lines. */
+static void assert_copies_are_alike(const octiga_tmesh *mesh) {
+  for (int d = 0; d < 2; d++)
+    for (int i = 0; i < octiga_tmesh_last(mesh, d); i++)
+      for (int j = 0; mesh->lines[d].data[i].knot == mesh->lines[d].data[i + 1].knot &&
+                      j <= octiga_tmesh_last(mesh, 1 - d);
+           j++)
+        if (octiga_tmesh_covers(mesh, d, i, j, j) && octiga_tmesh_covers(mesh, d, i + 1, j, j))
+          assert_int_equal(octiga_tmesh_covers(mesh, 1 - d, j, i, i),
+                           octiga_tmesh_covers(mesh, 1 - d, j, i + 1, i + 1));
+}
+
 /* Each rank takes its share of the seeds. */
 static bool next_seed(int *number, int count) {
   int rank = 0, ranks = 1;
@@ -141,6 +163,7 @@ static int check_algorithm(octiga_tmesh_algorithm algorithm, bool is_cubic) {
       ASSERT_OK(octiga_tmesh_check(&mesh, algorithm));
       if (is_cubic)
         ASSERT_OK(octiga_tmesh_check(&mesh, OCTIGA_AS_PLUS_PLUS));
+      assert_copies_are_alike(&mesh);
       beyond += octiga_tmesh_check(&mesh, OCTIGA_AS) != OCTIGA_OK;
       assert_space(&before, &mesh, algorithm == OCTIGA_AS, &seed);
       octiga_tmesh_release(&before);
@@ -193,6 +216,133 @@ static void test_repair_keeps_the_splines_of_any_mesh(void **state) {
   assert_true(refused > 10);
 }
 
+/* Moves each junction of `mesh`, a copy of `whole`, back by the length of a face extension. */
+static void shorten_lines(const octiga_tmesh *whole, octiga_tmesh *mesh) {
+  for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(whole, &at);) {
+    const int across = 1 - at.direction,
+              s = octiga_tline_find(&whole->lines[at.direction].data[at.line], at.at);
+    mesh->lines[at.direction].data[at.line].segments.data[s].end[at.side] = octiga_tmesh_trace(
+        whole, across, at.at, 1 - 2 * at.side, at.line, at.line, (whole->degrees[across] + 1) / 2);
+  }
+  octiga_tmesh_extend(mesh);
+}
+
+/* The T-mesh of a level of HASTS, which the product never makes. Its extended mesh has the sides of
+ * the `cells`, and each copy of a coarse knot as a whole line. */
+static void make_level(const octiga_tmesh *first, const octiga_rectangles *cells,
+                       octiga_tmesh *level) {
+  octiga_tmesh extended;
+  octiga_insertions sides = {0};
+  ASSERT_OK(octiga_tmesh_copy(first, false, &extended));
+  for (size_t k = 0; k < 2 * cells->items.count; k++) {
+    const octiga_rectangle *cell = &cells->items.data[k / 2];
+    const int d = k % 2;
+    ASSERT_OK(OCTIGA_APPEND(
+        sides,
+        ((octiga_insertion){d, cell->ends[d][0], {cell->ends[1 - d][0], cell->ends[1 - d][1]}})));
+  }
+  for (int d = 0; d < 2; d++)
+    for (int i = 0; i <= octiga_tmesh_last(first, d); i++)
+      if (first->lines[d].data[i].coordinate % ((int64_t)1 << OCTIGA_COARSE_SPAN_BITS) == 0)
+        ASSERT_OK(octiga_tmesh_add_segment(&extended, d, i, 0, octiga_tmesh_last(first, 1 - d)));
+  ASSERT_OK(octiga_tmesh_insert(&extended, &sides));
+  ASSERT_OK(octiga_tmesh_cross_repeated_knots(&extended, &(bool){false}));
+  ASSERT_OK(octiga_tmesh_copy(&extended, false, level));
+  shorten_lines(&extended, level);
+  octiga_tmesh_release(&extended);
+  free(sides.data);
+}
+
+static void list_cells(const octiga_rectangles *trees, int level, octiga_rectangles *cells) {
+  for (size_t n = 0; n < trees->items.count << 2 * level; n++) {
+    octiga_rectangle cell = trees->items.data[n >> 2 * level];
+    for (int d = 0; d < 2; d++) {
+      const int64_t size = (cell.ends[d][1] - cell.ends[d][0]) >> level;
+      cell.ends[d][0] += size * (int64_t)((n >> d * level) % (1U << level));
+      cell.ends[d][1] = cell.ends[d][0] + size;
+    }
+    ASSERT_OK(OCTIGA_APPEND(cells->items, cell));
+  }
+}
+
+/* The functions that HASTS finds on each cell are exactly the blending functions of `mesh` there.
+ */
+static void assert_level(octiga_tlevels *levels, int level, const octiga_rectangles *cells,
+                         const octiga_tmesh *mesh) {
+  const int count = (mesh->degrees[0] + 1) * (mesh->degrees[1] + 1);
+  octiga_tbasis basis;
+  octiga_hits hits = {0};
+  ASSERT_OK(octiga_tbasis_init(&basis, mesh));
+  for (size_t i = 0; i < cells->items.count; i++) {
+    octiga_tfunction listed[OCTIGA_T_KNOTS * OCTIGA_T_KNOTS];
+    octiga_tlevels_list(levels, level, &cells->items.data[i], listed);
+    ASSERT_OK(octiga_rectangles_search(&basis.supports, &cells->items.data[i], &hits));
+    assert_int_equal(hits.count, count);
+    for (int k = 0; k < count; k++) {
+      const octiga_tfunction function = octiga_tspace_describe(&basis, hits.data[k]);
+      int equal = 0;
+      for (int n = 0; n < count; n++)
+        equal += memcmp(listed[n].knots, function.knots, sizeof function.knots) == 0;
+      assert_int_equal(equal, 1);
+    }
+  }
+  free(hits.data);
+  octiga_tbasis_release(&basis);
+}
+
+/* An AS mesh as a file may have it: lines may end inside repeated knots, and so may their copies.
+ */
+static void draw_first_level(const int degrees[2], uint64_t *seed, octiga_tmesh *mesh) {
+  octiga_insertions insertions = {0};
+  open_mesh(degrees, seed, mesh);
+  for (int step = 0; step < 2; step++) {
+    choose_insertions(mesh, seed, &insertions);
+    ASSERT_OK(octiga_tmesh_insert(mesh, &insertions));
+  }
+  ASSERT_OK(octiga_tmesh_repair(mesh, OCTIGA_AS));
+  free(insertions.data);
+}
+
+/* What section 5.1 of Evans et al. (2015) asks of the levels. */
+static void test_hasts_levels_are_analysis_suitable_and_nested(void **state) {
+  (void)state;
+  int with_junctions = 0;
+  for (int n = -1; next_seed(&n, 25);) {
+    uint64_t seed = (uint64_t)n;
+    octiga_tspline_geometry tspline = {0};
+    const octiga_geometry geometry = {.tspline = &tspline};
+    octiga_tmesh before;
+    print_message("mesh %d\n", n);
+    draw_first_level((const int[2]){1 + n % 5, 1 + n / 5 % 5}, &seed, &tspline.mesh);
+    ASSERT_OK(octiga_tmesh_dyadic_elements(&tspline.mesh, &tspline.rectangles));
+    ASSERT_OK(octiga_rectangles_build(&tspline.rectangles));
+    ASSERT_OK(octiga_tmesh_copy(&tspline.mesh, false, &before));
+    for (int level = 1; level <= 2; level++) {
+      octiga_rectangles cells = {0}, elements = {0};
+      octiga_tmesh mesh;
+      list_cells(&tspline.rectangles, level, &cells);
+      make_level(&tspline.mesh, &cells, &mesh);
+      for (octiga_junction at = {.at = -1, .side = 1}; octiga_tmesh_next_junction(&mesh, &at);
+           with_junctions++)
+        assert_true(octiga_junction_is_valid(&mesh, at));
+      ASSERT_OK(octiga_tmesh_check(&mesh, OCTIGA_AS));
+      ASSERT_OK(octiga_tmesh_elements(&mesh, &elements));
+      assert_int_equal(elements.items.count, cells.items.count);
+      assert_level(&(octiga_tlevels){.geometry = &geometry, .mesh = &tspline.mesh}, level, &cells,
+                   &mesh);
+      assert_space(&before, &mesh, true, &seed);
+      octiga_tmesh_release(&before);
+      before = mesh;
+      octiga_rectangles_release(&cells);
+      octiga_rectangles_release(&elements);
+    }
+    octiga_tmesh_release(&before);
+    octiga_tmesh_release(&tspline.mesh);
+    octiga_rectangles_release(&tspline.rectangles);
+  }
+  assert_true(with_junctions > 10);
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   const struct CMUnitTest tests[] = {
@@ -200,6 +350,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(test_as_plus_plus),
       cmocka_unit_test(test_the_classic_algorithm_keeps_a_mesh_as_plus_plus),
       cmocka_unit_test(test_repair_keeps_the_splines_of_any_mesh),
+      cmocka_unit_test(test_hasts_levels_are_analysis_suitable_and_nested),
   };
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

@@ -132,8 +132,7 @@ static admissible_closure open_closure(const octiga_space *space, const octiga_f
   return (admissible_closure){.space = space, .forest = forest, .lift = space->table.truncates};
 }
 
-/* Splits a cell and its neighbours. They have 6 children in each direction, which hold a B-spline
- * of any degree up to 5, so the space grows. */
+/* Splits a cell and its neighbours, so that the space grows: see octiga_cell_list_ring. */
 static octiga_status add_ring(admissible_closure *self, const octiga_cell *cell) {
   const octiga_coordinate size = octiga_level_size(cell->level);
   octiga_coordinate lower[3] = {0}, upper[3] = {1, 1, 1};
@@ -147,12 +146,10 @@ static octiga_status add_ring(admissible_closure *self, const octiga_cell *cell)
   }
   if (is_inside)
     return add_box(self, cell->patch, cell->level, lower, upper);
-  for (int k = 0; k < 1 << self->forest->dimension; k++)
-    OCTIGA_TRY(add_touching(
-        self, &(octiga_cell){{cell->x[0] + (k & 1) * size, cell->x[1] + (k >> 1 & 1) * size,
-                              cell->x[2] + (k >> 2) * size},
-                             cell->patch,
-                             cell->level}));
+  self->touching.count = 0;
+  OCTIGA_TRY(octiga_cell_list_ring(self->forest->geometry, cell, &self->views, &self->touching));
+  for (size_t i = 0; i < self->touching.count; i++)
+    OCTIGA_TRY(add_split(self, &self->touching.data[i]));
   return OCTIGA_OK;
 }
 

@@ -16,6 +16,11 @@ typedef struct octiga_tlevels {
 void octiga_tlevels_list(octiga_tlevels *self, int level, const octiga_rectangle *cell,
                          octiga_tfunction *functions);
 
+/* On a T-spline geometry: adds to `splits` the parents of the cells in the supports of the
+ * functions on `cell`, which is no tree. */
+octiga_status octiga_tlevels_list_supports(octiga_tlevels *self, const octiga_cell *cell,
+                                           octiga_cells *splits);
+
 /* Calls of the family's record. */
 octiga_status octiga_hasts_unity(const octiga_space *space, double *unity);
 octiga_status octiga_hasts_transfer(const octiga_space *coarse, const double *field,

@@ -91,3 +91,44 @@ void octiga_tlevels_list(octiga_tlevels *self, int level, const octiga_rectangle
     }
   }
 }
+
+/* Adds the cells of `level` in `cell` that overlap one of the `count` supports. */
+static octiga_status list_overlapping(const octiga_geometry *geometry, const octiga_cell *cell,
+                                      int level, const octiga_rectangle *supports, int count,
+                                      octiga_cells *found) {
+  const octiga_rectangle own = octiga_cell_on_tmesh(geometry, cell);
+  bool overlaps = false;
+  for (int n = 0; n < count; n++)
+    overlaps = overlaps || octiga_rectangles_overlap(&own, &supports[n]);
+  if (overlaps && cell->level == level)
+    return OCTIGA_APPEND(*found, *cell);
+  for (int c = 0; overlaps && c < 4; c++) {
+    const octiga_cell child = octiga_cell_child(cell, c);
+    OCTIGA_TRY(list_overlapping(geometry, &child, level, supports, count, found));
+  }
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_tlevels_list_supports(octiga_tlevels *self, const octiga_cell *cell,
+                                           octiga_cells *splits) {
+  const int *degrees = self->mesh->degrees, count = (degrees[0] + 1) * (degrees[1] + 1);
+  octiga_tfunction functions[OCTIGA_T_KNOTS * OCTIGA_T_KNOTS];
+  octiga_rectangle supports[OCTIGA_T_KNOTS * OCTIGA_T_KNOTS],
+      bounds = octiga_cell_on_tmesh(self->geometry, cell);
+  octiga_tlevels_list(self, cell->level, &bounds, functions);
+  for (int n = 0; n < count; n++)
+    for (int d = 0; d < 2; d++) {
+      supports[n].ends[d][0] = functions[n].knots[d][0];
+      supports[n].ends[d][1] = functions[n].knots[d][degrees[d] + 1];
+      bounds.ends[d][0] = OCTIGA_MIN(bounds.ends[d][0], supports[n].ends[d][0]);
+      bounds.ends[d][1] = OCTIGA_MAX(bounds.ends[d][1], supports[n].ends[d][1]);
+    }
+  octiga_hits trees = {0};
+  octiga_status status =
+      octiga_rectangles_search(&self->geometry->tspline->rectangles, &bounds, &trees);
+  for (size_t k = 0; status == OCTIGA_OK && k < trees.count; k++)
+    status = list_overlapping(self->geometry, &(octiga_cell){.patch = trees.data[k]},
+                              cell->level - 1, supports, count, splits);
+  free(trees.data);
+  return status;
+}

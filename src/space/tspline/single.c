@@ -3,7 +3,8 @@
 #include "base/gather.h"
 #include "space/tspline/tspace.h"
 
-/* Collective. Refines by the segments of all ranks, and frees them. */
+/* Collective. Refines by the segments of all ranks, and frees them. Even without any, it closes the
+ * gaps that a file's or a checkpoint's mesh may have. */
 static octiga_status refine_by_all(const octiga_forest *forest, octiga_status status,
                                    octiga_insertions *own, octiga_tmesh_algorithm algorithm,
                                    octiga_tmesh *mesh) {
@@ -17,7 +18,7 @@ static octiga_status refine_by_all(const octiga_forest *forest, octiga_status st
   size_t count = 0;
   if (status == OCTIGA_OK)
     status = octiga_gather(forest->comm, own->data, own->count, sizeof *own->data, &all, &count);
-  if (status == OCTIGA_OK && count > 0)
+  if (status == OCTIGA_OK && (count > 0 || octiga_tmesh_has_knot_gap(mesh, NULL)))
     status =
         octiga_agree(forest->comm,
                      octiga_tmesh_refine(mesh, algorithm, &(octiga_insertions){all, count, count}));
@@ -26,7 +27,18 @@ static octiga_status refine_by_all(const octiga_forest *forest, octiga_status st
   return status;
 }
 
-/* The two midlines of each cell that the forest has split. */
+static octiga_status list_sides(const octiga_rectangle *cell, octiga_insertions *insertions) {
+  for (int side = 0; side < 4; side++) {
+    octiga_insertion insertion = octiga_rectangle_cut(cell, side / 2);
+    insertion.coordinate = cell->ends[side / 2][side % 2];
+    OCTIGA_TRY(OCTIGA_APPEND(*insertions, insertion));
+  }
+  return OCTIGA_OK;
+}
+
+/* The two midlines of each cell that the forest has split. The sides of a T-spline geometry's trees
+ * need not be lines of its mesh. They become lines where the forest is refined locally, so that the
+ * functions there have the cells' level. */
 static octiga_status list_midlines(const octiga_forest *forest, octiga_insertions *insertions) {
   for (octiga_local i = 0; i < forest->num_local; i++) {
     const octiga_cell *leaf = &forest->leaves[i];
@@ -36,6 +48,8 @@ static octiga_status list_midlines(const octiga_forest *forest, octiga_insertion
       const octiga_rectangle whole = octiga_cell_on_tmesh(forest->geometry, &parent);
       OCTIGA_TRY(OCTIGA_APPEND(*insertions, octiga_rectangle_cut(&whole, 0)));
       OCTIGA_TRY(OCTIGA_APPEND(*insertions, octiga_rectangle_cut(&whole, 1)));
+      if (forest->geometry->tspline && parent.level >= forest->min_level)
+        OCTIGA_TRY(list_sides(&whole, insertions));
     }
   }
   return OCTIGA_OK;
