@@ -122,6 +122,15 @@ def test_knots_that_are_not_open_give_the_same_map(tmp_path, name):
             assert not found["warnings"]
 
 
+def test_a_hierarchical_spline_needs_open_knots_only_with_boxes(tmp_path):
+    direction = '<Basis><KnotVector degree="1">0 1 2 3</KnotVector></Basis>'
+    text = (f'<xml><Geometry type="THBSpline2"><Basis><Basis>{2 * direction}</Basis>{{}}</Basis>'
+            '<coefs geoDim="2">0 0 3 0 0 1 3 1</coefs></Geometry></xml>')
+    assert harness.describe(write(tmp_path, text.format("")))["measure"] == pytest.approx(3)
+    boxed = write(tmp_path, text.format('<box level="1">0 0 2 2</box>'))
+    assert "the knots of direction 1 are not open" in harness.info(boxed).error()
+
+
 def periodic_ring():
     """The ring between the radii 1 and 2. Its circles are three arcs on knots that go on round the
     seam, with the first two control points again at the end."""

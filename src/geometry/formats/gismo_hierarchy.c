@@ -158,7 +158,7 @@ static octiga_status read_boxes(gismo_hierarchy *self, const octiga_xml_element 
   for (int j = 0; j < 3; j++) {
     const octiga_axis *axis = &self->patch->axes[j];
     /* G+Smo drops some outer knots on each level, so that a box would have no one meaning. */
-    if (!octiga_axis_is_open(axis) && octiga_xml_child(basis, "box"))
+    if (!octiga_axis_is_open(axis))
       return OCTIGA_REFUSE("the knots of direction %d are not open, but those of a hierarchical "
                            "basis with boxes must be",
                            j + 1);

@@ -173,7 +173,8 @@ static octiga_status read_patch(gismo_patch_reader *self, const octiga_xml_eleme
     OCTIGA_TRY(require_child(self, outer, "weights", &weights));
   const octiga_xml_element *basis = weights || is_hierarchical ? inner : outer;
   OCTIGA_TRY(is_curve ? read_direction(self, basis, 0) : read_directions(self, basis));
-  OCTIGA_TRY(read_points(self, element, is_hierarchical ? outer : NULL));
+  const bool has_boxes = is_hierarchical && octiga_xml_child(outer, "box");
+  OCTIGA_TRY(read_points(self, element, has_boxes ? outer : NULL));
   const octiga_xml_element *steps = octiga_xml_child(element, "transform");
   if (steps)
     OCTIGA_TRY(transform(self, steps));
