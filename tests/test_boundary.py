@@ -64,6 +64,8 @@ def disc(x, y, radius):
     ("cube", "zmax", "abs(y - 0.2 - 0.6*x) < 1e-4", 2e-4),
     ("cube", "zmax", "abs(x - 0.3) < 1e-3 && abs(y - 0.6) < 2e-3", 8e-6),
     ("cube", "zmax", "abs(x + y - 0.9) < 1e-3 && abs(x - y - 0.37) < 2e-3", 4e-6),
+    ("cube", "zmax", "abs(x - 0.31) + abs(y - 0.5) < 0.02", 8e-4),
+    ("cube", "zmax", "max(abs(x - 0.3)/1e-2, abs(y - 0.44)/1e-4) < 1", 4e-6),
     ("cube", "zmax", "x < y", 0.5),
     (GEOMETRY / "ball.txt", "all", "(x - 0.48)^2 + (y - 0.6)^2 + (z - 0.64)^2 < 0.01^2",
      math.pi * 1e-4),

@@ -14,7 +14,7 @@ enum {
   MOST_LEVEL_SETS = 64, /* that may have roots on one face */
   LINE_DEPTH = 10,
   BOX_DEPTH = 20,
-  CORNER_DEPTH = 3,  /* how often a box is split at a corner of a region that its lines see */
+  CORNER_DEPTH = 5,  /* how often a box is split at a corner of a region that its lines see */
   MOST_GRIDS = 50000 /* on one face */
 };
 
@@ -215,8 +215,10 @@ static double find_slope(int count, int place, const double *value, int stride) 
 /* How a function varies over a box's grid. */
 typedef struct grid_variation {
   bool may_have_root;
-  double total[2];     /* the sum of the sizes of its differences in each direction */
-  bool is_monotone[2]; /* in that direction, and nearly linear in both */
+  double total[2]; /* the sum of the sizes of its differences in each direction */
+  /* It falls to 0 at an edge that lines in that direction end on, and has no room for another root:
+   * it is nearly linear, or the same on all those lines. */
+  bool has_root_on_edge[2];
 } grid_variation;
 
 static grid_variation measure_variation(int count, const double *values) {
@@ -241,8 +243,12 @@ static grid_variation measure_variation(int count, const double *values) {
     }
   }
   variation.may_have_root |= least < 2 * curvature;
-  for (int k = 0; k < 2; k++)
-    variation.is_monotone[k] = OCTIGA_MAX(slopes[k][0], -slopes[k][1]) > 4 * curvature;
+  for (int k = 0; k < 2; k++) {
+    const double flattest = OCTIGA_MAX(slopes[k][0], -slopes[k][1]);
+    variation.has_root_on_edge[k] =
+        least < 20 * margin * flattest &&
+        (flattest > 4 * curvature || variation.total[1 - k] < 1e-9 * variation.total[k]);
+  }
   return variation;
 }
 
@@ -350,6 +356,12 @@ static octiga_status add_box(octiga_face_cutter *self, const face_box *box, int 
   return OCTIGA_APPEND(self->regions, region);
 }
 
+static double find_run_end(const octiga_face_search *search, const face_box *box, int direction,
+                           size_t run) {
+  return run + 1 < search->runs.count ? search->runs.data[run + 1].start
+                                      : box->lower[direction] + box->size;
+}
+
 /* Adds the last line's runs, of which those of one condition are joined. */
 static octiga_status add_line(octiga_face_cutter *self, const face_box *box, int direction,
                               double across, double weight) {
@@ -362,8 +374,7 @@ static octiga_status add_line(octiga_face_cutter *self, const face_box *box, int
     region.piece.lower[search->axes[1 - direction]] = across;
     region.piece.lower[search->axes[direction]] = runs[first].start;
     region.piece.size[search->axes[direction]] =
-        (end < search->runs.count ? runs[end].start : box->lower[direction] + box->size) -
-        runs[first].start;
+        find_run_end(search, box, direction, end - 1) - runs[first].start;
     OCTIGA_TRY(OCTIGA_APPEND(self->regions, region));
   }
   return OCTIGA_OK;
@@ -399,26 +410,57 @@ static uint64_t hash_runs(const octiga_face_search *search) {
   return hash;
 }
 
-/* Adds the lines across an outer interval. Two more, `gap` from its ends, are only compared with
- * them. `are_alike` is cleared unless all meet the same states in the same order. */
+/* The lengths of the first runs of the lines across an outer interval. */
+enum { COMPARED_RUNS = 8 };
+typedef double run_lengths[OUTER_POINTS + 2][COMPARED_RUNS];
+
+/* Whether the polynomials through the lengths at the Gauss points give those of line `check`, which
+ * is at `at` in the interval. They do not if a region has a corner there. */
+static bool predicts_lengths(const octiga_rule *rule, run_lengths lengths, int check, double at) {
+  for (int r = 0; r < COMPARED_RUNS; r++) {
+    double defect = lengths[check][r], longest = 0;
+    for (int q = 0; q < OUTER_POINTS; q++) {
+      double term = lengths[q][r];
+      for (int other = 0; other < OUTER_POINTS; other++)
+        if (other != q)
+          term *= (at - rule->points[other]) / (rule->points[q] - rule->points[other]);
+      defect -= term;
+      longest = OCTIGA_MAX(longest, lengths[q][r]);
+    }
+    if (fabs(defect) > 0.01 * longest + margin)
+      return false;
+  }
+  return true;
+}
+
+/* Adds the lines across an outer interval. Two more, at its ends, are only compared with them.
+ * `are_alike` is cleared unless all meet the same states in the same order, at smoothly varying
+ * places. */
 static octiga_status add_interval(octiga_face_cutter *self, const face_box *box, int direction,
-                                  const double ends[2], double gap, bool *are_alike) {
-  const octiga_rule *rule = &self->search->outer_rule;
-  const double size = ends[1] - ends[0];
-  const size_t first = self->regions.count;
-  const double start = box->lower[1 - direction], inset = OCTIGA_MIN(gap, size / 4),
+                                  const double ends[2], bool *are_alike) {
+  const octiga_face_search *search = self->search;
+  const octiga_rule *rule = &search->outer_rule;
+  const double size = ends[1] - ends[0], start = box->lower[1 - direction],
+               inset = OCTIGA_MIN(10 * least_length * box->size, size / 4),
                checks[2] = {fmax(ends[0] + inset, start + margin * box->size),
                             fmin(ends[1] - inset, start + (1 - margin) * box->size)};
+  const size_t first = self->regions.count;
   uint64_t first_hash = 0;
+  run_lengths lengths = {{0}};
   for (int q = 0; q < OUTER_POINTS + 2; q++) {
     const double across =
         q < OUTER_POINTS ? ends[0] + size * rule->points[q] : checks[q - OUTER_POINTS];
     OCTIGA_TRY(scan_line(self, box, direction, across));
+    for (size_t r = 0; r < COMPARED_RUNS && r < search->runs.count; r++)
+      lengths[q][r] =
+          (find_run_end(search, box, direction, r) - search->runs.data[r].start) / box->size;
     if (q < OUTER_POINTS)
       OCTIGA_TRY(add_line(self, box, direction, across, size * rule->weights[q]));
-    const uint64_t hash = hash_runs(self->search);
+    const uint64_t hash = hash_runs(search);
     first_hash = q == 0 ? hash : first_hash;
-    *are_alike = *are_alike && hash == first_hash;
+    *are_alike =
+        *are_alike && hash == first_hash &&
+        (q < OUTER_POINTS || predicts_lengths(rule, lengths, q, (across - ends[0]) / size));
   }
   join_lines(self, first, direction, ends[0], size);
   return OCTIGA_OK;
@@ -453,14 +495,8 @@ static octiga_status add_lines(octiga_face_cutter *self, const face_box *box, in
     for (size_t r = 1; r < search->runs.count; r++)
       OCTIGA_TRY(add_break(search, box, search->runs.data[r].start));
   }
-  /* A small region that crosses an edge of the box may bulge past its breaks, by a share of their
-   * distance. */
-  double shortest = box->size;
   for (size_t b = 1; b < search->breaks.count; b++)
-    shortest = OCTIGA_MIN(shortest, search->breaks.data[b] - search->breaks.data[b - 1]);
-  const double gap = OCTIGA_MAX(2e-3 * shortest, 10 * least_length * box->size);
-  for (size_t b = 1; b < search->breaks.count; b++)
-    OCTIGA_TRY(add_interval(self, box, direction, &search->breaks.data[b - 1], gap, are_alike));
+    OCTIGA_TRY(add_interval(self, box, direction, &search->breaks.data[b - 1], are_alike));
   return OCTIGA_OK;
 }
 
@@ -509,11 +545,10 @@ static octiga_status cut_box(octiga_face_cutter *self, face_box box) {
   const size_t first = self->regions.count;
   search->found = 0;
   OCTIGA_TRY(add_lines(self, &box, direction, &are_alike));
-  /* A closed region fits between the lines only if its function varies across them. */
+  /* A root that no line has met may be that of a closed region between them. */
   for (int k = 0; k < search->num_level_sets; k++)
     may_hide_region |= variations[k].may_have_root && !(search->found >> k & 1) &&
-                       !variations[k].is_monotone[direction] &&
-                       variations[k].total[1 - direction] > 1e-9 * variations[k].total[direction];
+                       !variations[k].has_root_on_edge[direction];
   const double share = find_other_share(self, first);
   const bool splits = may_hide_region || (!are_alike && box.corner_depth < CORNER_DEPTH);
   if (!splits || box.depth == BOX_DEPTH || search->num_grids >= MOST_GRIDS) {

@@ -8,7 +8,7 @@
  * In 2D the regions are the intervals between the roots. In 3D the integral over a region is an
  * outer Gauss rule of integrals along lines, each of which is cut at its own roots. The outer
  * interval is cut where roots meet the ends of the lines, and a box is split into four until all
- * lines of an interval meet the same regions in the same order. */
+ * lines of an interval meet the same regions in the same order, at smoothly varying places. */
 #ifndef OCTIGA_PHYSICS_FACE_CUTTER_H
 #define OCTIGA_PHYSICS_FACE_CUTTER_H
 
