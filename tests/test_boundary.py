@@ -301,6 +301,13 @@ def test_later_dirichlet_data_win_at_a_corner(run, geometry, space, ranks, lid_i
         [lid_is_later, lid_is_later, 1, 0], abs=ROUND_OFF)
 
 
+def test_later_dirichlet_data_win_where_patches_meet(run):
+    case = {"geometry": {"file": QUARTERS}, "problem": {"type": "poisson"}, "mesh": {"level": 2},
+            "boundary": [{"dirichlet": 0}, {"where": "x > 0", "dirichlet": 1}],
+            "output": {"vtk": "none", "probes": [[0, 1], [0, -1], [-0.3, 1], [0.1, 1]]}}
+    assert probes(quiet(run(case, ranks=3))) == pytest.approx([1, 1, 0, 1], abs=ROUND_OFF)
+
+
 def test_continuous_dirichlet_data_are_fitted_as_one(run):
     case = cases.poisson("lshape", cases.wave(2, 2), mesh={"level": 2})
     entries = [{"part": "reentrant", "dirichlet": "u"}]

@@ -127,7 +127,8 @@ typedef struct comparison_finder {
   octiga_case *loaded;
   octiga_condition *condition;
   const octiga_node *define;
-  bool *is_used; /* for each definition */
+  size_t most_level_sets; /* each is a program with memory of its own */
+  bool *is_used;          /* for each definition */
   OCTIGA_ARRAY(octiga_level_set) level_sets;
 } comparison_finder;
 
@@ -165,7 +166,6 @@ static octiga_status add_level_set(comparison_finder *self, const char *text, pt
 }
 
 static octiga_status scan_expression(comparison_finder *self, const char *text) {
-  enum { MOST_LEVEL_SETS = 256 }; /* each is a program with memory of its own */
   for (const char *at = text; *at;) {
     const size_t name = octiga_name_length(at);
     size_t length = OCTIGA_MAX(name, octiga_number_length(at));
@@ -174,7 +174,7 @@ static octiga_status scan_expression(comparison_finder *self, const char *text) 
       self->is_used[node->number - 1] |= strncmp(node->key, at, name) == 0 && !node->key[name];
     if (strchr("<>=!", *at)) {
       length = at[1] == '=' ? 2 : 1;
-      if (self->level_sets.count < MOST_LEVEL_SETS)
+      if (self->level_sets.count < self->most_level_sets)
         OCTIGA_TRY(add_level_set(self, text, at - text, (int)length));
     }
     at += OCTIGA_MAX(length, 1);
@@ -207,7 +207,8 @@ static octiga_status read_level_sets(octiga_case *loaded, const octiga_node *roo
   if (!condition->where)
     return OCTIGA_OK;
   const octiga_node define = octiga_node_child(root, "define");
-  comparison_finder finder = {loaded, condition, &define, NULL, {0}};
+  comparison_finder finder = {loaded, condition, &define,
+                              .most_level_sets = 8 + 2048 / entry->parent->count};
   const octiga_status status = find_level_sets(&finder, octiga_node_find(entry, "where"));
   free(finder.is_used);
   free(finder.level_sets.data);
