@@ -186,6 +186,14 @@ def test_errors_fall_at_their_order_beside_a_small_fold(run):
     assert l2_order > 3.8 and h1_order > 2.8
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_adaptivity_does_not_stall_at_a_small_fold(run, ranks):
+    case = cases.poisson(FOLDER / "speck.txt", cases.wave(2, 2), 2, mesh={"level": 1}, solver={},
+                         adapt={"tolerance": 1e-3, "steps": 20})
+    last = run(case, ranks=ranks).steps[-1]
+    assert last["estimate"] <= 1e-3 and last["l2_error"] < 1e-5
+
+
 def multipatch(patches, rows):
     """The ids start at 70."""
     return formats.gismo(shapes.Shape(patches, [])).replace(

@@ -28,6 +28,9 @@ CONSTANTS = {
 # Fields that describe the work and not its result, so that only their types are promised.
 WORK = re.compile(r"seconds|per_rank|iterations|residual|peak_memory|version|oversubscribed")
 
+# Cases whose `mesh.points` gave the release no functions of the asked level. They now get them.
+ENRICHED = {"all-keys"}
+
 
 def test_functions_and_constants_are_as_released(tmp_path):
     """C refuses a second declaration of another type, and the linker a missing symbol."""
@@ -50,6 +53,10 @@ def test_case_gives_its_released_report(tmp_path, name):
     assert {path: type(report.get(path)) for path in released} == {
         path: type(value) for path, value in released.items()}
     results = {path: value for path, value in released.items() if not WORK.search(path)}
+    if name in ENRICHED:
+        assert report["/steps/0/dofs"] > released["/steps/0/dofs"]
+        assert report["/steps/0/h1_error"] < released["/steps/0/h1_error"]
+        results = {path: value for path, value in results.items() if not path.startswith("/steps")}
     assert {path: report[path] for path in results} == pytest.approx(results, rel=1e-3, abs=1e-9)
 
 

@@ -107,3 +107,16 @@ def test_stored_tmesh_with_gaps_is_closed_or_named(run, tmp_path):
     harness.execute([*command, "--repair", "as", "--output", closed]).succeeded()
     result = run(KINK, {**on_file, "geometry": closed})
     assert result.steps[0]["dofs"] == tensor_dofs(2) and result.stderr == ""
+
+
+def test_finished_checkpoint_with_gaps_is_solved_again(tmp_path):
+    result = restart(tmp_path, "steady", {}, 3)
+    assert cases.column(result.steps[2:], "dofs") == [tensor_dofs(2)]
+    assert result.stderr.count("has gaps inside a repeated knot") == 1
+
+
+def test_checkpoint_in_time_loses_its_gaps_without_refinement(tmp_path):
+    """The solution is steady, and the error of the stored step decays."""
+    steps = restart(tmp_path, "heat", {"time.end": 0.6}, 2).steps
+    assert steps[-1]["dofs"] == tensor_dofs(3)
+    assert steps[-1]["l2_error"] < steps[0]["l2_error"] / 50

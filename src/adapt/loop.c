@@ -204,6 +204,11 @@ octiga_status octiga_loop_resume(octiga_loop *loop) {
   loop->boundary.is_resumed = true;
   OCTIGA_TRY(allocate_marks(loop));
   decide(loop);
+  /* A stationary solution from the space with gaps is no result, so it is solved for again. */
+  if (loop->mesh->has_closed_gaps && !loop->time->now) {
+    loop->stopped_by = NULL;
+    loop->is_settled = false;
+  }
   return OCTIGA_OK;
 }
 

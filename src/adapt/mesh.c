@@ -1,6 +1,10 @@
 #include "adapt/mesh.h"
 
+#include <math.h>
+
 #include "adapt/remesh.h"
+#include "forest/cell_exchange.h"
+#include "space/rebuild.h"
 
 octiga_status octiga_mesh_allocate(MPI_Comm comm, octiga_mesh **mesh) {
   MPI_Comm own = MPI_COMM_NULL;
@@ -25,6 +29,7 @@ void octiga_mesh_destroy(octiga_mesh *mesh) {
   octiga_forest_destroy(mesh->forest);
   if (mesh->owns_geometry)
     octiga_geometry_destroy(mesh->geometry);
+  free(mesh->point_cells.data);
   free(mesh->squares);
   MPI_Comm_free(&mesh->comm);
   free(mesh);
@@ -144,5 +149,61 @@ octiga_status octiga_mesh_change_space(octiga_mesh *mesh, octiga_forest *forest,
   }
   octiga_space_free(space);
   free(squares);
+  return status;
+}
+
+/* Shares a cell's squared indicator among the mesh's leaves in it, by their areas. */
+static octiga_status share_indicator(void *context, const octiga_cell *cell, const double *square) {
+  const octiga_mesh *mesh = context;
+  const octiga_forest *forest = mesh->space->forest;
+  octiga_local leaf = 0, end = 0;
+  for (octiga_forest_find_overlap(forest, cell, &leaf, &end); leaf < end; leaf++)
+    mesh->squares[leaf] = ldexp(*square, 2 * (cell->level - forest->leaves[leaf].level));
+  return OCTIGA_OK;
+}
+
+/* Collective. `leaves` and `squares` are copies of the mesh's `count` own, and no mark is set. */
+static octiga_status close_knot_gaps(octiga_mesh *mesh, octiga_local count,
+                                     const octiga_cell *leaves, const double *squares,
+                                     const bool *marks) {
+  octiga_forest *forest = NULL;
+  OCTIGA_TRY(octiga_mesh_split(mesh, marks, NULL, &forest));
+  OCTIGA_TRY(octiga_mesh_change_space(mesh, forest, NULL));
+  mesh->has_closed_gaps = true;
+  octiga_cell_exchange exchange = {
+      .forest = mesh->space->forest, .receive = share_indicator, .context = mesh};
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local i = 0; status == OCTIGA_OK && i < count; i++)
+    status = octiga_cell_exchange_send(&exchange, &leaves[i], &squares[i], 1);
+  return octiga_cell_exchange_finish(&exchange, status);
+}
+
+octiga_status octiga_mesh_close_knot_gaps(octiga_mesh *mesh, FILE *warnings) {
+  if (!octiga_space_needs_own_tmesh(&mesh->settings, mesh->geometry) ||
+      !octiga_tmesh_has_knot_gap(octiga_space_tmesh(mesh->space), NULL))
+    return OCTIGA_OK;
+  octiga_warn(warnings,
+              "the checkpoint's T-mesh has gaps inside a repeated knot, so its solution may be "
+              "wrong along that knot; they are closed from here on, but a problem in time keeps "
+              "the error of its earlier steps unless it starts afresh");
+  const octiga_local count = mesh->space->forest->num_local;
+  octiga_cell *leaves = NULL;
+  double *squares = NULL;
+  bool *marks = NULL;
+  octiga_status status = OCTIGA_ALLOCATE(leaves, count);
+  if (status == OCTIGA_OK)
+    status = OCTIGA_ALLOCATE(squares, count);
+  if (status == OCTIGA_OK)
+    status = OCTIGA_ALLOCATE(marks, count);
+  for (octiga_local i = 0; status == OCTIGA_OK && i < count; i++) {
+    leaves[i] = mesh->space->forest->leaves[i];
+    squares[i] = mesh->squares[i];
+  }
+  status = octiga_agree(mesh->comm, status);
+  if (status == OCTIGA_OK)
+    status = close_knot_gaps(mesh, count, leaves, squares, marks);
+  free(leaves);
+  free(squares);
+  free(marks);
   return status;
 }

@@ -41,6 +41,7 @@ struct octiga_mesh {
   octiga_cells point_cells;
   octiga_space *space; /* NULL, or the member of `space_handle` */
   octiga_space_handle *space_handle;
+  bool has_closed_gaps;        /* see octiga_mesh_close_knot_gaps */
   long num_spaces;             /* that it has had */
   double *squares;             /* of the local cells' indicators */
   octiga_field_handle *fields; /* in the order in which they were made */
@@ -88,6 +89,10 @@ typedef struct octiga_projection_settings {
  * that fails. Without `projection`, the forest is a refinement, and the fields move exactly. */
 octiga_status octiga_mesh_change_space(octiga_mesh *mesh, octiga_forest *forest,
                                        const octiga_projection_settings *projection);
+
+/* Collective. For a space that was read from a checkpoint. If its T-mesh has gaps inside a repeated
+ * knot, this warns, and moves the fields and the indicators to the space without them. */
+octiga_status octiga_mesh_close_knot_gaps(octiga_mesh *mesh, FILE *warnings);
 
 /* Puts a space and its indicators, and each field's `next_values`, in place of the mesh's own. It
  * takes them over. */

@@ -179,8 +179,11 @@ octiga_status octiga_output_restore(octiga_output *output, FILE *warnings,
   if (status == OCTIGA_OK && state.space)
     status = resume_series(output, state.series);
   *found = status == OCTIGA_OK && state.space;
-  if (*found)
+  if (*found) {
     take_over(&state, output->mesh, record);
+    status = octiga_mesh_close_knot_gaps(output->mesh,
+                                         output->mesh->space->forest->rank == 0 ? warnings : NULL);
+  }
   octiga_state_release(&state);
   free(state.fields);
   return status;

@@ -41,6 +41,38 @@ typedef struct estimator {
   octiga_exchange requests, replies;
 } estimator;
 
+/* Whether point i is near a fold of the map, where no refinement would make a residual small. */
+static bool is_near_fold(const octiga_sample *sample, int i) {
+  const octiga_element *element = &sample->element;
+  const octiga_patch *patch = &sample->space->forest->geometry->patches[element->patch];
+  if (patch->fold.depth == 0)
+    return false;
+  const octiga_rule *rules = octiga_sample_grid(sample)->rules;
+  double parameters[3] = {0};
+  for (int j = 0; j < sample->points->dimension; i /= rules[j++].count) {
+    const double lower = octiga_axis_parameter(&patch->axes[j], element->x[j]);
+    const double upper = octiga_axis_parameter(&patch->axes[j], element->x[j] + element->size[j]);
+    parameters[j] = lower + rules[j].points[i % rules[j].count] * (upper - lower);
+  }
+  return octiga_patch_is_near_fold(patch, parameters);
+}
+
+static bool has_point_near_fold(const octiga_sample *sample) {
+  const octiga_patch *patch = &sample->space->forest->geometry->patches[sample->element.patch];
+  for (int i = 0; patch->fold.depth > 0 && i < sample->places.count; i++)
+    if (is_near_fold(sample, i))
+      return true;
+  return false;
+}
+
+/* The integral of the square of `values`, of which those near a fold are first set to 0. */
+static double integrate_square(const octiga_sample *sample, octiga_values values) {
+  if (has_point_near_fold(sample))
+    for (int i = 0; i < sample->places.count; i++)
+      values[i] = is_near_fold(sample, i) ? 0 : values[i];
+  return octiga_sample_square(sample, values);
+}
+
 /* sum -= factor * the derivative of `values` by coordinate j. */
 static void subtract_derivative(const estimator *self, const double *values, int j, double factor,
                                 double *sum) {
@@ -85,7 +117,7 @@ static octiga_status add_residual(estimator *self, double *square) {
   if (form->scalar) {
     OCTIGA_TRY(find_scalar_residual(form->scalar, assembler->batch.sample, form->unknown->values,
                                     self->fluxes[0]));
-    *square += octiga_sample_square(assembler->batch.sample, self->fluxes[0]);
+    *square += integrate_square(assembler->batch.sample, self->fluxes[0]);
     return OCTIGA_OK;
   }
   OCTIGA_TRY(octiga_assembler_run(assembler, &form->cells));
@@ -100,7 +132,7 @@ static octiga_status add_residual(estimator *self, double *square) {
                             jet[OCTIGA_FIRST + j]);
       subtract_derivative(self, jet[OCTIGA_FIRST + j], j, 1, jet[OCTIGA_VALUE]);
     }
-    *square += octiga_sample_square(assembler->batch.sample, jet[OCTIGA_VALUE]);
+    *square += integrate_square(assembler->batch.sample, jet[OCTIGA_VALUE]);
   }
   return OCTIGA_OK;
 }
@@ -181,7 +213,7 @@ static octiga_status integrate_jump(estimator *self, const jump_request *request
   octiga_batch_reset(batch);
   OCTIGA_TRY(find_fluxes(self));
   octiga_batch_add(batch, 1, request->flux, NULL, jump);
-  *square = octiga_sample_square(batch->sample, jump);
+  *square = integrate_square(batch->sample, jump);
   self->face_terms[batch->sample->element.cell] += *square;
   return OCTIGA_OK;
 }
@@ -191,6 +223,8 @@ static octiga_status sample_first_sides(estimator *self) {
   const octiga_forest *forest = sample->space->forest;
   for (octiga_iterator at = octiga_iterate_kinks(sample->space);
        octiga_batch_next(&self->assembler.batch, &at);) {
+    if (has_point_near_fold(sample))
+      continue;
     OCTIGA_TRY(find_fluxes(self));
     jump_request request = {.side = at.other, .cell = at.element.cell};
     octiga_iterator_reorder(&at, sample, self->fluxes[self->component], request.flux);
@@ -242,7 +276,7 @@ static octiga_status add_defects(estimator *self, size_t index) {
   for (int c = 0; c < components; c++)
     if (assembler->boundaries[c].faces.data[index].condition->type != OCTIGA_DIRICHLET)
       self->face_terms[assembler->batch.sample->element.cell] +=
-          2 * octiga_sample_square(assembler->batch.sample, self->fluxes[c]);
+          2 * integrate_square(assembler->batch.sample, self->fluxes[c]);
   return assembler->batch.status;
 }
 
@@ -258,7 +292,7 @@ static octiga_status add_mismatch(estimator *self, const octiga_face *face) {
   for (int i = 0; i < sample->places.count; i++)
     mismatch[i] = diffusion[i] * (mismatch[i] - sample->field[0][i]);
   self->face_terms[face->cell] +=
-      2 * octiga_sample_square(sample, mismatch) / self->square_diameters[face->cell];
+      2 * integrate_square(sample, mismatch) / self->square_diameters[face->cell];
   return OCTIGA_OK;
 }
 
