@@ -51,6 +51,7 @@ libinternal_la_SOURCES += \
   src/geometry/jacobian.c \
   src/geometry/jacobian.h \
   src/geometry/locate.c \
+  src/geometry/locate.h \
   src/geometry/morton.h \
   src/geometry/parts.c \
   src/geometry/patch.c \
