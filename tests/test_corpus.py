@@ -71,15 +71,14 @@ def test_gaps_cost_no_more_than_their_width(run, corpus):
     pytest.param("geopdes/geo_tesla.txt", 66, 0, "sides are up to", marks=pytest.mark.slow),
     ("gismo/cube.xml", 18, 0, "glued 18"), ("mfem/ball-nurbs.mesh", 18, 0, ""),
     ("gismo/hexagon_5p.xml", 6, 0, "do not coincide"), ("gismo/cylinder.xml", 1, 0, "glued 1"),
-    ("gismo/egg.xml", 1, 2, ""), ("geopdes/geo_pacman.txt", 0, 1, "")])
+    ("gismo/egg.xml", 1, 2, ""), ("geopdes/geo_pacman.txt", 0, 1, ""),
+    ("gismo/TUDflame.xml", 4, 0, "folds over")])
 def test_topology(corpus, name, interfaces, poles, warning):
     found = harness.describe(corpus / name)
     assert (found["interfaces"], len(found["poles"])) == (interfaces, poles)
     assert warning in "".join(found["warnings"])
 
 
-@pytest.mark.parametrize("name, cause", [
-    ("gismo/TUDflame.xml", "folds over: its Jacobian has the opposite sign at the point"),
-    ("mfem/nc3-nurbs.mesh", "non-conforming")])
+@pytest.mark.parametrize("name, cause", [("mfem/nc3-nurbs.mesh", "non-conforming")])
 def test_refusals(corpus, name, cause):
     assert cause in harness.info(corpus / name).error()

@@ -2,6 +2,7 @@
 
 #include "geometry/formats/tmesh.h"
 #include "output/file.h"
+#include "output/names.h"
 #include "space/tmesh.h"
 
 static void print_mesh(octiga_file *file, const octiga_tmesh *mesh) {
@@ -128,9 +129,9 @@ octiga_status octiga_space_write_tmesh(const octiga_space *space, const char *di
   const octiga_tmesh *mesh = octiga_space_tmesh(space);
   const bool writes = space->forest->rank == 0;
   octiga_status status =
-      writes ? octiga_tmesh_write(space->forest->geometry, mesh, directory, "mesh.tmesh")
+      writes ? octiga_tmesh_write(space->forest->geometry, mesh, directory, OCTIGA_TMESH_NAME)
              : OCTIGA_OK;
   if (writes && status == OCTIGA_OK)
-    status = octiga_tmesh_draw_svg(mesh, directory, "mesh.svg");
+    status = octiga_tmesh_draw_svg(mesh, directory, OCTIGA_DRAWING_NAME);
   return octiga_agree(space->forest->comm, status);
 }
