@@ -194,6 +194,26 @@ def test_adaptivity_does_not_stall_at_a_small_fold(run, ranks):
     assert last["estimate"] <= 1e-3 and last["l2_error"] < 1e-5
 
 
+@pytest.mark.parametrize("name, points", [
+    ("mesh.tmesh", []), ("mesh.iga", []), ("mesh.tmesh", [{"at": [0, 0], "level": 9}])])
+def test_t_spline_files_of_a_small_fold_open(run, name, points):
+    case = cases.poisson(FOLDER / "speck.txt", cases.wave(2, 2), 2, space={"type": "tspline"},
+                         mesh={"level": 3, "points": points}, output={"tmesh": True, "iga": True})
+    first = run(case).succeeded()
+    del case["mesh"], case["output"]
+    again = run({**case, "geometry": first.directory / name}, ranks=3).succeeded()
+    assert again.stderr.count(FOLD) == 1
+    assert again.steps[0]["l2_error"] == pytest.approx(first.steps[0]["l2_error"], rel=0.05)
+
+
+def test_t_spline_file_with_a_large_fold_is_refused(tmp_path):
+    # One bilinear element, with x = u and y = v (1 - 1.5 u): a fifth of its area is turned over.
+    path = tmp_path / "fold.iga"
+    path.write_text("type plane\nnodeN 4\nelemN 1\nnode 0 0 0 1\nnode 1 0 0 1\nnode 0 1 0 1\n"
+                    "node 1 -0.5 0 1\nbelem 4 1 1\n0 1 2 3\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n")
+    assert "the fold takes 20% of its area" in harness.info(path).error()
+
+
 def multipatch(patches, rows):
     """The ids start at 70."""
     return formats.gismo(shapes.Shape(patches, [])).replace(

@@ -14,8 +14,9 @@ static const double NEGLIGIBLE = 1e-8;
 static const double SMALL_FOLD = 1e-3;
 /* A place is near a fold if its determinant is less than this multiple of the fold's depth. */
 static const double NEAR_DEPTHS = 2;
-/* The points with which a fold is measured: on the whole patch, and at least on each knot span. */
-enum { FOLD_POINTS = 1 << 16, FOLD_POINTS_PER_PIECE = 32 };
+/* The points with which a fold is measured: on a whole patch, on an element that folds, and at
+ * least on each knot span. */
+enum { FOLD_POINTS = 1 << 16, FOLD_POINTS_PER_ELEMENT = 1 << 10, FOLD_POINTS_PER_PIECE = 32 };
 
 typedef struct axis_sample {
   double parameter;
@@ -156,13 +157,13 @@ static octiga_status sample_patch(determinant_signs *found) {
  * and 5. Unlike a grid, its points all differ in each parameter, so they also measure a thin fold
  * along a side. */
 static void add_piece(determinant_signs *found, const octiga_patch_piece *piece,
-                      double measures[2]) {
+                      int points_on_patch, double measures[2]) {
   const double steps[3] = {sqrt(2), sqrt(3), sqrt(5)};
   double share = 1;
   for (int j = 0; j < 3; j++)
     share *= octiga_axis_fraction(&found->patch->axes[j], piece->upper[j]) -
              octiga_axis_fraction(&found->patch->axes[j], piece->lower[j]);
-  const int count = OCTIGA_MAX((int)(share * FOLD_POINTS), FOLD_POINTS_PER_PIECE);
+  const int count = OCTIGA_MAX((int)(share * points_on_patch), FOLD_POINTS_PER_PIECE);
   for (int n = 0; n < count; n++) {
     double parameters[3], point[3], tangents[3][3];
     for (int j = 0; j < 3; j++)
@@ -174,18 +175,22 @@ static void add_piece(determinant_signs *found, const octiga_patch_piece *piece,
   }
 }
 
+static void set_fold(const determinant_signs *found, int sign, octiga_fold *fold) {
+  fold->depth = found->largest[sign];
+  memcpy(fold->deepest, found->places[sign], sizeof fold->deepest);
+  memcpy(fold->lower, found->lower[sign], sizeof fold->lower);
+  memcpy(fold->upper, found->upper[sign], sizeof fold->upper);
+}
+
 /* Sets the patch's `fold`, and returns its share of the area or volume. `is_negative` gets the sign
  * of the rest. */
 static double measure_fold(determinant_signs *found, octiga_patch *patch, bool *is_negative) {
   double measures[2] = {0};
   for (octiga_patch_piece piece = {.patch = patch, .side = -1}; octiga_patch_piece_next(&piece);)
-    add_piece(found, &piece, measures);
+    add_piece(found, &piece, FOLD_POINTS, measures);
   *is_negative = measures[1] > measures[0];
   const int sign = !*is_negative;
-  patch->fold.depth = found->largest[sign];
-  memcpy(patch->fold.deepest, found->places[sign], sizeof patch->fold.deepest);
-  memcpy(patch->fold.lower, found->lower[sign], sizeof patch->fold.lower);
-  memcpy(patch->fold.upper, found->upper[sign], sizeof patch->fold.upper);
+  set_fold(found, sign, &patch->fold);
   return measures[!sign] > 0 ? measures[sign] / (measures[0] + measures[1]) : 1;
 }
 
@@ -202,28 +207,70 @@ octiga_fold_place octiga_fold_describe(const octiga_patch *patch, int dimension,
 
 #define FOLDS_OVER "it folds over: its Jacobian has the opposite sign at %s"
 
-octiga_status octiga_patch_orient_with_fold(octiga_patch *patch, int dimension,
-                                            int space_dimension) {
-  determinant_signs found = {
+static octiga_status find_signs(const octiga_patch *patch, int dimension, int space_dimension,
+                                determinant_signs *found) {
+  *found = (determinant_signs){
       .patch = patch, .dimension = dimension, .has_normal = space_dimension == 2, .normal[2] = 1};
   for (int sign = 0; sign < 2; sign++)
-    octiga_bounds_reset(found.lower[sign], found.upper[sign]);
+    octiga_bounds_reset(found->lower[sign], found->upper[sign]);
+  OCTIGA_TRY(sample_patch(found));
+  return found->has_measure ? OCTIGA_OK
+                            : OCTIGA_REFUSE("it has no %s: its Jacobian is singular everywhere",
+                                            dimension == 2 ? "area" : "volume");
+}
+
+static bool has_sign(const determinant_signs *found, int sign) {
+  return !found->curved && found->largest[sign] > NEGLIGIBLE * found->largest[!sign];
+}
+
+octiga_status octiga_fold_check(const octiga_patch *patch, int dimension, int space_dimension,
+                                double share) {
+  if (share < SMALL_FOLD)
+    return OCTIGA_OK;
+  return OCTIGA_REFUSE(FOLDS_OVER "; the fold takes %.2g%% of its %s, and must take less than %g%%",
+                       octiga_fold_describe(patch, dimension, space_dimension).text, 100 * share,
+                       dimension == 2 ? "area" : "volume", 100 * SMALL_FOLD);
+}
+
+octiga_status octiga_patch_orient_with_fold(octiga_patch *patch, int dimension,
+                                            int space_dimension) {
+  determinant_signs found;
   patch->fold = (octiga_fold){0};
-  OCTIGA_TRY(sample_patch(&found));
-  if (!found.has_measure)
-    return OCTIGA_REFUSE("it has no %s: its Jacobian is singular everywhere",
-                         dimension == 2 ? "area" : "volume");
-  const double *largest = found.largest;
-  const bool folds =
-      !found.curved && fmin(largest[0], largest[1]) > NEGLIGIBLE * fmax(largest[0], largest[1]);
-  bool is_negative = largest[1] > largest[0];
+  OCTIGA_TRY(find_signs(patch, dimension, space_dimension, &found));
+  const bool folds = has_sign(&found, 0) && has_sign(&found, 1);
+  bool is_negative = found.largest[1] > found.largest[0];
   const double share = folds ? measure_fold(&found, patch, &is_negative) : 0;
   patch->left_handed = dimension == space_dimension && is_negative;
-  if (share >= SMALL_FOLD)
-    return OCTIGA_REFUSE(FOLDS_OVER
-                         "; the fold takes %.2g%% of its %s, and must take less than %g%%",
-                         octiga_fold_describe(patch, dimension, space_dimension).text, 100 * share,
-                         dimension == 2 ? "area" : "volume", 100 * SMALL_FOLD);
+  return octiga_fold_check(patch, dimension, space_dimension, share);
+}
+
+octiga_status octiga_element_orient(octiga_patch *patch, int space_dimension) {
+  determinant_signs found;
+  patch->fold = (octiga_fold){0};
+  OCTIGA_TRY(find_signs(patch, 2, space_dimension, &found));
+  const bool is_negative = found.largest[1] > found.largest[0];
+  if (has_sign(&found, !is_negative))
+    set_fold(&found, !is_negative, &patch->fold);
+  patch->left_handed = space_dimension == 2 && is_negative;
+  return OCTIGA_OK;
+}
+
+octiga_status octiga_element_measure_fold(octiga_patch *patch, int space_dimension, double *area,
+                                          double *folded) {
+  determinant_signs found;
+  OCTIGA_TRY(find_signs(patch, 2, space_dimension, &found));
+  double areas[2] = {0};
+  const int points = patch->fold.depth > 0 ? FOLD_POINTS_PER_ELEMENT : 0;
+  for (octiga_patch_piece piece = {.patch = patch, .side = -1}; octiga_patch_piece_next(&piece);)
+    add_piece(&found, &piece, points, areas);
+  const int sign = space_dimension == 2 ? !patch->left_handed : areas[1] < areas[0];
+  double size = 1; /* of the box of parameters, over which add_piece takes the mean */
+  for (int j = 0; j < 2; j++)
+    size *= octiga_axis_upper(&patch->axes[j]) - octiga_axis_lower(&patch->axes[j]);
+  *area = size * (areas[0] + areas[1]);
+  *folded = has_sign(&found, sign) ? size * areas[sign] : 0;
+  if (has_sign(&found, sign))
+    set_fold(&found, sign, &patch->fold);
   return OCTIGA_OK;
 }
 

@@ -65,9 +65,7 @@ static octiga_status orient_patch(octiga_builder *builder, octiga_local p) {
   if (patch->fold.depth == 0)
     return OCTIGA_OK;
   return octiga_builder_warn(
-      builder, builder->sources[p].line,
-      "%s: less than 0.1%% of it folds over, at %s; derivatives near there are unreliable, and "
-      "errors stop falling at some size, unless control points are moved to unfold it",
+      builder, builder->sources[p].line, "%s: " OCTIGA_SMALL_FOLD_WARNING,
       octiga_builder_patch_label(builder, p).text,
       octiga_fold_describe(patch, geometry->dimension, geometry->space_dimension).text);
 }

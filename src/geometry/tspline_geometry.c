@@ -52,7 +52,39 @@ octiga_status octiga_tspline_geometry_prepare_patch(octiga_geometry *geometry,
     patch->points[k / 4][k % 4] *= weight;
   patch->rational = patch->rational || weight != 1;
   patch->affine = patch->affine && !patch->rational;
-  return octiga_patch_orient(patch, 2, geometry->space_dimension);
+  return octiga_element_orient(patch, geometry->space_dimension);
+}
+
+/* Refuses or warns of the elements' folds together. */
+static octiga_status judge_folds(octiga_builder *builder) {
+  octiga_geometry *geometry = builder->geometry;
+  const octiga_patch *deepest = NULL;
+  double total = 0, total_folded = 0;
+  for (octiga_local p = 0; p < geometry->num_patches; p++) {
+    octiga_patch *patch = &geometry->patches[p];
+    double area = 0, folded = 0;
+    OCTIGA_TRY(octiga_element_measure_fold(patch, geometry->space_dimension, &area, &folded));
+    total += area;
+    total_folded += folded;
+    if (patch->fold.depth > (deepest ? deepest->fold.depth : 0))
+      deepest = patch;
+  }
+  if (!deepest)
+    return OCTIGA_OK;
+  OCTIGA_TRY(octiga_fold_check(deepest, 2, geometry->space_dimension, total_folded / total));
+  return octiga_builder_warn(builder, 0, OCTIGA_SMALL_FOLD_WARNING,
+                             octiga_fold_describe(deepest, 2, geometry->space_dimension).text);
+}
+
+static bool has_folded_element(const octiga_geometry *geometry) {
+  bool folds = false;
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    folds = folds || geometry->patches[p].fold.depth > 0;
+  return folds;
+}
+
+octiga_status octiga_tspline_geometry_check_folds(octiga_builder *builder) {
+  return has_folded_element(builder->geometry) ? judge_folds(builder) : OCTIGA_OK;
 }
 
 static void add_function(const octiga_tbasis *basis, octiga_local function, const double *point,
@@ -86,13 +118,56 @@ static octiga_status make_patch(octiga_geometry *geometry, const octiga_tbasis *
     if (rectangle->ends[side / 2][side % 2] ==
         mesh->lines[side / 2].data[side % 2 * octiga_tmesh_last(mesh, side / 2)].coordinate)
       patch->sides[side].part = side;
-  octiga_status status = octiga_tspline_geometry_prepare_patch(geometry, patch);
-  if (status == OCTIGA_OK && patch->left_handed != geometry->patches[0].left_handed)
-    status = OCTIGA_REFUSE("the map is turned over against the first element");
+  const octiga_status status = octiga_tspline_geometry_prepare_patch(geometry, patch);
   if (status != OCTIGA_OK)
     octiga_error_set("the element from u = %.6g, v = %.6g: %s", ends[0][0], ends[1][0],
                      octiga_error_message());
   return status;
+}
+
+/* Gives all elements of a T-mesh the orientation of most of its area. An element may lie wholly in
+ * a fold, or have one with most of its own area. */
+static octiga_status orient_alike(octiga_geometry *geometry) {
+  double excess = 0; /* of the left-handed area */
+  for (octiga_local p = 0; p < geometry->num_patches; p++) {
+    octiga_patch *patch = &geometry->patches[p];
+    double area = 0, folded = 0;
+    OCTIGA_TRY(octiga_element_measure_fold(patch, geometry->space_dimension, &area, &folded));
+    excess += (patch->left_handed ? 1 : -1) * (area - 2 * folded);
+  }
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    geometry->patches[p].left_handed = geometry->space_dimension == 2 && excess > 0;
+  return OCTIGA_OK;
+}
+
+/* The elements of a T-mesh share their parameters, so each can have the fold of the whole map.
+ * Those beside it then know that they are. */
+static void share_fold(octiga_geometry *geometry) {
+  octiga_fold whole = {0};
+  octiga_bounds_reset(whole.lower, whole.upper);
+  for (octiga_local p = 0; p < geometry->num_patches; p++) {
+    const octiga_fold *fold = &geometry->patches[p].fold;
+    if (fold->depth == 0)
+      continue;
+    whole.depth = fmax(whole.depth, fold->depth);
+    octiga_bounds_include(whole.lower, whole.upper, fold->lower);
+    octiga_bounds_include(whole.lower, whole.upper, fold->upper);
+  }
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    geometry->patches[p].fold = whole;
+}
+
+static octiga_status check_tmesh_folds(octiga_builder *builder) {
+  octiga_geometry *geometry = builder->geometry;
+  bool folds = has_folded_element(geometry);
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    folds = folds || geometry->patches[p].left_handed != geometry->patches->left_handed;
+  if (!folds)
+    return OCTIGA_OK;
+  OCTIGA_TRY(orient_alike(geometry));
+  OCTIGA_TRY(judge_folds(builder));
+  share_fold(geometry);
+  return OCTIGA_OK;
 }
 
 octiga_status octiga_tspline_geometry_make_patches(octiga_builder *builder) {
@@ -110,5 +185,5 @@ octiga_status octiga_tspline_geometry_make_patches(octiga_builder *builder) {
     status = make_patch(builder->geometry, &basis, p, &hits);
   free(hits.data);
   octiga_tbasis_release(&basis);
-  return status;
+  return status == OCTIGA_OK ? check_tmesh_folds(builder) : status;
 }

@@ -52,7 +52,12 @@ octiga_status octiga_tspline_geometry_read_point(octiga_scanner *scanner, octiga
 /* Checks and orients the patch of an element, once it has its control points. */
 octiga_status octiga_tspline_geometry_prepare_patch(octiga_geometry *geometry, octiga_patch *patch);
 
-/* Makes the patches and the boundary parts of a geometry that has its T-mesh and its points. */
+/* Once all elements are prepared, refuses folds on 0.1% of their area or more, and warns of less.
+ */
+octiga_status octiga_tspline_geometry_check_folds(octiga_builder *builder);
+
+/* Makes the patches and the boundary parts of a geometry that has its T-mesh and its points. It
+ * checks the folds too. */
 octiga_status octiga_tspline_geometry_make_patches(octiga_builder *builder);
 
 #endif

@@ -132,6 +132,7 @@ static octiga_status read_all(iga_reader *self) {
   while (octiga_scanner_seek_word(scanner))
     OCTIGA_TRY(read_set(self));
   scanner->line = 0;
+  OCTIGA_TRY(octiga_tspline_geometry_check_folds(self->builder));
   return octiga_iga_find_boundary(self->builder);
 }
 
