@@ -71,6 +71,18 @@ void octiga_file_print(octiga_file *file, const char *format, ...) {
   octiga_c_locale_leave(previous);
 }
 
+uint64_t octiga_file_tell(octiga_file *file) {
+  const off_t position = ftello(file->stream);
+  if (position < 0)
+    note_failure(file);
+  return (uint64_t)OCTIGA_MAX(position, 0);
+}
+
+void octiga_file_seek(octiga_file *file, uint64_t position) {
+  if (file->error == 0 && fseeko(file->stream, (off_t)position, SEEK_SET) != 0)
+    note_failure(file);
+}
+
 octiga_status octiga_file_close(octiga_file *file) {
   if (file->stream) {
     const bool damaged = ferror(file->stream) != 0;

@@ -26,6 +26,11 @@ void octiga_file_write(octiga_file *file, const void *data, size_t size);
 void octiga_file_print(octiga_file *file, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Where the next write goes, in bytes from the start. That may be moved past the end, as long as
+ * the gap is filled later. Both keep a failure as a write does. */
+uint64_t octiga_file_tell(octiga_file *file);
+void octiga_file_seek(octiga_file *file, uint64_t position);
+
 /* Ends the writing and says whether all of it succeeded, but leaves an earlier file of the name in
  * place. This is for files that must appear together; commit or discard must follow. */
 octiga_status octiga_file_close(octiga_file *file);

@@ -16,10 +16,8 @@ void octiga_picture_release(octiga_grid *grid) {
 #define TAKE(pointer, count)                                                                       \
   (((pointer) = octiga_buffer_acquire((count) * sizeof *(pointer))) ? OCTIGA_OK : OCTIGA_FAILURE)
 
-static octiga_status allocate_grid(const octiga_space *space, int points_per_cell, int count,
+static octiga_status allocate_grid(const octiga_space *space, int count,
                                    const octiga_quantity *quantities, octiga_grid *grid) {
-  for (octiga_local cell = 0; cell < space->forest->num_local; cell++)
-    grid->num_cells += octiga_extraction_count_elements(octiga_space_extraction(space, cell));
   OCTIGA_TRY(OCTIGA_ALLOCATE(grid->arrays, count));
   double numbers = 3;
   for (int k = 0; k < count; k++) {
@@ -27,10 +25,10 @@ static octiga_status allocate_grid(const octiga_space *space, int points_per_cel
     grid->arrays[grid->num_arrays++] = (octiga_point_array){quantities[k].name, components, NULL};
     numbers += components;
   }
-  const size_t num_points = grid->num_cells * points_per_cell;
+  const size_t num_points = grid->num_cells * octiga_grid_points_per_cell(grid);
   OCTIGA_TRY(octiga_memory_check(space->forest->budget,
                                  numbers * sizeof(double) * (double)num_points,
-                                 "the VTK output, which output.vtk: none leaves out,"));
+                                 "the sampled solution"));
   OCTIGA_TRY(TAKE(grid->points, num_points));
   for (int k = 0; k < count; k++)
     OCTIGA_TRY(TAKE(grid->arrays[k].values, num_points * grid->arrays[k].components));
@@ -77,37 +75,67 @@ static octiga_status copy_points(octiga_batch *batch, const octiga_quantity *qua
   return OCTIGA_OK;
 }
 
-static octiga_status fill_grid(const octiga_scene *scene, octiga_batch *batch, octiga_grid *grid) {
-  const octiga_space *space = scene->space;
-  OCTIGA_TRY(octiga_batch_init(batch, space, NULL));
-  batch->sample->quadrature = OCTIGA_QUADRATURE_PLOT;
-  batch->sample->derivatives = 0; /* nothing is integrated */
-  const int points = octiga_sample_max_points(batch->sample);
-  OCTIGA_TRY(allocate_grid(space, points, scene->count, scene->quantities, grid));
+/* Goes through the local elements, and fills the grid with one chunk of them after another. */
+typedef struct scene_sampler {
+  const octiga_scene *scene;
+  octiga_grid *grid;
+  octiga_batch batch;
+  octiga_iterator at;
+  size_t num_cells, capacity; /* of the rank, and of the grid */
+} scene_sampler;
+
+static octiga_status sample_chunk(void *context) {
+  scene_sampler *self = context;
+  const octiga_scene *scene = self->scene;
+  octiga_grid *grid = self->grid;
+  const size_t points = octiga_grid_points_per_cell(grid);
   size_t next = 0;
-  for (octiga_iterator at = octiga_iterate_cells(space); octiga_batch_next(batch, &at); next++) {
-    OCTIGA_TRY(copy_points(batch, scene->quantities, next * points, grid));
-    grid->indicator[next] = sqrt(scene->squares[at.element.cell]);
-    grid->level[next] = space->forest->leaves[at.element.cell].level;
+  for (; next < self->capacity && octiga_batch_next(&self->batch, &self->at); next++) {
+    const octiga_local cell = self->at.element.cell;
+    OCTIGA_TRY(copy_points(&self->batch, scene->quantities, next * points, grid));
+    grid->indicator[next] = sqrt(scene->squares[cell]);
+    grid->level[next] = scene->space->forest->leaves[cell].level;
   }
+  grid->num_cells = next;
   return OCTIGA_OK;
 }
 
+/* Samples the first chunk, of at most `most_points`. The batch and the grid are to be released even
+ * if this fails. */
+static octiga_status start_sampling(const octiga_scene *scene, size_t most_points,
+                                    octiga_grid *grid, scene_sampler *self) {
+  const octiga_space *space = scene->space;
+  *grid = (octiga_grid){.dimension = space->forest->dimension, .degree = space->degree};
+  *self = (scene_sampler){.scene = scene, .grid = grid, .at = octiga_iterate_cells(space)};
+  OCTIGA_TRY(octiga_batch_init(&self->batch, space, NULL));
+  self->batch.sample->quadrature = OCTIGA_QUADRATURE_PLOT;
+  self->batch.sample->derivatives = 0; /* nothing is integrated */
+  for (octiga_local cell = 0; cell < space->forest->num_local; cell++)
+    self->num_cells += octiga_extraction_count_elements(octiga_space_extraction(space, cell));
+  grid->num_cells = self->capacity =
+      OCTIGA_MIN(self->num_cells, most_points / octiga_grid_points_per_cell(grid));
+  OCTIGA_TRY(allocate_grid(space, scene->count, scene->quantities, grid));
+  return sample_chunk(self);
+}
+
 octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid) {
-  *grid =
-      (octiga_grid){.dimension = scene->space->forest->dimension, .degree = scene->space->degree};
-  octiga_batch batch;
-  const octiga_status status = fill_grid(scene, &batch, grid);
-  octiga_batch_release(&batch);
+  scene_sampler sampler;
+  const octiga_status status = start_sampling(scene, SIZE_MAX, grid, &sampler);
+  octiga_batch_release(&sampler.batch);
   return status;
 }
 
 octiga_status octiga_picture_write(octiga_vtk *vtk, octiga_output_step step,
                                    const octiga_scene *scene) {
+  enum { CHUNK_POINTS = 1 << 16 }; /* half a megabyte for each component */
   octiga_grid grid;
-  octiga_status status = octiga_agree(scene->space->layout.comm, octiga_picture_take(scene, &grid));
+  scene_sampler sampler;
+  octiga_status status =
+      octiga_agree(scene->space->layout.comm, start_sampling(scene, CHUNK_POINTS, &grid, &sampler));
   if (status == OCTIGA_OK)
-    status = octiga_vtk_write(vtk, step, &grid);
+    status = octiga_vtk_write(
+        vtk, step, &(octiga_vtk_cells){sampler.num_cells, &grid, sample_chunk, &sampler});
+  octiga_batch_release(&sampler.batch);
   octiga_picture_release(&grid);
   octiga_buffer_pool_clear();
   return status;

@@ -20,7 +20,7 @@ octiga_status octiga_picture_take(const octiga_scene *scene, octiga_grid *grid);
 /* The large arrays go back to the buffer pool. */
 void octiga_picture_release(octiga_grid *grid);
 
-/* Collective. Samples a scene, and writes it. */
+/* Collective. Samples a scene and writes it, a few megabytes at a time. */
 octiga_status octiga_picture_write(octiga_vtk *vtk, octiga_output_step step,
                                    const octiga_scene *scene);
 

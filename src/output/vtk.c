@@ -52,7 +52,8 @@ static const struct {
 enum { NUM_SECTIONS = sizeof sections / sizeof *sections };
 
 typedef struct vtk_piece {
-  const octiga_grid *grid;
+  const octiga_grid *grid; /* the current chunk */
+  size_t num_cells, first; /* those of the piece, and those before the chunk */
   int32_t rank;
   int64_t order[OCTIGA_ELEMENT_SIZE]; /* from octiga_grid_order_points */
 } vtk_piece;
@@ -68,10 +69,10 @@ static vtk_array describe(const octiga_grid *grid, int id) {
   return (vtk_array){own->name, "Float64", 8, own->components, true};
 }
 
-static uint64_t count_bytes(const octiga_grid *grid, int id) {
+static uint64_t count_bytes(const octiga_grid *grid, int id, size_t num_cells) {
   const vtk_array kind = describe(grid, id);
-  return grid->num_cells * (kind.on_points ? octiga_grid_points_per_cell(grid) : 1) *
-         kind.components * kind.size;
+  return num_cells * (kind.on_points ? octiga_grid_points_per_cell(grid) : 1) * kind.components *
+         kind.size;
 }
 
 /* The first lines of a file, by which a later run also knows that it may remove the file. */
@@ -124,7 +125,7 @@ static void print_sections(octiga_file *file, const vtk_piece *piece, bool paral
       if (!parallel)
         octiga_file_print(file, " format=\"appended\" offset=\"%" PRIu64 "\"", offset);
       octiga_file_print(file, "/>\n");
-      offset += sizeof(uint64_t) + count_bytes(piece->grid, id);
+      offset += sizeof(uint64_t) + count_bytes(piece->grid, id, piece->num_cells);
     }
     octiga_file_print(file, "</%s%s>\n", prefix, sections[s].tag);
   }
@@ -149,24 +150,42 @@ static void write_derived(octiga_file *file, const vtk_piece *piece, int id, siz
   }
 }
 
+/* Writes the chunk's part of an array. */
 static void write_array(octiga_file *file, const vtk_piece *piece, int id) {
   const octiga_grid *grid = piece->grid;
   const void *const held[NUM_ARRAYS] = {
       [INDICATOR] = grid->indicator, [LEVEL] = grid->level, [POINTS] = grid->points};
-  const uint64_t bytes = count_bytes(grid, id);
-  octiga_file_write(file, &bytes, sizeof bytes);
+  const uint64_t bytes = count_bytes(grid, id, grid->num_cells);
   if (id >= NUM_ARRAYS)
     octiga_file_write(file, grid->arrays[id - NUM_ARRAYS].values, bytes);
   else if (id == RANK || id >= CONNECTIVITY)
     for (size_t cell = 0; cell < grid->num_cells; cell++)
-      write_derived(file, piece, id, cell);
+      write_derived(file, piece, id, piece->first + cell);
   else
     octiga_file_write(file, held[id], bytes);
 }
 
+/* Writes the chunk to its place in each array. The arrays follow each other from `position` on,
+ * each after its size. So the last chunk ends where they do. */
+static void write_chunk(octiga_file *file, const vtk_piece *piece, uint64_t position) {
+  for (int s = 0; s < NUM_SECTIONS; s++)
+    for (int id = sections[s].first; id < end_of_section(piece->grid, s); id++) {
+      const uint64_t bytes = count_bytes(piece->grid, id, piece->num_cells);
+      if (piece->first == 0)
+        octiga_file_write(file, &bytes, sizeof bytes);
+      else
+        octiga_file_seek(file,
+                         position + sizeof bytes + count_bytes(piece->grid, id, piece->first));
+      write_array(file, piece, id);
+      position += sizeof bytes + bytes;
+      if (piece->first == 0)
+        octiga_file_seek(file, position);
+    }
+}
+
 /* Leaves `file` closed, but not committed. */
-static octiga_status write_piece(const octiga_vtk *vtk, int index, const vtk_piece *piece,
-                                 octiga_file *file) {
+static octiga_status write_piece(const octiga_vtk *vtk, int index, const octiga_vtk_cells *cells,
+                                 vtk_piece *piece, octiga_file *file) {
   const octiga_grid *grid = piece->grid;
   char name[OCTIGA_FILE_NAME_SIZE];
   (void)snprintf(name, sizeof name, OCTIGA_PIECE_NAME, index, vtk->rank);
@@ -174,12 +193,15 @@ static octiga_status write_piece(const octiga_vtk *vtk, int index, const vtk_pie
   octiga_file_print(file, "%s", step_prologue(index, vtk->rank).text);
   octiga_file_print(file,
                     "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n",
-                    grid->num_cells * octiga_grid_points_per_cell(grid), grid->num_cells);
+                    cells->count * octiga_grid_points_per_cell(grid), cells->count);
   print_sections(file, piece, false);
   octiga_file_print(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
-  for (int s = 0; s < NUM_SECTIONS; s++)
-    for (int id = sections[s].first; id < end_of_section(grid, s); id++)
-      write_array(file, piece, id);
+  const uint64_t start = octiga_file_tell(file);
+  write_chunk(file, piece, start);
+  while ((piece->first += grid->num_cells) < cells->count && file->error == 0) {
+    OCTIGA_TRY(cells->next(cells->context));
+    write_chunk(file, piece, start);
+  }
   octiga_file_print(file, "\n</AppendedData>\n</VTKFile>\n");
   return octiga_file_close(file);
 }
@@ -294,11 +316,13 @@ static octiga_status publish(octiga_vtk *vtk, octiga_output_step step, const vtk
   return octiga_agree(vtk->comm, is_root ? write_collection(vtk) : OCTIGA_OK);
 }
 
-octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_output_step step, const octiga_grid *grid) {
-  vtk_piece piece = {.grid = grid, .rank = vtk->rank};
-  octiga_grid_order_points(grid, piece.order);
+octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_output_step step,
+                               const octiga_vtk_cells *cells) {
+  vtk_piece piece = {.grid = cells->chunk, .num_cells = cells->count, .rank = vtk->rank};
+  octiga_grid_order_points(piece.grid, piece.order);
   octiga_file file = {0};
-  octiga_status status = octiga_agree(vtk->comm, write_piece(vtk, (int)step.index, &piece, &file));
+  octiga_status status =
+      octiga_agree(vtk->comm, write_piece(vtk, (int)step.index, cells, &piece, &file));
   if (status == OCTIGA_OK)
     status = publish(vtk, step, &piece, &file);
   octiga_file_discard(&file);

@@ -24,6 +24,14 @@ typedef struct octiga_vtk {
   OCTIGA_ARRAY(octiga_output_step) steps; /* those written */
 } octiga_vtk;
 
+/* A rank's cells, which come a chunk at a time, so that they need not all fit in memory. */
+typedef struct octiga_vtk_cells {
+  size_t count;
+  const octiga_grid *chunk; /* the first chunk, and after each call of `next` the following one */
+  octiga_status (*next)(void *context); /* is not called if the first chunk has all cells */
+  void *context;
+} octiga_vtk_cells;
+
 /* Writes nothing yet. `comm` and `directory` must outlive the writer. */
 void octiga_vtk_init(octiga_vtk *vtk, MPI_Comm comm, const char *directory);
 
@@ -31,7 +39,8 @@ void octiga_vtk_init(octiga_vtk *vtk, MPI_Comm comm, const char *directory);
  * cells, and then its arrays may be NULL.
  *
  * The first call removes the files of an earlier run, but only once every new piece is whole. */
-octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_output_step step, const octiga_grid *grid);
+octiga_status octiga_vtk_write(octiga_vtk *vtk, octiga_output_step step,
+                               const octiga_vtk_cells *cells);
 
 /* The steps written so far. The array is the writer's. */
 octiga_series octiga_vtk_series(const octiga_vtk *vtk);

@@ -369,7 +369,9 @@ static octiga_status write_sample(octiga_vtk *vtk, int index, int dimension, int
   const octiga_grid full = {dimension, degree, CELLS, points, 2, arrays, indicator, level};
   const octiga_grid empty = {
       .dimension = dimension, .degree = degree, .num_arrays = 2, .arrays = arrays};
-  return octiga_vtk_write(vtk, (octiga_output_step){index, index}, rank == 1 ? &empty : &full);
+  const octiga_grid *grid = rank == 1 ? &empty : &full;
+  return octiga_vtk_write(vtk, (octiga_output_step){index, index},
+                          &(octiga_vtk_cells){.count = grid->num_cells, .chunk = grid});
 }
 
 static octiga_status write_run(MPI_Comm comm, const char *path, int steps, int dimension,
