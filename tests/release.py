@@ -12,12 +12,12 @@ CASES = sorted(path.stem for path in (RELEASE / "cases").glob("*.yaml"))
 PROGRAMS = {"bratu": [], "cahn-hilliard": ["2"], "hyperelasticity": [], "poisson": []}
 
 
-def run_case(folder, name, ranks=1):
+def run_case(folder, name, ranks=1, changes=None):
     """Runs a case for one refinement, or for two time steps."""
     shutil.copy(RELEASE / "cases" / f"{name}.yaml", folder)
     (folder / "geometry").symlink_to(harness.EXAMPLES / "geometry")
     overrides = {"adapt.steps": 1, **({"time.end": 0.02} if name == "moving-source" else {})}
-    return harness.run_case(folder, folder / f"{name}.yaml", overrides, ranks)
+    return harness.run_case(folder, folder / f"{name}.yaml", overrides | (changes or {}), ranks)
 
 
 def flatten(value, path=""):

@@ -31,6 +31,11 @@ WORK = re.compile(r"seconds|per_rank|iterations|residual|peak_memory|version|ove
 # Cases whose `mesh.points` gave the release no functions of the asked level. They now get them.
 ENRICHED = {"all-keys"}
 
+# Cases whose corner at (1, 0) had the mean of two entries, and now has the later one. The same data
+# in a single entry have no later one, and so give the released result.
+CORNERS = {"skew-advection", "skew-as-plus-plus"}
+ONE_ENTRY = {"boundary": '[{dirichlet: "y <= 0 || x <= 0 && y < 0.2"}]'}
+
 
 def test_functions_and_constants_are_as_released(tmp_path):
     """C refuses a second declaration of another type, and the linker a missing symbol."""
@@ -57,6 +62,12 @@ def test_case_gives_its_released_report(tmp_path, name):
         assert report["/steps/0/dofs"] > released["/steps/0/dofs"]
         assert report["/steps/0/h1_error"] < released["/steps/0/h1_error"]
         results = {path: value for path, value in results.items() if not path.startswith("/steps")}
+    if name in CORNERS:
+        estimates = {path: results[path] for path in results if path.endswith("/estimate")}
+        assert all(0.97 * value < report[path] < value for path, value in estimates.items())
+        (tmp_path / "one").mkdir()
+        one = release.flatten(release.run_case(tmp_path / "one", name, 1, ONE_ENTRY).report)
+        report |= {path: one[path] for path in estimates}
     assert {path: report[path] for path in results} == pytest.approx(results, rel=1e-3, abs=1e-9)
 
 
