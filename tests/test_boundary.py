@@ -51,6 +51,15 @@ def disc(x, y, radius):
     ("square", "ymax", "abs(x - 0.4999) < 2e-5 || x > 0.71 && x < 0.7101", 1.4e-4),
     ("square", "ymax", "sin(50*pi*x) > 0.5", 1 / 3),
     ("square", "ymax", "max(0, x - 0.9)", 0.1),
+    ("square", "ymax", "exp(-1e8*(x - 0.3137)^2) > exp(-1)", 2e-4),
+    ("square", "ymax", "exp(-1e2*(x - 0.1)^2) + exp(-1e6*(x - 0.41)^2) > exp(-0.01)", 0.0202),
+    (GEOMETRY / "disc.txt", "all", "1/(1 + 1e8*((x - 0.6)^2 + (y - 0.8)^2)) > 0.5", 2e-4),
+    ("cube", "zmax", "exp(-1e6*((x - 0.31)^2 + (y - 0.72)^2)) > exp(-1)", math.pi * 1e-6),
+    ("cube", "zmax", "exp(-1e8*(y - 0.2 - 0.6*x)^2) > exp(-1)", 2e-4),
+    (GEOMETRY / "ball.txt", "all",
+     "exp(-1e6*((x - 0.48)^2 + (y - 0.6)^2 + (z - 0.64)^2)) > exp(-1)", math.pi * 1e-6),
+    (GEOMETRY / "ball.txt", "all", "abs(x^2 + y^2 + z^2 - 1) < 1e-6 && z > 0", 2 * math.pi),
+    ("square", "ymax", "sin(x)^2 + cos(x)^2 < 1 + 1e-9", 1),
     (GEOMETRY / "disc.txt", "all", "abs(atan2(y, x) - 1) < 1e-3", 2e-3),
     (GEOMETRY / "disc.txt", "all", "nx > 0.999", 2 * math.acos(0.999)),
     (GEOMETRY / "hemisphere-band.txt", "all", "z < 0.1 && abs(y - 0.6) < 0.01 && x > 0",
@@ -276,13 +285,42 @@ def test_spline_that_jumps_on_a_slit_is_exact(run, tmp_path, scale, offset, angl
     assert quiet(run(case))["h1_error"] < (1e-6 if offset else ROUND_OFF)
 
 
-def test_data_for_the_face_alone_are_kept_or_warn(run):
-    case = {"geometry": "square", "problem": {"type": "poisson"},
-            "output": {"probes": [[0.5, 0.5]]}}
-    lid = quiet(run({**case, "boundary": [{"dirichlet": "y == 1"}]}))
-    assert probes(lid) == pytest.approx([0.25], abs=1e-3)
-    warning = run({**case, "boundary": [{"dirichlet": "y >= 1"}]}).succeeded().stderr
-    assert "is 0 everywhere" in warning and "'part' or 'where'" in warning
+@pytest.mark.parametrize("lid, ranks", [
+    ("y == 1 ? G : 0", 1), ("y >= 1 ? G : 0", 3), ("y < 1 ? 0 : G", 1), ("floor(y)*G", 1),
+    ("y >= 1 ? G*cos(atan2(y, x))*sqrt(x^2 + 1)/x : 0", 1)])
+@pytest.mark.parametrize("kind", ["dirichlet", "neumann", "robin"])
+def test_data_for_an_outer_face_alone_are_kept(run, kind, lid, ranks):
+    value, flux = "sin(pi*x)", "pi*sin(pi*x)/tanh(pi)"
+    data = lid.replace("G", {"dirichlet": value, "neumann": flux}.get(kind, f"({flux} + {value})"))
+    data = f"x > 0 ? ({data}) : 0"
+    entry = {"dirichlet": data} if kind == "dirichlet" else {
+        "part": "ymax",
+        kind: data if kind == "neumann" else {"alpha": "y >= 1", "value": data}}
+    case = {"geometry": "square", "problem": {"exact": "sin(pi*x)*sinh(pi*y)/sinh(pi)"},
+            "boundary": [entry], "output": {"vtk": "none"}}
+    assert quiet(run(case, ranks=ranks))["l2_error"] < 1e-4
+
+
+@pytest.mark.parametrize("angle", [
+    "atan2(y, x)", "(atan2(y, -x) < 0 ? atan2(y, -x) + 2*pi : atan2(y, -x))",
+    "(atan2(y, -x) + 2*pi*(y < 0))", "(y < 0 ? -1 : 1)*acos(x/sqrt(x^2 + y^2))"])
+@pytest.mark.parametrize("kind", ["dirichlet", "robin"])
+def test_branch_cut_along_an_outer_face_is_read_from_inside(run, tmp_path, angle, kind):
+    # The square is [-2, -1] x [-1, 0]. Either way the angle is harmonic in it, and jumps on y = 0.
+    path = tmp_path / "below.txt"
+    path.write_text("2 2 1\n1 1\n2 2\n0 0 1 1\n0 0 1 1\n-2 -1 -2 -1\n-1 -1 0 0\n1 1 1 1\n")
+    slope = f"{-1 if '-x' in angle else 1}*(x*ny - y*nx)/(x^2 + y^2)"
+    data = angle if kind == "dirichlet" else {"alpha": 1, "value": f"{slope} + {angle}"}
+    case = {"geometry": path, "problem": {"exact": angle}, "boundary": [{kind: data}],
+            "output": {"vtk": "none"}}
+    assert quiet(run(case))["l2_error"] < 1e-4
+
+
+def test_exact_solution_is_read_from_inside_on_an_outer_face(run):
+    case = {"geometry": "square", "problem": {"exact": "y < 1 ? x*y : 7"},
+            "boundary": [{"part": "ymax", "where": "x < 0.5", "dirichlet": "exact"}],
+            "solver": cases.TIGHT, "output": {"vtk": "none"}}
+    assert quiet(run(case))["l2_error"] < ROUND_OFF
 
 
 @pytest.mark.parametrize("geometry, space, ranks", [

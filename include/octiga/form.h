@@ -49,15 +49,14 @@ OCTIGA_PUBLIC octiga_status octiga_form_create(octiga_field *unknown, octiga_ter
 OCTIGA_PUBLIC void octiga_form_destroy(octiga_form *form);
 
 /** Adds terms on boundary parts, which are named as for octiga_space_integrate. Terms that jump
- * across a face, as on a slit, are read as their limit from inside the cell. To find such a jump,
- * the callback also gets points just inside the face, and where its terms differ there, just
- * outside. */
+ * across a slit are read as their limit from inside the cell. To find such a jump, the callback
+ * also gets points just inside each face, and just beyond one on a slit. */
 OCTIGA_PUBLIC octiga_status octiga_form_add_boundary(octiga_form *form, const char *parts,
                                                      octiga_terms *terms, void *context);
 
 /** Dirichlet data for a component, or OCTIGA_ALL_COMPONENTS, on boundary parts. Later calls win,
  * also at a corner or an edge where two parts meet. A NULL `value` is 0. It is evaluated at each
- * solve, and can read only positions, normals and the material. Where it jumps across a face it is
+ * solve, and can read only positions, normals and the material. Where it jumps across a slit it is
  * read as the limit from inside, as boundary terms are. */
 OCTIGA_PUBLIC octiga_status octiga_form_fix(octiga_form *form, const char *parts, int component,
                                             octiga_pointwise *value, void *context);

@@ -6,7 +6,6 @@
 #include "base/gather.h"
 #include "geometry/vector.h"
 #include "operator/form.h"
-#include "operator/limit.h"
 #include "physics/equation.h"
 #include "physics/face_cutter.h"
 
@@ -254,43 +253,12 @@ static void warn_of_unlisted(const boundary_surveyor *self) {
                          : "neumann: 0");
 }
 
-/* Collective. Data such as y >= 1 differ from a constant only on the boundary itself, where the
- * limit from inside takes their place. The user has then meant to choose a face with them. */
-static void warn_of_lost_data(boundary_surveyor *self, int entry, const octiga_function *function) {
-  octiga_sample *sample = self->cutter.sample;
-  octiga_range on_face = {INFINITY, -INFINITY}, limits = on_face;
-  sample->quadrature = OCTIGA_QUADRATURE_ROUGH;
-  for (size_t i = 0; i < self->whole.count && limits.largest <= limits.least; i++) {
-    if (self->whole.data[i].entry != entry)
-      continue;
-    const octiga_element element =
-        octiga_whole_cell(&self->whole.data[i].cell, self->whole.data[i].face);
-    octiga_values values;
-    octiga_sample_element(sample, &element);
-    octiga_function_evaluate_unchecked(function, &sample->places, values);
-    octiga_range_widen(&on_face, sample->places.count, values);
-    octiga_replace_by_limits(sample, function, &sample->places, values);
-    octiga_range_widen(&limits, sample->places.count, values);
-  }
-  double ends[4] = {-on_face.least, on_face.largest, -limits.least, limits.largest};
-  MPI_Allreduce(MPI_IN_PLACE, ends, 4, MPI_DOUBLE, MPI_MAX, self->mesh->comm);
-  if (ends[0] + ends[1] > 0 && ends[2] + ends[3] == 0)
-    octiga_warn(self->warnings,
-                "%s is %g everywhere, since data that jump on the boundary are read as their limit "
-                "from inside; to give some faces other data, choose them with 'part' or 'where'",
-                function->origin, ends[3]);
-}
-
 /* Collective. */
 static void warn(boundary_surveyor *self) {
   octiga_boundary_survey *survey = self->survey;
   const octiga_problem *problem = self->problem;
   if (!survey->has_run && !has_moving_region(problem))
     warn_of_unused(survey, problem, self->warnings);
-  for (int c = 0; !survey->has_run && c < problem->num_components; c++)
-    for (int entry = 0; entry < self->count; entry++)
-      if (problem->components[c].conditions[entry].value->evaluate)
-        warn_of_lost_data(self, entry, problem->components[c].conditions[entry].value);
   if (totals_of(self, -1)->area > 0 && !problem->components->exact && !survey->warned_of_unlisted) {
     warn_of_unlisted(self);
     survey->warned_of_unlisted = true;

@@ -47,6 +47,10 @@ typedef struct octiga_function {
   const char *origin;         /* what messages call it, such as "case.yaml:7:11: problem.source" */
   /* By interval arithmetic. NULL for a constant, and where only values are known. */
   octiga_bounds (*bound)(void *context, const octiga_enclosure *box);
+  /* Whether a branch cut of an angle lies between two places that are very near each other. NULL
+   * for a constant, and where only values are known. */
+  bool (*has_cut_between)(void *context, const octiga_places *pair);
+  bool is_solution; /* it is an exact solution, which on the boundary stands for its trace */
 } octiga_function;
 
 static inline bool octiga_function_is_zero(const octiga_function *function) {
@@ -59,6 +63,11 @@ static inline bool octiga_function_is_constant_on_patches(const octiga_function 
 
 /* The whole real line for a function that has no `bound` and is not constant. */
 octiga_bounds octiga_function_bound(const octiga_function *function, const octiga_enclosure *box);
+
+static inline bool octiga_function_has_cut_between(const octiga_function *function,
+                                                   const octiga_places *pair) {
+  return function->has_cut_between && function->has_cut_between(function->context, pair);
+}
 
 /* Evaluates, and leaves NaN and infinity in `values`. */
 void octiga_function_evaluate_unchecked(const octiga_function *function,

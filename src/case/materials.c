@@ -24,6 +24,12 @@ static octiga_bounds bound(void *context, const octiga_enclosure *box) {
   return octiga_function_bound(self->of_material[material].function, box);
 }
 
+static bool has_cut_between(void *context, const octiga_places *pair) {
+  const pieces *self = context;
+  const int material = self->geometry->patches[pair->patch].material;
+  return octiga_function_has_cut_between(self->of_material[material].function, pair);
+}
+
 bool octiga_node_is_by_material(const octiga_node *node) {
   /* In a list, YAML takes a ? b : c for a map. */
   return node->kind == OCTIGA_NODE_MAP && node->first && !strchr(node->first->key, '?');
@@ -109,8 +115,11 @@ octiga_status octiga_case_compile_by_material(octiga_case *loaded, const octiga_
   if (constants && equal)
     whole->constant = first;
   else
-    *whole = (octiga_function){
-        .evaluate = evaluate, .bound = bound, .context = self, .is_piecewise_constant = constants};
+    *whole = (octiga_function){.evaluate = evaluate,
+                               .bound = bound,
+                               .has_cut_between = has_cut_between,
+                               .context = self,
+                               .is_piecewise_constant = constants};
   *function = whole;
   return octiga_case_origin(loaded, map, &whole->origin);
 }

@@ -95,6 +95,19 @@ static octiga_status read_vector(octiga_case *loaded, const octiga_node *list,
   return OCTIGA_OK;
 }
 
+static octiga_status read_exact(octiga_case *loaded, const octiga_node *node,
+                                const octiga_function **exact) {
+  OCTIGA_TRY(octiga_case_compile(loaded, node, NULL, false, exact));
+  if (!*exact)
+    return OCTIGA_OK;
+  octiga_function *solution = NULL;
+  OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(&loaded->pool, solution, 1));
+  *solution = **exact;
+  solution->is_solution = true;
+  *exact = solution;
+  return OCTIGA_OK;
+}
+
 static octiga_status read_component(octiga_case *loaded, const octiga_node *map, int component) {
   octiga_component *data = &loaded->problem.components[component];
   const octiga_node given[2] = {octiga_node_child(map, "source"), octiga_node_child(map, "exact")};
@@ -103,7 +116,7 @@ static octiga_status read_component(octiga_case *loaded, const octiga_node *map,
   OCTIGA_TRY(octiga_case_pick(loaded, component, &source));
   OCTIGA_TRY(octiga_case_compile(loaded, source, "0", false, &data->source));
   OCTIGA_TRY(octiga_case_pick(loaded, component, &exact));
-  OCTIGA_TRY(octiga_case_compile(loaded, exact, NULL, false, &data->exact));
+  OCTIGA_TRY(read_exact(loaded, exact, &data->exact));
   if (!gradient)
     return OCTIGA_OK;
   if (!data->exact)

@@ -89,16 +89,21 @@ static void update_time(const expression_program *self) {
   }
 }
 
+static void load_places(const expression_program *self, const octiga_places *places, int first,
+                        int count) {
+  for (int k = 0; k < OCTIGA_TIME_INPUT; k++) {
+    const double *source = k < 3 ? places->x[k] : places->normal[k - 3];
+    if (self->inputs[k])
+      load_input(source ? source + first : NULL, count, self->inputs[k]);
+  }
+}
+
 static void evaluate(void *context, const octiga_places *places, double *values) {
   const expression_program *self = context;
   update_time(self);
   for (int first = 0; first < places->count; first += BATCH_SIZE) {
     const int count = OCTIGA_MIN(places->count - first, BATCH_SIZE);
-    for (int k = 0; k < OCTIGA_TIME_INPUT; k++) {
-      const double *source = k < 3 ? places->x[k] : places->normal[k - 3];
-      if (self->inputs[k])
-        load_input(source ? source + first : NULL, count, self->inputs[k]);
-    }
+    load_places(self, places, first, count);
     self->interpret(self->instructions, self->count, (count + OCTIGA_GROUP - 1) / OCTIGA_GROUP);
     memcpy(values + first, self->result, count * sizeof *values);
   }
@@ -115,6 +120,24 @@ static octiga_bounds bound(void *context, const octiga_enclosure *box) {
     }
   const bool may_jump = octiga_interpret_intervals(self->instructions, self->count);
   return (octiga_bounds){{self->result[0], self->result[1]}, may_jump};
+}
+
+/* The expression has an angle, and some part of it jumps by a half or a whole turn. That also finds
+ * a cut that has been moved, as in theta < 0 ? theta + 2*pi : theta. */
+static bool has_cut_between(void *context, const octiga_places *pair) {
+  const expression_program *self = context;
+  update_time(self);
+  load_places(self, pair, 0, 2);
+  bool has_angle = false, turns = false;
+  for (const octiga_instruction *at = self->instructions; at < self->instructions + self->count;
+       at++) {
+    self->interpret(at, 1, 1);
+    const double half_turns = fabs(at->result[1] - at->result[0]) / OCTIGA_PI;
+    turns = turns || fabs(half_turns - 1) < 1e-3 || fabs(half_turns - 2) < 1e-3;
+    has_angle = has_angle || at->operation == OCTIGA_DO_atan2 || at->operation == OCTIGA_DO_atan ||
+                at->operation == OCTIGA_DO_acos || at->operation == OCTIGA_DO_asin;
+  }
+  return has_angle && turns;
 }
 
 /* What the compiler knows of a node. */
@@ -176,7 +199,8 @@ octiga_status octiga_symbol_compile(const octiga_expression_graph *graph, octiga
   OCTIGA_TRY(OCTIGA_POOL_ALLOCATE(pool, self, 1));
   self->interpret = octiga_interpreter_select();
   self->time = graph->time;
-  *function = (octiga_function){.evaluate = evaluate, .bound = bound, .context = self};
+  *function = (octiga_function){
+      .evaluate = evaluate, .bound = bound, .has_cut_between = has_cut_between, .context = self};
   node_usage *uses = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(uses, end));
   /* Finds the needed nodes, from the result backwards. */

@@ -1,5 +1,8 @@
 #include "operator/limit.h"
 
+#include "geometry/locate.h"
+#include "geometry/vector.h"
+
 double octiga_sample_extent(const octiga_sample *sample) {
   const octiga_geometry *geometry = sample->space->forest->geometry;
   double extent = 0;
@@ -60,6 +63,42 @@ static bool has_other_limit(double on_face, double inside, double first, double 
   return jump > 0.01 * fabs(on_face - inside) && fabs(second - first) < 0.01 * jump;
 }
 
+/* Whether the step inwards from place i crosses a branch cut of the function. */
+static bool crosses_cut(const octiga_sample *sample, const octiga_function *function,
+                        const octiga_places *places, int i) {
+  octiga_values x[3];
+  octiga_move_inwards(sample, places, OCTIGA_INWARD_STEP, 1, x);
+  double ends[3][2], normals[3][2];
+  octiga_places pair = {.count = 2, .patch = places->patch};
+  for (int c = 0; c < 3; c++) {
+    ends[c][0] = places->x[c][i];
+    ends[c][1] = x[c][i];
+    normals[c][0] = normals[c][1] = places->normal[c][i];
+    pair.x[c] = ends[c];
+    pair.normal[c] = normals[c];
+  }
+  return octiga_function_has_cut_between(function, &pair);
+}
+
+/* Whether the domain goes on beyond place i. The step is some times the tolerance of the search. */
+static bool is_on_slit(const octiga_sample *sample, const octiga_places *places, int i) {
+  const octiga_geometry *geometry = sample->space->forest->geometry;
+  const double step = fmax(4e-8 * octiga_vector_distance(geometry->lower, geometry->upper),
+                           16 * octiga_geometry_round_off(geometry));
+  double beyond[3], parameters[3];
+  for (int c = 0; c < 3; c++)
+    beyond[c] = places->x[c][i] + step * places->normal[c][i];
+  return octiga_geometry_locate(geometry, beyond, &(octiga_local){0}, parameters);
+}
+
+/* Whether a jump at place i is an accident of the formula. Otherwise the value on the face occurs
+ * nowhere else in the domain, so it was written for the face, as that of y >= 1 is for y = 1. */
+static bool needs_limit(const octiga_sample *sample, const octiga_function *function,
+                        const octiga_places *places, int i) {
+  return function->is_solution || crosses_cut(sample, function, places, i) ||
+         is_on_slit(sample, places, i);
+}
+
 bool octiga_replace_by_limits(const octiga_sample *sample, const octiga_function *function,
                               const octiga_places *places, double *values) {
   if (octiga_function_is_constant_on_patches(function))
@@ -69,16 +108,19 @@ bool octiga_replace_by_limits(const octiga_sample *sample, const octiga_function
   if (is_nearly_same(places->count, values, inside[0]))
     return false;
   evaluate_at_step(sample, function, places, 2, inside[1]);
-  bool has_outside = false, has_replaced = false;
+  bool is_decided = false, takes_limits = false, has_replaced = false;
   for (int i = 0; i < places->count; i++) {
     if (!leaves_face_value(values[i], inside[0][i], inside[1][i]))
       continue;
-    /* Data need not be defined outside the domain, so they are read there only now. */
-    for (int k = 0; !has_outside && k < 2; k++)
-      evaluate_at_step(sample, function, places, -1 - k, outside[k]);
-    has_outside = true;
+    if (isfinite(values[i]) && !is_decided) {
+      is_decided = true;
+      takes_limits = needs_limit(sample, function, places, i);
+      /* Data need not be defined outside the domain, so they are read there only now. */
+      for (int k = 0; takes_limits && k < 2; k++)
+        evaluate_at_step(sample, function, places, -1 - k, outside[k]);
+    }
     if (isfinite(values[i]) &&
-        !has_other_limit(values[i], inside[0][i], outside[0][i], outside[1][i]))
+        !(takes_limits && has_other_limit(values[i], inside[0][i], outside[0][i], outside[1][i])))
       continue;
     values[i] = 2 * inside[0][i] - inside[1][i];
     has_replaced = true;

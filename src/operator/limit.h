@@ -21,9 +21,10 @@ double octiga_sample_extent(const octiga_sample *sample);
 octiga_places octiga_move_inwards(const octiga_sample *sample, const octiga_places *places,
                                   double share, int steps, octiga_values x[3]);
 
-/* `values` come as the function's at the places. Those where it jumps across the face, or has a
- * limit but no value, are replaced by the limit. Returns whether any was. A value that differs from
- * those on both sides, as that of y == 1 does, is meant for the face, and stays. */
+/* `values` come as the function's at the places. Those where it has a limit but no value are
+ * replaced by the limit. So are those where it jumps across the face, if the face is on a slit, the
+ * jump is a branch cut, or the function is an exact solution. Returns whether any was. Other values
+ * are meant for the face, and stay: that of y >= 1 on an outer face, and of y == 1 on any. */
 bool octiga_replace_by_limits(const octiga_sample *sample, const octiga_function *function,
                               const octiga_places *places, double *values);
 

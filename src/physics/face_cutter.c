@@ -14,8 +14,9 @@ enum {
   MOST_LEVEL_SETS = 64, /* that may have roots on one face */
   LINE_DEPTH = 10,
   BOX_DEPTH = 20,
-  CORNER_DEPTH = 5,  /* how often a box is split at a corner of a region that its lines see */
-  MOST_GRIDS = 50000 /* on one face */
+  CORNER_DEPTH = 5,   /* how often a box is split at a corner of a region that its lines see */
+  MOST_GRIDS = 50000, /* on one face */
+  MOST_PEAKS = 4000 /* how often interval arithmetic alone may ask for finer samples on one face */
 };
 
 /* Samples keep this share of a box's size from its edges. So a region that ends on a line of the
@@ -80,7 +81,7 @@ typedef struct octiga_face_search {
   int axes[2];
   OCTIGA_ARRAY(face_candidate) candidates; /* the last condition first */
   int default_entry;                       /* where none of these holds */
-  int num_level_sets, num_grids;
+  int num_level_sets, num_grids, num_peaks;
   face_level_set level_sets[MOST_LEVEL_SETS];
   double centre[6]; /* its position and its normal */
   OCTIGA_ARRAY(face_box) boxes;
@@ -252,6 +253,61 @@ static grid_variation measure_variation(int count, const double *values) {
   return variation;
 }
 
+/* A box round the part of the face between `count` places, from `first` on. */
+static octiga_enclosure enclose_places(const octiga_face_cutter *self, const octiga_places *places,
+                                       int first, int count) {
+  octiga_enclosure box = {.patch = places->patch};
+  double size = 0;
+  for (int c = 0; c < 3; c++) {
+    box.x[c] = box.normal[c] = (octiga_range){INFINITY, -INFINITY};
+    octiga_range_widen(&box.x[c], count, places->x[c] + first);
+    octiga_range_widen(&box.normal[c], count, places->normal[c] + first);
+    size = OCTIGA_MAX(size, box.x[c].largest - box.x[c].least);
+  }
+  /* A curved face bulges between its samples. */
+  for (int c = 0; !self->sample->is_affine && c < 3; c++)
+    if (box.x[c].least < box.x[c].largest)
+      box.x[c] = (octiga_range){box.x[c].least - 0.1 * size, box.x[c].largest + 0.1 * size};
+  return box;
+}
+
+/* The range of a function at the corners of a box. */
+static octiga_range sample_corners(const octiga_function *function, const octiga_enclosure *box) {
+  double x[3][8], normal[3][8], values[8];
+  for (int c = 0; c < 3; c++)
+    for (int i = 0; i < 8; i++) {
+      x[c][i] = i >> c & 1 ? box->x[c].largest : box->x[c].least;
+      normal[c][i] = i >> c & 1 ? box->normal[c].largest : box->normal[c].least;
+    }
+  const octiga_places corners = {
+      8, {x[0], x[1], x[2]}, {normal[0], normal[1], normal[2]}, box->patch};
+  octiga_function_evaluate_unchecked(function, &corners, values);
+  octiga_range range = {INFINITY, -INFINITY};
+  octiga_range_widen(&range, 8, values);
+  return range;
+}
+
+/* Whether a narrow peak between `count` of the last samples, from `first` on, may reach 0: interval
+ * arithmetic allows that, and a far wider range than they show. A bound is wide without a peak at a
+ * jump, or if the box leaves a curved face, which the values at its corners then show. */
+static bool may_hide_peak(octiga_face_cutter *self, const face_level_set *level_set,
+                          const double *values, int first, int count) {
+  octiga_face_search *search = self->search;
+  if (search->num_peaks >= MOST_PEAKS)
+    return false;
+  const octiga_enclosure box =
+      enclose_places(self, &search->places[level_set->reads_inside], first, count);
+  const octiga_bounds bounds = octiga_function_bound(level_set->function, &box);
+  if (bounds.may_jump || !(bounds.values.least < 0 && bounds.values.largest > 0))
+    return false;
+  octiga_range seen = sample_corners(level_set->function, &box);
+  octiga_range_widen(&seen, count, values + first);
+  const bool may_hide =
+      bounds.values.largest - bounds.values.least > 2 * (seen.largest - seen.least);
+  search->num_peaks += may_hide;
+  return may_hide;
+}
+
 /* Lines. */
 
 static bool is_same_state(point_state a, point_state b) {
@@ -282,7 +338,8 @@ typedef struct line_gap {
 } line_gap;
 
 /* `length` is about the gap's, as a share of the line's. */
-static line_gap inspect_gap(const octiga_face_search *search, int g, double length) {
+static line_gap inspect_gap(octiga_face_cutter *self, int g, double length) {
+  const octiga_face_search *search = self->search;
   const point_state start = search->states[g];
   line_gap gap = {.end = search->states[g + 1], .change = 0.5};
   uint64_t linear = 0;
@@ -304,6 +361,9 @@ static line_gap inspect_gap(const octiga_face_search *search, int g, double leng
       linear |= (uint64_t)1 << k;
   }
   gap.needs_scanning = gap.near_zero != linear || (!linear && start.entry != gap.end.entry);
+  for (int k = 0; !gap.needs_scanning && k < search->num_level_sets; k++)
+    gap.needs_scanning =
+        !(linear >> k & 1) && may_hide_peak(self, &search->level_sets[k], search->values[k], g, 2);
   return gap;
 }
 
@@ -322,7 +382,7 @@ static octiga_status scan_interval(octiga_face_cutter *self, const face_line *li
   const double spacing = (upper - lower) / (LINE_SAMPLES - 1);
   line_gap gaps[LINE_SAMPLES - 1];
   for (int g = 0; g < LINE_SAMPLES - 1; g++)
-    gaps[g] = inspect_gap(search, g, spacing / line->size);
+    gaps[g] = inspect_gap(self, g, spacing / line->size);
   for (int g = 0; g < LINE_SAMPLES - 1; g++) {
     const double start = lower + line_samples[g] * spacing,
                  length = (line_samples[g + 1] - line_samples[g]) * spacing;
@@ -537,6 +597,9 @@ static octiga_status cut_box(octiga_face_cutter *self, face_box box) {
   bool is_uniform = has_one_entry(search), are_alike = true, may_hide_region = false;
   for (int k = 0; k < search->num_level_sets; k++) {
     variations[k] = measure_variation(MOST_SAMPLES, search->values[k]);
+    variations[k].may_have_root =
+        variations[k].may_have_root ||
+        may_hide_peak(self, &search->level_sets[k], search->values[k], 0, MOST_SAMPLES);
     is_uniform = is_uniform && !variations[k].may_have_root;
   }
   if (is_uniform)
@@ -647,7 +710,8 @@ static void prepare_candidate(octiga_face_cutter *self, const octiga_condition *
     double values[MOST_SAMPLES];
     octiga_function_evaluate_unchecked(level_set.function, &search->places[level_set.reads_inside],
                                        values);
-    if (!measure_variation(search->places->count, values).may_have_root)
+    if (!measure_variation(search->places->count, values).may_have_root &&
+        !may_hide_peak(self, &level_set, values, 0, search->places->count))
       continue;
     if (search->num_level_sets == MOST_LEVEL_SETS)
       self->is_inexact = true;
@@ -772,7 +836,7 @@ octiga_status octiga_face_cut(octiga_face_cutter *cutter, int num_conditions,
   search->element = octiga_whole_cell(cell, face);
   search->axes[0] = face / 2 == 0 ? 1 : 0;
   search->axes[1] = face / 2 == 2 ? 1 : 2;
-  search->num_level_sets = search->num_grids = 0;
+  search->num_level_sets = search->num_grids = search->num_peaks = 0;
   move_to_box(cutter, &whole);
   const octiga_places *places = &cutter->sample->places;
   const int middle = places->count / 2;

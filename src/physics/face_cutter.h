@@ -2,7 +2,8 @@
  *
  * Samples of `where` alone would miss a region between them. But each comparison a < b in it has a
  * level set function a - b, whose roots are the region's edges, and whose samples show where a root
- * may hide: where the function is smaller than its second differences. Only there does the search
+ * may hide: where the function is smaller than its second differences. Interval arithmetic shows
+ * where a peak may hide that leaves no trace in the samples. Only at these places does the search
  * go finer.
  *
  * In 2D the regions are the intervals between the roots. In 3D the integral over a region is an

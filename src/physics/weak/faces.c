@@ -58,7 +58,7 @@ static void sum_coefficients(void *context, const octiga_places *places, double 
   batch->status = OCTIGA_OK;
 }
 
-/* A boundary callback sees the points on the face, unless its terms jump there. */
+/* A boundary callback sees the points on the face, unless its terms need their limits. */
 static octiga_status add_callback(octiga_assembler *assembler, const octiga_term_source *source) {
   octiga_batch *batch = &assembler->batch;
   OCTIGA_TRY(batch->status);
