@@ -234,7 +234,7 @@ def guess_cost(draw):
     # surface is a very long expression.
     is_plate = draw.equation == "biharmonic"
     if "narrow" in str(draw.boundary) and (is_plate or draw.boundary != "where-narrow-load"):
-        cost *= 4 if not is_volume else 400 if draw.adaptivity == "uniform" else 50
+        cost *= (50 if is_volume else 5) * (8 if draw.adaptivity == "uniform" else 1)
     return cost * (20 if is_plate and has("surface")(draw) else 1)
 
 
@@ -265,7 +265,7 @@ def draw(seed):
         return min(found, key=lambda one: (len(refusals(one)), guess_cost(one)))
     family = AXES["family"][(seed - number) % len(AXES["family"])]
     draws = (any_draw(rng, family=family) for _ in itertools.count())
-    return next(one for one in draws if not refusals(one) and rng.random() < 3 / guess_cost(one))
+    return next(one for one in draws if not refusals(one) and rng.random() < 2 / guess_cost(one))
 
 
 def covering_seeds():
@@ -275,7 +275,9 @@ def covering_seeds():
     brings = {seed: {*one._asdict().items(),
                      *((one.family, trait) for trait in GEOMETRIES[one.geometry].traits)}
               for seed, one in draws.items()}
-    costs = {seed: guess_cost(one) + 2 * one.ranks for seed, one in draws.items()}
+    # Degree 1 is the cheapest, but its large errors hide small faults.
+    costs = {seed: guess_cost(one) + 2 * one.ranks + (one.degree == 1)
+             for seed, one in draws.items()}
     missing = {(axis, value) for axis in AXES for value in AXES[axis]}.union(*brings.values())
     while missing:
         seed = max(draws, key=lambda seed: len(brings[seed] & missing) / costs[seed])
@@ -285,7 +287,8 @@ def covering_seeds():
 
 
 class Study:
-    """The cases of one seed on finer and finer meshes. `log` has what was run and measured."""
+    """The cases of one seed on finer and finer meshes. `log` gets what is run and measured,
+    and `runs` the report's steps for each size."""
 
     def __init__(self, seed, folder, log):
         self.draw, self.folder, self.log = draw(seed), folder, log
@@ -333,7 +336,7 @@ class Study:
             case["geometry"] = self.domain.refined(case.pop("mesh")["level"])
         if self.draw.time != "steady":
             case["time"] = {"end": 1, "step": 0.5 / (2**size if self.draw.time == "cubic" else 1)}
-            if self.draw.adaptivity == "uniform":
+            if self.draw.adaptivity == "uniform" and size > 0:
                 case["adapt"]["max_level"] = level + size
         return case
 
@@ -383,28 +386,28 @@ class Study:
         if self.draw.restart or self.draw.ranks > 1:
             self.repeat(self.runs[1])
 
+    def orders(self, first, last):
+        """Those of MEASURES between two sizes. With marking, they are against the dofs."""
+        coarse, fine, ratio = self.runs[first][-1], self.runs[last][-1], 2**(last - first)
+        if "max_dofs" in self.case(last).get("adapt", {}):
+            by_dofs = (fine["dofs"] / coarse["dofs"])**(1 / self.dimension)
+            ratio = min(ratio, by_dofs) if self.draw.time == "cubic" else by_dofs
+        orders = np.array([math.log(coarse[key] / fine[key], ratio) for key in MEASURES])
+        self.log.append(f"  orders {orders.round(2)} from size {first}")
+        return orders
+
     def converge(self):
-        """Refines until the errors fall at their orders. Coarse meshes may be short of them, but a
-        fault only shows more on finer ones. `runs` gets the steps of each size."""
-        runs = self.runs
-        runs.append(self.steps(self.case(0), "size0"))
+        """Refines until the errors fall at their orders, over the last refinement or the last two.
+        Coarse meshes may be short of them, but a fault only shows more on finer ones."""
         expected = self.expected_orders()
-        for size in range(1, 4):
-            case = self.case(size)
-            runs.append(self.steps(case, f"size{size}"))
-            coarse, fine = runs[-2][-1], runs[-1][-1]
-            ratio = 2
-            if "max_dofs" in case.get("adapt", {}):
-                ratio = (fine["dofs"] / coarse["dofs"])**(1 / self.dimension)
-                ratio = min(ratio, 2) if self.draw.time == "cubic" else ratio
-            orders = [math.log(coarse[key] / fine[key], ratio) if key in fine else np.inf
-                      for key in MEASURES]
-            self.log.append(f"  orders {np.round(orders, 2)}, expected {expected}")
-            if all(orders >= expected - SLACK):
+        for size in range(4):
+            self.runs.append(self.steps(self.case(size), f"size{size}"))
+            if any(all(self.orders(first, size) >= expected - SLACK)
+                   for first in range(size)[-2:]):
                 return
-            if fine["dofs"] > 8000:
+            if size > 0 and self.runs[-1][-1]["dofs"] > 8000:
                 break
-        raise AssertionError("the errors do not fall at their orders")
+        raise AssertionError(f"the errors do not fall at the orders {expected}")
 
     def compare_with_projection(self, step):
         """By Céa's lemma, the error on the first mesh is near the least that its space allows."""

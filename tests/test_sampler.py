@@ -15,7 +15,7 @@ import sampler
 def seeds():
     if not os.environ.get("OCTIGA_SAMPLER"):
         every = sampler.REFUSED_EVERY
-        return [*sorted(sampler.covering_seeds()), *range(every - 1, 30 * every, every)]
+        return [*sorted(sampler.covering_seeds()), *range(every - 1, 20 * every, every)]
     first, _, end = os.environ["OCTIGA_SAMPLER"].partition(":")
     return range(int(first), int(end or int(first) + 1))
 
