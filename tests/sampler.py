@@ -173,8 +173,7 @@ ROWS = {
     "Neumann or Robin": (
         lambda draw: draw.boundary in ("neumann", "robin") and not has("closed")(draw), None),
     "No Dirichlet": (is_floating, None),
-    "The same, and rational": (
-        lambda draw: is_floating(draw) and draw.rational and has("weights")(draw), None),
+    "The same, and rational": (lambda draw: is_floating(draw) and draw.rational, None),
     "Rational splines, and a pole": (
         lambda draw: draw.rational and has("weights")(draw) and has("pole")(draw),
         "weights and a pole"),
