@@ -397,9 +397,10 @@ class Study:
 
     def converge(self):
         """Refines until the errors fall at their orders, over the last refinement or the last two.
-        Coarse meshes may be short of them, but a fault only shows more on finer ones."""
+        Coarse meshes may be short of them, but a fault only shows more on finer ones. The first
+        sizes may halve few cells, if octiga has refined the mesh at a narrow region."""
         expected = self.expected_orders()
-        for size in range(4):
+        for size in range(6):
             self.runs.append(self.steps(self.case(size), f"size{size}"))
             if any(all(self.orders(first, size) >= expected - SLACK)
                    for first in range(size)[-2:]):
