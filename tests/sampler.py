@@ -103,7 +103,8 @@ BOUNDARIES = {
 
 
 def at_a_point(level, domain):
-    return {"level": level, "points": [{"at": domain.inside, "level": level + 2}]}
+    is_volume = len(domain.inside) == 3 and domain.level_set is None
+    return {"level": level, "points": [{"at": domain.inside, "level": level + 2 - is_volume}]}
 
 
 def by_indicator(**keys):
