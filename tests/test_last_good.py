@@ -60,3 +60,27 @@ def test_memory_that_runs_out(tmp_path, ranks):
     written = picture(result, len(before))
     assert len(written["indicator"]) == last["cells"]
     assert written["solution"].max() == pytest.approx(0.07367135, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_picture_takes_little_memory(run):
+    # Its points and their two arrays are 84 MB.
+    case = {"geometry": "cube", "mesh": {"level": 5},
+            "problem": {"type": "interpolation", "exact": "x*y^2 + z^3"}}
+    without, shown = (run(case, {"output.vtk": vtk}).succeeded() for vtk in ("none", "last"))
+    assert shown.report["peak_memory_bytes"] < without.report["peak_memory_bytes"] + 15e6
+    written = picture(shown, 0)
+    x, y, z = written["points"].reshape(-1, 3).T
+    assert len(x) == 64 * 32**3
+    assert np.abs(written["solution"].ravel() - (x * y**2 + z**3)).max() < 1e-6
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_solver_that_fails_on_a_finer_mesh(run, ranks):
+    case = {"geometry": "square", "mesh": {"level": 0}, "problem": {"source": 1},
+            "adapt": {"marking": "uniform", "steps": 6},
+            "solver": {"preconditioner": "boomeramg", "max_iterations": 3}}
+    failed = run(case, ranks=ranks)
+    assert "solver.max_iterations" in failed.error(status=1)
+    last = len(failed.report["steps"]) - 1
+    assert_same_picture(failed, run(case, {"adapt.steps": last}, ranks).succeeded(), last)
