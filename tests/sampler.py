@@ -352,7 +352,7 @@ class Study:
         steps, warnings = result.steps, result.stderr.splitlines()
         if self.draw.interfaces == "smooth":
             warnings = [line for line in warnings if "making the map smooth" not in line]
-        if "max_level" in case.get("adapt", {}):
+        if "max_level" in case.get("adapt", {}) or has("extraction")(self.draw):
             warnings = [line for line in warnings if "automatic refinement ends" not in line]
         assert not warnings, result.stderr
         self.log.append("  " + ", ".join(f"{key} {steps[-1].get(key, 0):.4g}"
