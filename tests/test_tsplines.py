@@ -191,7 +191,7 @@ def test_unsuitable_mesh_is_named_and_repaired(run, tmp_path):
     ("3 3 0/18 0/18 0 1", "4 3 0/18 0/18 0 1", ":19: the anchor (4, 3) has a point in line 18"),
     ("3 3 0/18 0/18 0 1", "8 6 0/18 0/18 0 1", "the anchor (3, 3) has no point"),
     ("3 3 0/18 0/18 0 1", "3 3 0/18 0/18 0 -1", ":18: the weight is -1"),
-    ("3 3 0/18 0/18 0 1", "3 3 1 1 0 1", "the element from u = 0, v = 0"), ("end\n", "", "end")])
+    ("3 3 0/18 0/18 0 1", "3 3 1 1 0 1", "the fold takes 8.9% of its area"), ("end\n", "", "end")])
 def test_malformed_mesh_is_refused(tmp_path, old, new, cause):
     (tmp_path / "a.tmesh").write_text(SQUARE.read_text().replace(old, new))
     assert cause in harness.info(tmp_path / "a.tmesh").error()
