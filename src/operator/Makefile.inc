@@ -8,8 +8,6 @@ libinternal_la_SOURCES += \
   src/operator/blocks.c \
   src/operator/blocks.h \
   src/operator/collocate.c \
-  src/operator/elements.c \
-  src/operator/elements.h \
   src/operator/faces.c \
   src/operator/faces.h \
   src/operator/form.c \
@@ -24,16 +22,18 @@ libinternal_la_SOURCES += \
   src/operator/kernels/blocks.h \
   src/operator/kernels/boxes.h \
   src/operator/kernels/cell_matrix.h \
-  src/operator/kernels/elements.h \
   src/operator/kernels/extract.h \
   src/operator/kernels/gram.h \
   src/operator/kernels/jets.h \
   src/operator/kernels/kronecker.h \
   src/operator/kernels/pointwise.h \
   src/operator/kernels/portable.c \
+  src/operator/kernels/quadrature.h \
   src/operator/kernels/tensor.h \
   src/operator/kernels/variants.h \
   src/operator/kernels/vector.h \
+  src/operator/level_tasks.c \
+  src/operator/level_tasks.h \
   src/operator/limit.c \
   src/operator/limit.h \
   src/operator/map.c \
@@ -48,12 +48,20 @@ libinternal_la_SOURCES += \
   src/operator/operator.h \
   src/operator/overlay.c \
   src/operator/overlay.h \
+  src/operator/point_terms.c \
+  src/operator/point_terms.h \
   src/operator/quadrature_error.c \
   src/operator/quadrature_error.h \
+  src/operator/quadrature_tasks.c \
+  src/operator/quadrature_tasks.h \
   src/operator/sample.c \
   src/operator/sample.h \
   src/operator/stored_form.c \
   src/operator/stored_form.h \
   src/operator/stored_form_matrix.c \
   src/operator/tasks.c \
-  src/operator/tasks.h
+  src/operator/tasks.h \
+  src/operator/term_reader.c \
+  src/operator/term_reader.h \
+  src/operator/terms.c \
+  src/operator/terms.h

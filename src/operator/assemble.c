@@ -129,7 +129,7 @@ static octiga_status find_cell_matrix(scalar_assembler *assembler, octiga_local 
   const octiga_extraction *extraction = octiga_space_extraction(space, cell);
   const octiga_cell *leaf = &space->forest->leaves[cell];
   const bool repeats =
-      octiga_form_repeats(assembler->form, &space->forest->geometry->patches[leaf->patch]);
+      octiga_form_repeats(assembler->form, space, &space->forest->geometry->patches[leaf->patch]);
   cached_matrix *cached =
       &assembler->cached[repeats ? space->cell_extraction[cell] % CACHED_MATRICES : 0];
   *matrix = cached->entries.data;

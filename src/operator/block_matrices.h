@@ -1,17 +1,22 @@
-/* The 1D mass and stiffness matrices of the B-splines on a block of space/hierarchy.h. The unit of
- * length is a cell of the block. */
+/* The 1D matrices of the B-splines on a block of space/hierarchy.h. The unit of length is a cell of
+ * the block. */
 #ifndef OCTIGA_OPERATOR_BLOCK_MATRICES_H
 #define OCTIGA_OPERATOR_BLOCK_MATRICES_H
 
 #include "space/hierarchy.h"
 
-typedef double octiga_small_matrix[OCTIGA_WIDTH][OCTIGA_WIDTH];
+typedef double octiga_small_matrix[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH];
 
-enum { OCTIGA_MASS_1D, OCTIGA_STIFFNESS_1D, OCTIGA_MIXED_1D, OCTIGA_MATRIX_KINDS_1D };
+enum { OCTIGA_MATRIX_KINDS_1D = 9 };
 
-/* The integrals of B_i B_j, of B_i' B_j', and of B_i' B_j. */
+/* The matrix with that derivative of B_i and of B_j in entry (i, j). */
+static inline int octiga_matrix_kind(int test_order, int trial_order) {
+  return 3 * test_order + trial_order;
+}
+
 typedef struct octiga_matrices_1d {
   octiga_small_matrix of[OCTIGA_MATRIX_KINDS_1D];
+  double ends[2][2][OCTIGA_MAX_WIDTH]; /* at each end of the block, the values and the slopes */
 } octiga_matrices_1d;
 
 /* Which B-splines, and over which cells of the block they are integrated. It is a key of an intern
@@ -19,17 +24,10 @@ typedef struct octiga_matrices_1d {
 typedef struct octiga_block_range {
   octiga_local knot_vector; /* its number in the hierarchy */
   /* The cells [first, end). Both are 0 for the B-splines' whole supports; one that goes on in
-   * another patch is taken to be symmetric. */
+   * another patch is taken to be symmetric. With an `end` of -1, nothing is integrated, and the
+   * products are taken at the block's lower end if `first` is 0, and else at its upper one. */
   int16_t first, end;
-  /* A Robin or Nitsche term at each end of the block, which is added to the stiffness matrix. Its
-   * ratio to the diffusion is rounded to 2^(code / 2 - 64), so that few keys differ; code 0 is for
-   * none. However small, it may be all that keeps the matrix regular. */
-  int32_t end_masses[2];
 } octiga_block_range;
-
-/* From that ratio to its code, and back. */
-int octiga_end_mass_code(double ratio);
-double octiga_end_mass(int code);
 
 /* Numbers the ranges that are asked for, and holds their matrices. All zero is empty. */
 typedef struct octiga_matrix_table {
@@ -45,9 +43,19 @@ octiga_status octiga_matrix_table_enter(octiga_matrix_table *table,
 
 void octiga_matrix_table_release(octiga_matrix_table *table);
 
-/* Solves K q = value M q, for the rows and columns [first, end) of the stiffness and the mass
- * matrix. Column k of `vectors` goes with values[k], and has q' M q = 1. The rest is 0. */
-void octiga_matrices_1d_diagonalise(const octiga_matrices_1d *matrices, int first, int end,
-                                    octiga_small_matrix vectors, double values[OCTIGA_WIDTH]);
+/* Adds to `matrix`, for each end of the block, penalties[end][0] times the product of the values
+ * there, and penalties[end][1] times that of the slopes. */
+void octiga_matrices_1d_penalise(const octiga_matrices_1d *matrices, const double penalties[2][2],
+                                 octiga_small_matrix matrix);
+
+/* u' A v, for two columns of `vectors`. */
+double octiga_small_matrix_product(const octiga_small_matrix a, const octiga_small_matrix vectors,
+                                   int u, int v);
+
+/* Solves K q = value M q, for the rows and columns [first, end) of a stiffness and a mass matrix.
+ * The columns of `vectors` get the q, with q' M q = 1. The rest is 0. */
+void octiga_small_matrix_diagonalise(const octiga_small_matrix stiffness,
+                                     const octiga_small_matrix mass, int first, int end,
+                                     octiga_small_matrix vectors);
 
 #endif

@@ -1,7 +1,6 @@
 #include "operator/form.h"
 
 #include "operator/kernels.h"
-#include "operator/stored_form.h"
 
 /* Evaluates the form's diffusion, and refuses it where it is not positive. */
 static octiga_status evaluate_diffusion(const octiga_scalar_form *form, const octiga_places *places,
@@ -18,16 +17,17 @@ static octiga_status evaluate_diffusion(const octiga_scalar_form *form, const oc
   return OCTIGA_OK;
 }
 
+octiga_status octiga_form_evaluate(const octiga_scalar_form *form, const octiga_places *places,
+                                   double *diffusion, double *reaction) {
+  OCTIGA_TRY(evaluate_diffusion(form, places, diffusion));
+  return octiga_function_evaluate(form->reaction, places, reaction);
+}
+
 octiga_status octiga_form_pull_back(const octiga_scalar_form *form, const octiga_sample *sample,
                                     octiga_values coefficients[OCTIGA_COEFFICIENTS]) {
   /* The kernel reads each point of these before it writes it. */
   double *diffusion = coefficients[0], *reaction = coefficients[OCTIGA_MASS];
-  if (form->stored) {
-    octiga_stored_form_read(form->stored, sample, diffusion, reaction);
-  } else {
-    OCTIGA_TRY(evaluate_diffusion(form, &sample->places, diffusion));
-    OCTIGA_TRY(octiga_function_evaluate(form->reaction, &sample->places, reaction));
-  }
+  OCTIGA_TRY(octiga_form_evaluate(form, &sample->places, diffusion, reaction));
   sample->kernels->pull_back(sample, diffusion, reaction, coefficients);
   return OCTIGA_OK;
 }

@@ -1,4 +1,4 @@
-/* The cell terms that have the fastest kernels, and that the multigrid is built on:
+/* Cell terms that are given as functions, and so can be evaluated anywhere and need no storage:
  *
  *   diffusion grad u . grad v + reaction u v = source v */
 #ifndef OCTIGA_OPERATOR_FORM_H
@@ -14,25 +14,28 @@ typedef struct octiga_scalar_form {
   /* Diffusion must be positive wherever it is not the constant 0. */
   const octiga_function *diffusion, *reaction, *source;
 
-  /* Unless it is NULL, the matrix-free operator reads the diffusion and the reaction from here. */
-  const struct octiga_stored_form *stored;
-  /* Unless it is NULL, the multigrid takes these in place of the functions: the integrals of the
-   * pulled-back coefficients over each local cell, in its coordinates. */
-  const double (*means)[OCTIGA_COEFFICIENTS];
-
   /* Unless it is NULL, widened to hold each value of the diffusion that is evaluated. */
   octiga_range *diffusion_range;
 } octiga_scalar_form;
 
-/* Whether the pulled-back coefficients are the same at all points of a patch. */
-static inline bool octiga_form_repeats(const octiga_scalar_form *form, const octiga_patch *patch) {
-  return patch->affine && !form->stored &&
-         octiga_function_is_constant_on_patches(form->diffusion) &&
+/* Whether the chain rule is the same at all points of a patch. */
+static inline bool octiga_is_affine(const octiga_space *space, const octiga_patch *patch) {
+  return patch->affine && !(space->is_rational && patch->rational);
+}
+
+/* Whether the pulled-back coefficients are. */
+static inline bool octiga_form_repeats(const octiga_scalar_form *form, const octiga_space *space,
+                                       const octiga_patch *patch) {
+  return octiga_is_affine(space, patch) && octiga_function_is_constant_on_patches(form->diffusion) &&
          octiga_function_is_constant_on_patches(form->reaction);
 }
 
+/* Evaluates both, and refuses a diffusion that is not positive. */
+octiga_status octiga_form_evaluate(const octiga_scalar_form *form, const octiga_places *places,
+                                   double *diffusion, double *reaction);
+
 /* The cell terms at the points of a sample, in its element's coordinates and times the points'
- * weights. The sample must have the map's first derivatives. */
+ * weights. The sample must have the map's first derivatives, and must not be rational. */
 octiga_status octiga_form_pull_back(const octiga_scalar_form *form, const octiga_sample *sample,
                                     octiga_values coefficients[OCTIGA_COEFFICIENTS]);
 

@@ -73,6 +73,8 @@ static octiga_rule make_rule(octiga_quadrature quadrature, int degree) {
                         [OCTIGA_QUADRATURE_ERROR] = OCTIGA_MAX(degree + 2, 5),
                         [OCTIGA_QUADRATURE_ROUGH] = 2,
                         [OCTIGA_QUADRATURE_CENTRE] = 1};
+  if (quadrature == OCTIGA_QUADRATURE_BLOCK)
+    return octiga_rule_two_cells(degree);
   return quadrature == OCTIGA_QUADRATURE_PLOT ? octiga_rule_trapezoidal(degree + 1)
                                               : octiga_rule_gauss(counts[quadrature]);
 }

@@ -4,6 +4,7 @@
 #define OCTIGA_OPERATOR_KERNELS_H
 
 #include "operator/blocks.h"
+#include "operator/form.h"
 
 enum { OCTIGA_CELL_POINTS = OCTIGA_MAX_PIECES * OCTIGA_MAX_POINTS }; /* in one direction */
 
@@ -77,8 +78,8 @@ typedef struct octiga_kernels {
 
   void (*block_gram)(const octiga_block_gram *gram);
 
-  /* For the tasks of blocks.h and elements.h. */
-  octiga_task_kernel *apply_blocks, *apply_elements, *solve_boxes;
+  /* For the tasks of blocks.h and quadrature_tasks.h. */
+  octiga_task_kernel *apply_blocks, *apply_quadrature, *solve_boxes;
 } octiga_kernels;
 
 /* The fastest that base/processor.h allows. */

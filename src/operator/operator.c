@@ -20,20 +20,12 @@ octiga_status octiga_operator_init(octiga_operator *self, const octiga_space *sp
 void octiga_operator_release(octiga_operator *self) {
   octiga_matrix_release(&self->sparse);
   octiga_matrix_free_destroy(self->cells);
+  if (self->reader)
+    octiga_term_reader_release(self->reader);
+  free(self->reader);
   octiga_hierarchy_destroy(self->hierarchy);
   octiga_stored_form_release(&self->stored);
   *self = (octiga_operator){0};
-}
-
-static void read_scalar_form(octiga_operator *self) {
-  static const octiga_function zero = {0};
-  self->scalar = (octiga_scalar_form){
-      .diffusion = &self->diffusion, .reaction = &self->reaction, .source = &zero};
-  if (!octiga_stored_form_is_uniform(&self->stored, &self->diffusion.constant,
-                                     &self->reaction.constant)) {
-    self->scalar.stored = &self->stored;
-    self->reaction.constant = self->stored.sees_constants[0]; /* says whether to keep a mass */
-  }
 }
 
 static octiga_status assemble_faces(octiga_operator *self, octiga_matrix *matrix) {
@@ -44,23 +36,33 @@ static octiga_status assemble_faces(octiga_operator *self, octiga_matrix *matrix
   return OCTIGA_OK;
 }
 
+static octiga_status make_reader(octiga_operator *self) {
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->reader, 1));
+  return octiga_term_reader_init(
+      self->reader, self->cell_terms == OCTIGA_CELLS_SCALAR ? &self->scalar : NULL, &self->stored);
+}
+
+/* Collective. */
 static octiga_status prepare_kernels(octiga_operator *self, double *load) {
+  MPI_Comm comm = self->space->layout.comm;
+  OCTIGA_TRY(octiga_hierarchy_create(self->space, &self->hierarchy));
+  OCTIGA_TRY(octiga_agree(comm, make_reader(self)));
+  OCTIGA_TRY(octiga_matrix_free_create(self->hierarchy, self->reader, load, &self->cells));
+  return self->cells && self->components == 1 && octiga_operator_has(self, OCTIGA_HAS_FACES)
+             ? octiga_agree(comm, assemble_faces(self, &self->sparse))
+             : OCTIGA_OK;
+}
+
+static octiga_status add_load(octiga_operator *self, double *load) {
   if (self->cell_terms == OCTIGA_CELLS_COLLOCATION)
     return octiga_collocate(self->space, self->target, &self->sparse, load);
-  if (!self->hierarchy || octiga_operator_has(self, OCTIGA_IS_GENERAL))
-    return self->scalar.source ? octiga_assemble_source(self->space, self->scalar.source, load)
-                               : OCTIGA_OK;
-  if (self->cell_terms == OCTIGA_CELLS_STORED)
-    read_scalar_form(self);
-  OCTIGA_TRY(octiga_matrix_free_create(self->hierarchy, &self->scalar, load, &self->cells));
-  return octiga_operator_has(self, OCTIGA_HAS_FACES) ? assemble_faces(self, &self->sparse)
-                                                     : OCTIGA_OK;
+  return self->scalar.source ? octiga_assemble_source(self->space, self->scalar.source, load)
+                             : OCTIGA_OK;
 }
 
 octiga_status octiga_operator_prepare(octiga_operator *self, bool with_hierarchy, double *load) {
-  if (with_hierarchy)
-    OCTIGA_TRY(octiga_hierarchy_create(self->space, &self->hierarchy));
-  OCTIGA_TRY(octiga_agree(self->space->layout.comm, prepare_kernels(self, load)));
+  OCTIGA_TRY(with_hierarchy ? prepare_kernels(self, load)
+                            : octiga_agree(self->space->layout.comm, add_load(self, load)));
   octiga_each_component(self, octiga_layout_accumulate, load);
   return OCTIGA_OK;
 }
@@ -86,8 +88,9 @@ static void add_scalar_cells(octiga_operator *self, const double *in, double *ou
   }
 }
 
-static void apply_by_quadrature(octiga_operator *self, bool only_faces, double *in, double *out) {
-  memset(out, 0, octiga_operator_length(self) * sizeof *out);
+/* It adds to the owned entries of `out`. */
+static void add_by_quadrature(octiga_operator *self, bool only_faces, double *in, double *out) {
+  octiga_each_component(self, octiga_layout_clear_ghosts, out);
   octiga_each_component(self, octiga_layout_update, in);
   if (self->cell_terms == OCTIGA_CELLS_SCALAR && !only_faces)
     add_scalar_cells(self, in, out);
@@ -102,10 +105,13 @@ void octiga_operator_apply(octiga_operator *self, octiga_apply_mode mode, double
     octiga_matrix_add_product(&self->sparse, layout, in, out);
   } else if (self->cells && mode == OCTIGA_APPLY_FAST) {
     octiga_matrix_free_apply(self->cells, in, out);
-    if (octiga_operator_has(self, OCTIGA_HAS_FACES))
+    if (octiga_operator_has(self, OCTIGA_HAS_FACES) && self->components == 1)
       octiga_matrix_add_product(&self->sparse, layout, in, out);
+    else if (octiga_operator_has(self, OCTIGA_HAS_FACES))
+      add_by_quadrature(self, true, in, out);
   } else {
-    apply_by_quadrature(self, mode == OCTIGA_APPLY_FACES, in, out);
+    memset(out, 0, octiga_operator_length(self) * sizeof *out);
+    add_by_quadrature(self, false, in, out);
   }
   octiga_each_component(self, octiga_layout_clear_ghosts, in);
   octiga_each_component(self, octiga_layout_clear_ghosts, out);
@@ -129,6 +135,37 @@ static octiga_status make_cell_pattern(const octiga_operator *self, octiga_matri
   return status;
 }
 
+static octiga_status store_scalar_form(const octiga_scalar_form *form, octiga_batch *batch,
+                                       octiga_stored_form *stored) {
+  for (octiga_iterator at = octiga_iterate_cells(stored->space); octiga_batch_next(batch, &at);) {
+    double *diffusion = octiga_batch_coefficient(batch, OCTIGA_MATRIX, OCTIGA_DX, OCTIGA_DX),
+           *reaction = octiga_batch_coefficient(batch, OCTIGA_MATRIX, OCTIGA_VALUE, OCTIGA_VALUE);
+    OCTIGA_TRY(octiga_form_evaluate(form, batch->places, diffusion, reaction));
+    for (int j = OCTIGA_DY; j < OCTIGA_DX + batch->geometry->space_dimension; j++)
+      octiga_batch_add(batch, 1, diffusion, NULL, octiga_batch_coefficient(batch, OCTIGA_MATRIX, j, j));
+    OCTIGA_TRY(batch->status);
+    OCTIGA_TRY(octiga_stored_form_add(stored, batch));
+  }
+  return OCTIGA_OK;
+}
+
+/* The assembly of a scalar form knows no rational splines, so its terms are stored for the time. */
+static octiga_status assemble_rational(const octiga_operator *self, octiga_matrix *matrix) {
+  const octiga_field unknown = {.space = self->space, .components = 1};
+  octiga_batch batch;
+  octiga_stored_form stored = {0};
+  octiga_status status = octiga_batch_init(&batch, self->space, &unknown);
+  if (status == OCTIGA_OK)
+    status = octiga_stored_form_init(&stored, self->space, 1);
+  if (status == OCTIGA_OK)
+    status = store_scalar_form(&self->scalar, &batch, &stored);
+  if (status == OCTIGA_OK)
+    status = octiga_stored_form_assemble(&stored, false, matrix);
+  octiga_stored_form_release(&stored);
+  octiga_batch_release(&batch);
+  return status;
+}
+
 octiga_status octiga_operator_assemble(octiga_operator *self, octiga_matrix *matrix) {
   *matrix = (octiga_matrix){0};
   if (self->cell_terms == OCTIGA_CELLS_COLLOCATION)
@@ -136,19 +173,13 @@ octiga_status octiga_operator_assemble(octiga_operator *self, octiga_matrix *mat
   if (self->cell_terms == OCTIGA_CELLS_NONE)
     return assemble_faces(self, matrix);
   OCTIGA_TRY(make_cell_pattern(self, matrix));
-  matrix->is_general = self->cell_terms == OCTIGA_CELLS_STORED;
+  matrix->is_general = self->cell_terms == OCTIGA_CELLS_STORED || self->space->is_rational;
   if (self->cell_terms == OCTIGA_CELLS_SCALAR)
-    OCTIGA_TRY(octiga_assemble_cells(self->space, &self->scalar, matrix));
+    OCTIGA_TRY(self->space->is_rational ? assemble_rational(self, matrix)
+                                        : octiga_assemble_cells(self->space, &self->scalar, matrix));
   OCTIGA_TRY(octiga_stored_form_assemble(&self->stored, false, matrix));
   octiga_matrix_finish(matrix);
   return OCTIGA_OK;
-}
-
-octiga_scalar_form octiga_operator_component(const octiga_operator *self, int component) {
-  if (self->cell_terms == OCTIGA_CELLS_SCALAR)
-    return self->scalar;
-  return (octiga_scalar_form){.means = self->stored.means +
-                                       (size_t)component * self->space->forest->num_local};
 }
 
 double octiga_operator_contrast(const octiga_operator *self) {

@@ -24,13 +24,14 @@ typedef struct octiga_operator {
   octiga_stored_form stored;
   const octiga_function *target; /* of the interpolation conditions */
 
-  /* With OCTIGA_CELLS_SCALAR, or where the stored cell terms turn out to be a scalar form. */
-  octiga_scalar_form scalar;
-  octiga_function diffusion, reaction; /* those of the latter */
+  octiga_scalar_form scalar; /* with OCTIGA_CELLS_SCALAR */
 
-  octiga_hierarchy *hierarchy; /* NULL unless the multigrid is to be used */
-  octiga_matrix_free *cells;   /* the kernels for `scalar`, on the hierarchy; or NULL */
-  octiga_matrix sparse;        /* the face terms beside `cells`, or the interpolation conditions */
+  /* These are NULL unless the multigrid is to be used. */
+  octiga_hierarchy *hierarchy;
+  octiga_term_reader *reader;
+  octiga_matrix_free *cells; /* NULL too where its coefficients would take too much memory */
+  /* Beside `cells`, the face terms of one component; or the interpolation conditions. */
+  octiga_matrix sparse;
 } octiga_operator;
 
 /* Starts an operator, whose `stored` form the caller then fills and finishes. `scalar` is read only
@@ -65,12 +66,11 @@ static inline void octiga_each_component(const octiga_operator *self,
 }
 
 typedef enum octiga_apply_mode {
-  OCTIGA_APPLY_FAST, /* by the scalar form's kernels, if there are any */
+  OCTIGA_APPLY_FAST, /* by the matrix-free kernels, if there are any */
   /* By quadrature, with the derivatives taken first. Round-off then changes the fluxes, and never
    * adds a force. In a matrix's entries it does, which a soft mode such as the bending of a thin
    * part amplifies by the condition number, and here only by its root. */
-  OCTIGA_APPLY_ACCURATE,
-  OCTIGA_APPLY_FACES /* the terms on faces alone */
+  OCTIGA_APPLY_ACCURATE
 } octiga_apply_mode;
 
 /* Collective. out = A in on the owned dofs. The ghosts of both are left 0. */
@@ -79,9 +79,6 @@ void octiga_operator_apply(octiga_operator *self, octiga_apply_mode mode, double
 /* This rank's part of the matrix. Row components * dof + c is component c of a local dof. It is to
  * be released even if this fails. */
 octiga_status octiga_operator_assemble(octiga_operator *self, octiga_matrix *matrix);
-
-/* One component's own terms in the cells, for its multigrid. */
-octiga_scalar_form octiga_operator_component(const octiga_operator *self, int component);
 
 /* Collective. The ratio of the largest to the least stiffness or diffusion, once the kernels or the
  * matrix have been made. */

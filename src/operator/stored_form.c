@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "operator/kernels.h"
+#include "operator/terms.h"
 
 octiga_status octiga_stored_form_init(octiga_stored_form *stored, const octiga_space *space,
                                       int components) {
@@ -12,7 +13,7 @@ octiga_status octiga_stored_form_init(octiga_stored_form *stored, const octiga_s
   const size_t cells = space->forest->num_local;
   OCTIGA_TRY(OCTIGA_ALLOCATE(stored->sees_constants, components));
   OCTIGA_TRY(OCTIGA_ALLOCATE(stored->first_record, cells));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(stored->means, components * cells));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(stored->kinds, (size_t)components * components));
   OCTIGA_TRY(OCTIGA_RESERVE(stored->records, 2 * cells));
   stored->jets =
       octiga_allocate_aligned(64, 2 * (size_t)octiga_slot(components, 0) * sizeof(octiga_values));
@@ -27,7 +28,7 @@ void octiga_stored_form_release(octiga_stored_form *stored) {
   free(stored->first_record);
   free(stored->coefficients.data);
   free(stored->values.data);
-  free(stored->means);
+  free(stored->kinds);
   octiga_sample_destroy(stored->sample);
   free(stored->jets);
   *stored = (octiga_stored_form){0};
@@ -42,6 +43,7 @@ static octiga_status store_coefficient(octiga_stored_form *stored, octiga_stored
   octiga_stored_coefficient kept = {coefficient->test, coefficient->trial, -1,
                                     coefficient->values[0]};
   if (!is_constant(count, coefficient->values)) {
+    record->is_constant = false;
     for (size_t i = record->first; kept.first < 0 && i < stored->coefficients.count; i++) {
       const double *earlier = octiga_stored_values(stored, &stored->coefficients.data[i]);
       if (earlier && earlier[0] == kept.constant &&
@@ -75,25 +77,6 @@ static bool is_mirrored(const octiga_batch *batch, const octiga_coefficient *coe
   return is_same;
 }
 
-static bool is_isotropic(const octiga_stored_form *stored, const octiga_stored_element *record) {
-  const octiga_stored_coefficient *diffusion = NULL;
-  int count = 0;
-  for (int i = 0; i < record->count; i++) {
-    const octiga_stored_coefficient *coefficient = &stored->coefficients.data[record->first + i];
-    if (coefficient->test != coefficient->trial || coefficient->test >= OCTIGA_SECOND)
-      return false;
-    if (coefficient->test == OCTIGA_VALUE ||
-        coefficient->test > stored->space->forest->geometry->space_dimension)
-      continue;
-    if (diffusion &&
-        (diffusion->first != coefficient->first || diffusion->constant != coefficient->constant))
-      return false;
-    diffusion = coefficient;
-    count++;
-  }
-  return count == 0 || count == stored->space->forest->geometry->space_dimension;
-}
-
 static void find_traits(octiga_stored_form *stored, const octiga_batch *batch,
                         octiga_stored_element *record) {
   double size = 0;
@@ -101,7 +84,9 @@ static void find_traits(octiga_stored_form *stored, const octiga_batch *batch,
     const octiga_stored_coefficient *coefficient = &stored->coefficients.data[record->first + i];
     const int test = octiga_jet_order(coefficient->test % OCTIGA_JET),
               trial = octiga_jet_order(coefficient->trial % OCTIGA_JET);
-    record->derivatives = OCTIGA_MAX(record->derivatives, OCTIGA_MAX(test, trial));
+    record->derivatives = (int16_t)OCTIGA_MAX(record->derivatives, OCTIGA_MAX(test, trial));
+    stored->kinds[coefficient->test / OCTIGA_JET * stored->components + coefficient->trial / OCTIGA_JET] |=
+        record->face < 0 ? octiga_term_kind(test, trial) : 0;
     stored->traits |= (record->derivatives == 2 ? OCTIGA_HAS_HESSIANS : 0) |
                       (test + trial == 4 ? OCTIGA_TESTS_HESSIANS : 0);
     stored->sees_constants[coefficient->trial / OCTIGA_JET] |= trial == 0;
@@ -112,8 +97,6 @@ static void find_traits(octiga_stored_form *stored, const octiga_batch *batch,
     stored->traits |= is_mirrored(batch, &matrix->data[i], size) ? 0 : OCTIGA_IS_ASYMMETRIC;
   if (record->face >= 0)
     stored->traits |= record->count > 0 ? OCTIGA_HAS_FACES : 0;
-  else if (stored->components > 1 || batch->sample->is_rational || !is_isotropic(stored, record))
-    stored->traits |= OCTIGA_IS_GENERAL;
 }
 
 /* An element counts by its stiffest direction, so that anisotropy is not taken for a contrast. */
@@ -134,48 +117,43 @@ static void note_stiffness(octiga_stored_form *stored, const octiga_stored_eleme
     octiga_range_widen(&stored->stiffness, 2, (const double[2]){stiffest.least, stiffest.largest});
 }
 
-/* Adds to the cell's `means`, with point i standing for that share of the element. */
-static void add_means(octiga_stored_form *stored, const octiga_sample *sample,
-                      const octiga_stored_element *record, int i, double share) {
-  const int *pieces = octiga_space_extraction(stored->space, record->cell)->pieces;
-  const double weight = octiga_sample_weight(sample, i);
-  share *= sample->measure[i] / (sample->points->weights[i] * weight * weight);
-  double duals[3][3] = {{0}};
-  for (int a = 0; a < sample->points->dimension; a++)
-    for (int j = 0; j < 3; j++)
-      duals[j][a] = sample->dual[a][j][i] * (pieces[a] == 2 ? 0.5 : 1);
-  for (int f = 0; f < record->count; f++) {
-    const octiga_stored_coefficient *coefficient = &stored->coefficients.data[record->first + f];
-    const int component = coefficient->test / OCTIGA_JET, test = coefficient->test % OCTIGA_JET,
-              trial = coefficient->trial - octiga_slot(component, 0);
-    const double value =
-        share * (coefficient->first < 0 ? coefficient->constant
-                                        : octiga_stored_values(stored, coefficient)[i]);
-    double *means =
-        stored->means[(size_t)component * stored->space->forest->num_local + record->cell];
-    if (test == OCTIGA_VALUE && trial == OCTIGA_VALUE)
-      means[OCTIGA_MASS] += value;
-    if (octiga_jet_order(test) != 1 || octiga_jet_order(trial) != 1)
-      continue;
-    const double *u = duals[test - OCTIGA_FIRST], *v = duals[trial - OCTIGA_FIRST];
-    for (int a = 0, k = 0; a < 3; a++)
-      for (int b = 0; b <= a; b++)
-        means[k++] += value / 2 * (u[a] * v[b] + u[b] * v[a]);
-  }
+/* A component's own coefficient of an entry of both jets, at two opposite points near the middle. */
+static double find_own(const octiga_batch *batch, int component, int entry) {
+  const int slot = octiga_slot(component, entry), count = batch->places->count,
+            side = octiga_sample_grid(batch->sample)->rules[0].count,
+            middle = (count - 1) / (side - 1) * ((side - 1) / 2);
+  const double *values = octiga_batch_find(batch, OCTIGA_MATRIX, slot, slot);
+  return values ? values[middle] + values[count - 1 - middle] : 0;
 }
 
-/* Most records repeat the one before. */
-static void share_coefficients(octiga_stored_form *stored, octiga_stored_element *record) {
+/* Whether a component has no stiffness in some direction and no mass, or a negative stiffness. */
+static bool is_degenerate(const octiga_batch *batch, int component) {
+  const int dimension = batch->geometry->dimension;
+  int stiff = 0; /* directions; a surface needs only as many as it has */
+  for (int j = 0; j < batch->geometry->space_dimension; j++) {
+    const double bending = find_own(batch, component, octiga_jet_along(j, 2)),
+                 stiffness = bending != 0 ? bending : find_own(batch, component, octiga_jet_along(j, 1));
+    if (stiffness < 0)
+      return true;
+    stiff += stiffness > 0;
+  }
+  return stiff < dimension && find_own(batch, component, OCTIGA_VALUE) <= 0;
+}
+
+/* Most records repeat the one before. Returns whether this one does, and then has its traits. */
+static bool share_coefficients(octiga_stored_form *stored, octiga_stored_element *record) {
   if (stored->records.count == 0 || record->count == 0)
-    return;
+    return false;
   const octiga_stored_element *before = &stored->records.data[stored->records.count - 1];
   const octiga_stored_coefficient *coefficients = stored->coefficients.data;
-  if (before->count == record->count && memcmp((const void *)(coefficients + before->first),
-                                               (const void *)(coefficients + record->first),
-                                               record->count * sizeof *coefficients) == 0) {
-    stored->coefficients.count = record->first;
-    record->first = before->first;
-  }
+  if (before->count != record->count || (before->face < 0) != (record->face < 0) ||
+      memcmp((const void *)(coefficients + before->first), (const void *)(coefficients + record->first),
+             record->count * sizeof *coefficients) != 0)
+    return false;
+  stored->coefficients.count = record->first;
+  record->first = before->first;
+  record->derivatives = before->derivatives;
+  return true;
 }
 
 /* The need that a refusal gives is for all cells, if the rest are like those so far. */
@@ -197,26 +175,25 @@ octiga_status octiga_stored_form_add(octiga_stored_form *stored, octiga_batch *b
   octiga_stored_element record = {.cell = element->cell,
                                   .element = (int16_t)element->number,
                                   .face = (int16_t)element->face,
-                                  .first = stored->coefficients.count};
+                                  .first = stored->coefficients.count, .is_constant = true};
   for (size_t i = 0; i < batch->coefficients[OCTIGA_MATRIX].count; i++)
     OCTIGA_TRY(
         store_coefficient(stored, &record, count, &batch->coefficients[OCTIGA_MATRIX].data[i]));
   if (stored->values.capacity > room)
     OCTIGA_TRY(check_memory(stored, &record));
-  find_traits(stored, batch, &record);
-  share_coefficients(stored, &record);
+  const bool repeats = share_coefficients(stored, &record);
+  if (!repeats)
+    find_traits(stored, batch, &record);
   if (record.face >= 0) {
     if (record.count == 0)
       return OCTIGA_OK;
     OCTIGA_TRY(OCTIGA_APPEND(stored->pieces, batch->sample->piece));
     return OCTIGA_APPEND(stored->records, record);
   }
-  note_stiffness(stored, &record, count);
-  /* Two opposite points near the middle stand for the element. */
-  const int side = octiga_sample_grid(batch->sample)->rules[0].count,
-            middle = (count - 1) / (side - 1) * ((side - 1) / 2);
-  add_means(stored, batch->sample, &record, middle, 0.5);
-  add_means(stored, batch->sample, &record, count - 1 - middle, 0.5);
+  for (int c = 0; !repeats && c < stored->components; c++)
+    stored->traits |= is_degenerate(batch, c) ? OCTIGA_IS_DEGENERATE : 0;
+  if (!repeats)
+    note_stiffness(stored, &record, count);
   if (record.element == 0)
     stored->first_record[record.cell] = stored->num_elements;
   stored->num_elements++;
@@ -225,14 +202,8 @@ octiga_status octiga_stored_form_add(octiga_stored_form *stored, octiga_batch *b
 
 void octiga_stored_form_finish(octiga_stored_form *stored) {
   const octiga_forest *forest = stored->space->forest;
-  for (size_t i = 0; stored->num_elements > 0 && i < (size_t)stored->components * forest->num_local;
-       i++) {
-    double least = INFINITY;
-    for (int j = 0; j < forest->dimension; j++)
-      least = fmin(least, stored->means[i][octiga_symmetric(j, j)]);
-    if (least < 0 || (least == 0 && stored->means[i][OCTIGA_MASS] <= 0))
-      stored->traits |= OCTIGA_IS_DEGENERATE;
-  }
+  MPI_Allreduce(MPI_IN_PLACE, stored->kinds, stored->components * stored->components, MPI_UNSIGNED,
+                MPI_BOR, forest->comm);
   MPI_Allreduce(MPI_IN_PLACE, &stored->traits, 1, MPI_UNSIGNED, MPI_BOR, forest->comm);
   MPI_Allreduce(MPI_IN_PLACE, stored->sees_constants, stored->components, MPI_C_BOOL, MPI_LOR,
                 forest->comm);
@@ -274,38 +245,4 @@ void octiga_stored_form_apply(octiga_stored_form *stored, bool only_faces, const
       octiga_sample_test_jet(sample, record->derivatives, tests + octiga_slot(c, 0),
                              out + c * length);
   }
-}
-
-void octiga_stored_form_read(const octiga_stored_form *stored, const octiga_sample *sample,
-                             double *diffusion, double *reaction) {
-  const octiga_stored_element *record =
-      &stored->records.data[stored->first_record[sample->element.cell] + sample->element.number];
-  const int count = sample->places.count;
-  memset(diffusion, 0, count * sizeof *diffusion);
-  memset(reaction, 0, count * sizeof *reaction);
-  for (int f = 0; f < record->count; f++) {
-    const octiga_stored_coefficient *coefficient = &stored->coefficients.data[record->first + f];
-    double *target = coefficient->test == OCTIGA_VALUE ? reaction : diffusion;
-    if (coefficient->test <= OCTIGA_DX && coefficient->first >= 0)
-      memcpy(target, octiga_stored_values(stored, coefficient), count * sizeof *target);
-    for (int i = 0; coefficient->test <= OCTIGA_DX && coefficient->first < 0 && i < count; i++)
-      target[i] = coefficient->constant;
-  }
-}
-
-bool octiga_stored_form_is_uniform(const octiga_stored_form *stored, double *diffusion,
-                                   double *reaction) {
-  *diffusion = *reaction = 0;
-  const octiga_stored_element *first = stored->records.data;
-  for (size_t r = 0; r < stored->num_elements; r++)
-    if (first[r].first != first->first || first[r].count != first->count)
-      return false;
-  for (int f = 0; stored->num_elements > 0 && f < first->count; f++) {
-    const octiga_stored_coefficient *coefficient = &stored->coefficients.data[first->first + f];
-    if (coefficient->first >= 0)
-      return false;
-    if (coefficient->test <= OCTIGA_DX)
-      *(coefficient->test == OCTIGA_VALUE ? reaction : diffusion) = coefficient->constant;
-  }
-  return true;
 }

@@ -21,7 +21,9 @@ typedef struct octiga_stored_element {
   octiga_local cell;
   int16_t element, face;      /* as in octiga_element */
   size_t first;               /* in `coefficients` */
-  int32_t count, derivatives; /* of its coefficients; and the highest order in its terms */
+  int32_t count;       /* of its coefficients */
+  int16_t derivatives; /* the highest order in its terms */
+  bool is_constant;    /* all its coefficients are */
 } octiga_stored_element;
 
 /* What holds for a whole form. The flags of the ranks are combined by octiga_stored_form_finish. */
@@ -29,9 +31,8 @@ typedef enum octiga_trait {
   OCTIGA_IS_ASYMMETRIC = 1,
   OCTIGA_HAS_HESSIANS = 2,   /* of the trial or the test functions */
   OCTIGA_TESTS_HESSIANS = 4, /* a term has both, which takes a C1 space */
-  OCTIGA_IS_GENERAL = 8,     /* more than an isotropic diffusion and a reaction in the cells */
-  OCTIGA_IS_DEGENERATE = 16, /* some component's own terms are not positive */
-  OCTIGA_HAS_FACES = 32
+  OCTIGA_IS_DEGENERATE = 8, /* some component's own terms are not positive */
+  OCTIGA_HAS_FACES = 16
 } octiga_trait;
 
 typedef struct octiga_stored_form {
@@ -50,8 +51,8 @@ typedef struct octiga_stored_form {
   OCTIGA_ARRAY(octiga_stored_coefficient) coefficients;
   OCTIGA_ARRAY(double) values;
 
-  /* [component][cell]: the component's own terms as octiga_scalar_form's `means`. */
-  double (*means)[OCTIGA_COEFFICIENTS];
+  /* [test component][trial component]: the octiga_term_kind flags of the cell terms, on any rank. */
+  unsigned *kinds;
 
   octiga_sample *sample;
   octiga_values *jets; /* a jet for each component of the trial function, then of the test */
@@ -74,14 +75,6 @@ void octiga_stored_form_release(octiga_stored_form *stored);
  * out as fields. */
 void octiga_stored_form_apply(octiga_stored_form *stored, bool only_faces, const double *in,
                               double *out);
-
-/* The cell terms on a sample's element, of a form that is not OCTIGA_IS_GENERAL. */
-void octiga_stored_form_read(const octiga_stored_form *stored, const octiga_sample *sample,
-                             double *diffusion, double *reaction);
-
-/* Whether these are the same constants on all local elements. */
-bool octiga_stored_form_is_uniform(const octiga_stored_form *stored, double *diffusion,
-                                   double *reaction);
 
 /* In these matrices, row components * dof + c is component c of a local dof. */
 

@@ -6,9 +6,29 @@
 #include "base/layout.h"
 #include "base/memory.h"
 
-/* Runs `count` tasks. Each reads some nodes of `in`, and adds to the same nodes of `out`. */
-typedef void octiga_task_kernel(const void *context, const void *tasks, size_t count,
-                                const double *in, double *out);
+enum { OCTIGA_BATCH = 8 };
+
+/* A task is a batch of blocks, one for each SIMD lane. These are the nodes of each, and the number
+ * of its 1D matrices in each direction. A lane that is not in use repeats the first. */
+typedef struct octiga_lanes {
+  const octiga_local *nodes[OCTIGA_BATCH];
+  octiga_local tables[3][OCTIGA_BATCH];
+  int count;
+} octiga_lanes;
+
+static inline void octiga_lanes_add(octiga_lanes *lanes, const octiga_local *nodes,
+                                    const octiga_local tables[3]) {
+  for (int lane = lanes->count; lane < (lanes->count > 0 ? lanes->count + 1 : OCTIGA_BATCH); lane++) {
+    lanes->nodes[lane] = nodes;
+    for (int j = 0; j < 3; j++)
+      lanes->tables[j][lane] = tables[j];
+  }
+  lanes->count++;
+}
+
+/* Runs `count` tasks. Each reads some nodes of `in`, and adds to the same nodes of `out`. The
+ * components of both are `stride` apart. */
+typedef void octiga_task_kernel(const void *context, const void *tasks, size_t count, size_t stride, const double *in, double *out);
 
 /* It starts with the first three fields set. */
 typedef struct octiga_tasks {
@@ -18,16 +38,26 @@ typedef struct octiga_tasks {
   OCTIGA_ARRAY(char) lists[2]; /* the tasks on owned nodes alone, and those on ghosts too */
 } octiga_tasks;
 
-/* Whether any of the nodes is a ghost. That is the index of the list that their task belongs in. */
-bool octiga_touches_ghosts(const octiga_layout *layout, const octiga_local *nodes, int count);
-
 /* Copies a task to the end of a list. */
 octiga_status octiga_tasks_add(octiga_tasks *tasks, int list, const void *task);
 
 /* Collective. Runs `count` sets of tasks, on the owned entries of `in`, and adds the results to the
- * owned entries of `out`, together with what its ghosts hold. */
-void octiga_tasks_run(const octiga_layout *layout, const octiga_tasks *tasks, int count, double *in,
+ * owned entries of `out`, together with what its ghosts hold. Both are vectors on a level. */
+void octiga_tasks_run(const octiga_layout *layout, int components, const octiga_tasks *tasks, int count, double *in,
                       double *out);
+
+/* Room for the coefficients of batches, which never moves, and starts at a cache line. All zero is
+ * empty. */
+typedef struct octiga_lane_storage {
+  OCTIGA_ARRAY(void *) chunks;
+  double *next;
+  size_t left, total; /* doubles in the last chunk that are free; and those in all chunks */
+} octiga_lane_storage;
+
+/* `count` times OCTIGA_BATCH zeros; NULL if memory runs out. */
+double *octiga_lane_storage_take(octiga_lane_storage *storage, size_t count);
+
+void octiga_lane_storage_release(octiga_lane_storage *storage);
 
 void octiga_tasks_release(octiga_tasks *tasks);
 

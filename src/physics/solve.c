@@ -12,7 +12,7 @@ octiga_status octiga_problem_start(const octiga_solution *solution,
                                  &(octiga_outcome){0});
 }
 
-/* The form may point to `scalar`. The kernels for scalar forms know no rational splines. */
+/* The form may point to `scalar`. */
 static octiga_status make_form(const octiga_solution *solution, octiga_scalar_form *scalar,
                                octiga_form *form) {
   const octiga_problem *problem = solution->problem;
@@ -23,7 +23,7 @@ static octiga_status make_form(const octiga_solution *solution, octiga_scalar_fo
                         .origin = problem->origin,
                         .is_displacement = equation->is_displacement,
                         .holds_slopes = equation->is_fourth_order};
-  if (!equation->scalar_form || solution->field->space->is_rational)
+  if (!equation->scalar_form)
     return OCTIGA_OK;
   form->scalar = scalar;
   form->cells = (octiga_term_source){octiga_scalar_terms, scalar, NULL};

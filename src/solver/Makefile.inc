@@ -4,9 +4,13 @@ libinternal_la_SOURCES += \
   src/solver/convergence.c \
   src/solver/defect_correction.c \
   src/solver/defect_correction.h \
+  src/solver/dense.c \
+  src/solver/dense.h \
   src/solver/diagnosis.c \
   src/solver/direct.c \
   src/solver/direct.h \
+  src/solver/hypre_matrix.c \
+  src/solver/hypre_matrix.h \
   src/solver/interpolation.c \
   src/solver/interpolation.h \
   src/solver/krylov.c \
@@ -16,8 +20,12 @@ libinternal_la_SOURCES += \
   src/solver/linear.h \
   src/solver/method.c \
   src/solver/method.h \
+  src/solver/multigrid/coarse_matrix.c \
+  src/solver/multigrid/coarse_matrix.h \
   src/solver/multigrid/coarse_problem.c \
   src/solver/multigrid/coarse_problem.h \
+  src/solver/multigrid/definite_terms.c \
+  src/solver/multigrid/definite_terms.h \
   src/solver/multigrid/level_coefficients.c \
   src/solver/multigrid/level_coefficients.h \
   src/solver/multigrid/level_interface.c \
@@ -27,8 +35,12 @@ libinternal_la_SOURCES += \
   src/solver/multigrid/multigrid.h \
   src/solver/multigrid/multigrid_level.c \
   src/solver/multigrid/multigrid_level.h \
+  src/solver/multigrid/schwarz_boxes.c \
+  src/solver/multigrid/schwarz_boxes.h \
   src/solver/multigrid/smoother.c \
   src/solver/multigrid/smoother.h \
+  src/solver/multigrid/transfer.c \
+  src/solver/multigrid/transfer.h \
   src/solver/nullspace.c \
   src/solver/nullspace.h \
   src/solver/outcome.h \
@@ -36,7 +48,5 @@ libinternal_la_SOURCES += \
   src/solver/rows.h \
   src/solver/settings.h \
   src/solver/statistics.c \
-  src/solver/hypre_matrix.c \
-  src/solver/hypre_matrix.h \
   src/solver/unknowns.c \
   src/solver/unknowns.h

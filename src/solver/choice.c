@@ -6,7 +6,7 @@ octiga_status octiga_choice_check(const octiga_space *space,
   if (settings->preconditioner == OCTIGA_PRECONDITIONER_MULTIGRID &&
       !octiga_hierarchy_exists(space))
     return OCTIGA_REFUSE(
-        "%s: the preconditioner 'multigrid' needs cubic splines with c0 interfaces; use 'auto'",
+        "%s: the preconditioner 'multigrid' needs octree, thb or hb splines with c0 interfaces; use 'auto'",
         settings->origin);
   if (settings->preconditioner == OCTIGA_PRECONDITIONER_DIRECT && !octiga_direct_is_built())
     return OCTIGA_REFUSE("%s: the preconditioner 'direct' needs MUMPS, and this octiga was built "
@@ -22,8 +22,7 @@ bool octiga_choice_has_multigrid(const octiga_operator *matrix,
          octiga_hierarchy_exists(matrix->space) &&
          !octiga_operator_has(matrix, OCTIGA_IS_DEGENERATE) &&
          (choice == OCTIGA_PRECONDITIONER_MULTIGRID ||
-          (choice == OCTIGA_PRECONDITIONER_AUTO &&
-           !octiga_operator_has(matrix, OCTIGA_HAS_HESSIANS)));
+          choice == OCTIGA_PRECONDITIONER_AUTO);
 }
 
 /* About how many iterations of a method take as long as assembling a matrix and setting BoomerAMG

@@ -6,6 +6,8 @@
 
 #ifdef OCTIGA_HAVE_MUMPS
 
+#include <math.h>
+
 #include <dmumps_c.h>
 
 #include "base/memory_budget.h"
@@ -17,7 +19,8 @@
 enum { START = -1, END = -2, ANALYSE = 1, FACTORISE = 2, SOLVE = 3 };
 
 struct octiga_direct {
-  const octiga_unknowns *unknowns;
+  octiga_direct_system system;
+  octiga_local length; /* of a vector */
   MPI_Comm comm;
   int rank, ranks;
   DMUMPS_STRUC_C mumps;
@@ -69,10 +72,10 @@ void octiga_direct_destroy(octiga_direct *self) {
 
 /* Collective. The poles' rows come first, and then those of the other unknowns. */
 static octiga_status number_rows(octiga_direct *self, octiga_global *size) {
-  const octiga_unknowns *unknowns = self->unknowns;
-  const octiga_layout *layout = &unknowns->matrix->space->layout;
-  const octiga_pole_constraints *poles = &unknowns->poles;
-  const octiga_local length = unknowns->flat.num_local;
+  static const octiga_pole_constraints none = {0};
+  const octiga_layout *layout = self->system.layout;
+  const octiga_pole_constraints *poles = self->system.poles ? self->system.poles : &none;
+  const octiga_local length = self->length;
   OCTIGA_TRY(octiga_agree(self->comm,
                           OCTIGA_ALLOCATE(self->rows, 2 * (size_t)length + poles->num_groups)));
   self->weights = self->rows + length;
@@ -83,7 +86,7 @@ static octiga_status number_rows(octiga_direct *self, octiga_global *size) {
   octiga_local count = 0;
   for (octiga_local i = 0; i < length; i++) {
     self->weights[i] = 1;
-    self->rows[i] = i % layout->num_local < layout->num_owned && unknowns->fixed[i] == 0 ? -1 : 0;
+    self->rows[i] = i % layout->num_local < layout->num_owned && self->system.fixed[i] == 0 ? -1 : 0;
   }
   for (size_t k = 0; k < poles->members.count; k++) {
     self->rows[poles->members.data[k].dof] = groups[poles->members.data[k].group];
@@ -100,7 +103,7 @@ static octiga_status number_rows(octiga_direct *self, octiga_global *size) {
     self->rows[i] = self->rows[i] < 0 ? (double)++next : self->rows[i];
     status = self->rows[i] > 0 ? OCTIGA_APPEND(self->owned, i) : OCTIGA_OK;
   }
-  for (int c = 0; c < 2 * unknowns->matrix->components; c++)
+  for (int c = 0; c < 2 * self->system.components; c++)
     octiga_layout_update(layout, self->rows + (size_t)c * layout->num_local);
   if (*size > INT32_MAX / 2)
     return OCTIGA_REFUSE("%lld unknowns are too many for the direct solver", (long long)*size);
@@ -139,8 +142,8 @@ static octiga_status gather_rows(octiga_direct *self) {
  * that the factors of a definite matrix stay definite. */
 static void copy_entries(octiga_direct *self, const octiga_matrix *matrix) {
   DMUMPS_STRUC_C *mumps = &self->mumps;
-  const int components = self->unknowns->matrix->components;
-  const octiga_local stride = self->unknowns->matrix->space->layout.num_local;
+  const int components = self->system.components;
+  const octiga_local stride = self->system.layout->num_local;
   mumps->nnz_loc = 0;
   for (octiga_local r = 0; r < matrix->num_rows; r++) {
     const octiga_local i = r % components * stride + r / components;
@@ -161,8 +164,7 @@ static void copy_entries(octiga_direct *self, const octiga_matrix *matrix) {
   }
 }
 
-static octiga_status list_entries(octiga_direct *self, octiga_matrix *matrix) {
-  OCTIGA_TRY(octiga_operator_assemble(self->unknowns->matrix, matrix));
+static octiga_status list_entries(octiga_direct *self, const octiga_matrix *matrix) {
   copy_entries(self, matrix);
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->mumps.irn_loc, self->mumps.nnz_loc));
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->mumps.jcn_loc, self->mumps.nnz_loc));
@@ -177,7 +179,7 @@ static octiga_status check_memory(const octiga_direct *self, double bytes, const
   const double blas = 150e6;
   double need = octiga_memory_used() + bytes + blas;
   MPI_Allreduce(MPI_IN_PLACE, &need, 1, MPI_DOUBLE, MPI_MAX, self->comm);
-  return octiga_memory_check(self->unknowns->matrix->space->forest->budget, need, what);
+  return octiga_memory_check(self->system.budget, need, what);
 }
 
 static octiga_status explain(const octiga_direct *self) {
@@ -200,6 +202,8 @@ static octiga_status factorise(octiga_direct *self) {
                           "the direct solver's analysis, before its factors,"));
   if (run(self, ANALYSE) < 0)
     return explain(self);
+  if (self->system.max_operations > 0 && mumps->rinfog[0] > self->system.max_operations)
+    return OCTIGA_REFUSE("the direct solver would take %.3g operations", mumps->rinfog[0]);
   const double planned = 1e6 * mumps->info[14] / (100 + mumps->ICNTL(14));
   for (int attempt = 0; attempt < ATTEMPTS; attempt++, mumps->ICNTL(14) *= 3) {
     OCTIGA_TRY(check_memory(self, planned * (100 + mumps->ICNTL(14)), "the direct solver"));
@@ -219,7 +223,7 @@ static octiga_status start(octiga_direct *self) {
   mumps->comm_fortran = (MUMPS_INT)MPI_Comm_c2f(self->comm);
   mumps->par = 1; /* rank 0 works too */
   mumps->sym =
-      octiga_operator_has(self->unknowns->matrix, OCTIGA_IS_ASYMMETRIC) ? 0 : GENERAL_SYMMETRIC;
+      self->system.is_symmetric ? GENERAL_SYMMETRIC : 0;
   if (run(self, START) < 0)
     return explain(self);
   self->is_started = true;
@@ -231,12 +235,13 @@ static octiga_status start(octiga_direct *self) {
   return OCTIGA_OK;
 }
 
-octiga_status octiga_direct_create(const octiga_unknowns *unknowns, double *assembly_seconds,
+octiga_status octiga_direct_create(const octiga_direct_system *system, octiga_matrix *matrix,
                                    octiga_direct **direct) {
-  MPI_Comm comm = unknowns->flat.comm;
+  MPI_Comm comm = system->layout->comm;
   OCTIGA_TRY(octiga_agree(comm, OCTIGA_ALLOCATE(*direct, 1)));
   octiga_direct *self = *direct;
-  self->unknowns = unknowns;
+  self->system = *system;
+  self->length = system->components * system->layout->num_local;
   self->comm = comm;
   MPI_Comm_rank(comm, &self->rank);
   MPI_Comm_size(comm, &self->ranks);
@@ -247,11 +252,8 @@ octiga_status octiga_direct_create(const octiga_unknowns *unknowns, double *asse
   OCTIGA_TRY(start(self));
   self->mumps.n = (MUMPS_INT)size;
   OCTIGA_TRY(gather_rows(self));
-  const double began = MPI_Wtime();
-  octiga_matrix matrix;
-  const octiga_status status = octiga_agree(comm, list_entries(self, &matrix));
-  octiga_matrix_release(&matrix);
-  *assembly_seconds += MPI_Wtime() - began;
+  const octiga_status status = octiga_agree(comm, list_entries(self, matrix));
+  octiga_matrix_release(matrix);
   OCTIGA_TRY(status);
   OCTIGA_TRY(factorise(self));
   drop_entries(self);
@@ -264,7 +266,7 @@ void octiga_direct_solve(octiga_direct *self, const double *in, double *out) {
   double *rhs = self->mumps.rhs;
   for (int k = 0; k < count; k++)
     self->values[k] = self->weights[owned[k]] * in[owned[k]];
-  memset(out, 0, self->unknowns->flat.num_local * sizeof *out);
+  memset(out, 0, self->length * sizeof *out);
   if (!self->is_started)
     return;
   MPI_Gatherv(self->values, count, MPI_DOUBLE, self->all_values, self->counts, self->starts,
@@ -288,10 +290,10 @@ bool octiga_direct_is_built(void) {
   return false;
 }
 
-octiga_status octiga_direct_create(const octiga_unknowns *unknowns, double *assembly_seconds,
+octiga_status octiga_direct_create(const octiga_direct_system *system, octiga_matrix *matrix,
                                    octiga_direct **direct) {
-  (void)unknowns;
-  (void)assembly_seconds;
+  (void)system;
+  (void)matrix;
   *direct = NULL;
   return OCTIGA_REFUSE("this octiga was built without MUMPS, the direct solver; install it "
                        "(libmumps-dev on Debian), and configure with --with-mumps");

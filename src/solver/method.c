@@ -16,8 +16,7 @@ static bool is_boomeramg(octiga_method_kind kind) {
 }
 
 void octiga_method_release(octiga_method *self) {
-  for (int c = 0; c < OCTIGA_MAX_COMPONENTS; c++)
-    octiga_multigrid_destroy(self->multigrids[c]);
+  octiga_multigrid_destroy(self->multigrid);
   octiga_hypre_matrix_destroy(self->hypre);
   octiga_layout_release(&self->interleaved);
   free(self->vectors);
@@ -25,33 +24,24 @@ void octiga_method_release(octiga_method *self) {
   *self = (octiga_method){.unknowns = self->unknowns, .settings = self->settings};
 }
 
-/* Collective. `vectors` is room for two, where the form has terms on faces. */
-static octiga_status make_multigrid(octiga_method *self, int component, double *vectors) {
-  octiga_operator *matrix = self->unknowns->matrix;
-  const size_t length = octiga_operator_length(matrix),
-               first = (size_t)component * matrix->space->layout.num_local;
-  if (vectors) {
-    memset(vectors, 0, length * sizeof *vectors);
-    OCTIGA_TRY(octiga_space_unity(matrix->space, vectors + first));
-    octiga_operator_apply(matrix, OCTIGA_APPLY_FACES, vectors, vectors + length);
-  }
-  const octiga_scalar_form form = octiga_operator_component(matrix, component);
-  return octiga_multigrid_create(matrix->hierarchy, &form, self->unknowns->fixed + first,
-                                 vectors ? vectors + length + first : NULL,
-                                 &self->settings->boomeramg, &self->multigrids[component]);
-}
-
 /* Collective. */
-static octiga_status make_multigrids(octiga_method *self) {
-  const octiga_operator *matrix = self->unknowns->matrix;
-  double *vectors = NULL;
+static octiga_status make_direct(octiga_method *self, double *assembly_seconds) {
+  octiga_operator *matrix = self->unknowns->matrix;
+  const octiga_direct_system system = {.layout = &matrix->space->layout,
+                                       .components = matrix->components,
+                                       .fixed = self->unknowns->fixed,
+                                       .poles = &self->unknowns->poles,
+                                       .is_symmetric = !octiga_operator_has(matrix, OCTIGA_IS_ASYMMETRIC),
+                                       .budget = matrix->space->forest->budget};
+  const double start = MPI_Wtime();
+  octiga_matrix entries = {0};
   octiga_status status = OCTIGA_OK;
-  if (octiga_operator_has(matrix, OCTIGA_HAS_FACES))
-    status = octiga_agree(self->unknowns->flat.comm,
-                          OCTIGA_ALLOCATE(vectors, 2 * octiga_operator_length(matrix)));
-  for (int c = 0; status == OCTIGA_OK && c < matrix->components; c++)
-    status = make_multigrid(self, c, vectors);
-  free(vectors);
+  if (octiga_direct_is_built())
+    status = octiga_agree(system.layout->comm, octiga_operator_assemble(matrix, &entries));
+  *assembly_seconds += MPI_Wtime() - start;
+  if (status == OCTIGA_OK)
+    status = octiga_direct_create(&system, &entries, &self->direct);
+  octiga_matrix_release(&entries);
   return status;
 }
 
@@ -118,11 +108,11 @@ octiga_status octiga_method_set(octiga_method *self, octiga_method_kind kind, bo
   self->kind = kind;
   octiga_status status = OCTIGA_OK;
   if (octiga_method_is_multigrid(kind))
-    status = make_multigrids(self);
+    status = octiga_multigrid_create(self->unknowns->matrix, self->unknowns->fixed, &self->settings->boomeramg, &self->multigrid);
   else if (is_boomeramg(kind))
     status = make_boomeramg(self, is_indefinite, assembly_seconds);
   else if (kind == OCTIGA_METHOD_DIRECT)
-    status = octiga_direct_create(self->unknowns, assembly_seconds, &self->direct);
+    status = make_direct(self, assembly_seconds);
   if (status != OCTIGA_OK)
     octiga_method_release(self);
   return status;
@@ -159,13 +149,10 @@ static void precondition(void *context, double *in, double *out) {
     apply_interleaved(self, self->cycle, in, out);
   else if (self->direct)
     octiga_direct_solve(self->direct, in, out);
-  else if (!octiga_method_is_multigrid(self->kind))
+  else if (self->multigrid)
+    octiga_multigrid_cycle(self->multigrid, in, out);
+  else
     memcpy(out, in, octiga_operator_length(matrix) * sizeof *in);
-  for (int c = 0; octiga_method_is_multigrid(self->kind) && c < matrix->components; c++) {
-    const size_t first = (size_t)c * matrix->space->layout.num_local;
-    const octiga_linear_operator cycle = octiga_multigrid_cycle(self->multigrids[c]);
-    cycle.apply(cycle.context, in + first, out + first);
-  }
   octiga_unknowns_project(self->unknowns, out);
 }
 
@@ -195,14 +182,11 @@ octiga_status octiga_method_run(octiga_method *self, octiga_krylov stop, double 
 }
 
 bool octiga_method_halve_damping(octiga_method *self) {
-  for (int c = 0; octiga_method_is_multigrid(self->kind) && c < self->unknowns->matrix->components;
-       c++)
-    octiga_multigrid_halve_damping(self->multigrids[c]);
-  return octiga_method_is_multigrid(self->kind);
+  if (self->multigrid)
+    octiga_multigrid_halve_damping(self->multigrid);
+  return self->multigrid != NULL;
 }
 
 bool octiga_method_is_reproducible(const octiga_method *self) {
-  return self->direct ||
-         (octiga_method_is_multigrid(self->kind) && self->unknowns->matrix->components == 1 &&
-          octiga_multigrid_is_reproducible(self->multigrids[0]));
+  return self->direct || (self->multigrid && octiga_multigrid_is_reproducible(self->multigrid));
 }

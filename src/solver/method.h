@@ -5,11 +5,12 @@
 #include "solver/direct.h"
 #include "solver/hypre_matrix.h"
 #include "solver/multigrid/multigrid.h"
+#include "solver/unknowns.h"
 
 typedef enum octiga_method_kind {
   OCTIGA_METHOD_NONE,
-  OCTIGA_METHOD_MULTIGRID,       /* conjugate gradients, with a cycle for each component */
-  OCTIGA_METHOD_MULTIGRID_GMRES, /* the same cycles in GMRES */
+  OCTIGA_METHOD_MULTIGRID,       /* conjugate gradients */
+  OCTIGA_METHOD_MULTIGRID_GMRES, /* the same cycle in GMRES */
   OCTIGA_METHOD_BOOMERAMG,       /* conjugate gradients, and Gauss-Seidel as the smoother */
   OCTIGA_METHOD_BOOMERAMG_ILU,   /* GMRES, and ILU as the smoother */
   OCTIGA_METHOD_DIRECT,          /* MUMPS, in a Krylov method on OCTIGA_APPLY_ACCURATE */
@@ -29,7 +30,7 @@ typedef struct octiga_method {
   const octiga_unknowns *unknowns;
   const octiga_solver_settings *settings;
   octiga_method_kind kind;
-  octiga_multigrid *multigrids[OCTIGA_MAX_COMPONENTS];
+  octiga_multigrid *multigrid;
   octiga_direct *direct;
 
   /* For BoomerAMG. In hypre's layout the components of each dof are next to each other. */

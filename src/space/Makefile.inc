@@ -1,13 +1,6 @@
 libinternal_la_SOURCES += \
   src/space/connected.c \
   src/space/connected.h \
-  src/space/cubic/bspline.c \
-  src/space/cubic/bspline.h \
-  src/space/cubic/groups.c \
-  src/space/cubic/lattice.c \
-  src/space/cubic/lattice.h \
-  src/space/cubic/levels.c \
-  src/space/cubic/levels.h \
   src/space/extraction.c \
   src/space/extraction.h \
   src/space/family.h \
@@ -28,8 +21,15 @@ libinternal_la_SOURCES += \
   src/space/hierarchical/transfer.c \
   src/space/hierarchy.c \
   src/space/hierarchy.h \
+  src/space/levels/groups.c \
+  src/space/levels/lattice.c \
+  src/space/levels/lattice.h \
+  src/space/levels/levels.c \
+  src/space/levels/levels.h \
   src/space/multilevel.h \
   src/space/octree/basis.c \
+  src/space/octree/bspline.c \
+  src/space/octree/bspline.h \
   src/space/octree/cells.c \
   src/space/octree/expand.c \
   src/space/octree/levels.c \

@@ -23,14 +23,14 @@ void octiga_hierarchy_destroy(octiga_hierarchy *hierarchy) {
   free(hierarchy);
 }
 
-octiga_status octiga_hierarchy_allocate(const octiga_hierarchy *hierarchy,
+octiga_status octiga_hierarchy_allocate(const octiga_hierarchy *hierarchy, int components,
                                         double *vectors[OCTIGA_NUM_LEVELS]) {
   size_t total = 0;
   for (int l = 0; l < hierarchy->num_levels; l++)
-    total += (size_t)hierarchy->levels[l].layout.num_local + 1;
+    total += components * octiga_level_stride(&hierarchy->levels[l]);
   OCTIGA_TRY(OCTIGA_ALLOCATE(vectors[0], total));
   for (int l = 1; l < hierarchy->num_levels; l++)
-    vectors[l] = vectors[l - 1] + hierarchy->levels[l - 1].layout.num_local + 1;
+    vectors[l] = vectors[l - 1] + components * octiga_level_stride(&hierarchy->levels[l - 1]);
   return OCTIGA_OK;
 }
 
@@ -48,27 +48,27 @@ SPECIALISED void map_group(bool transposed, const octiga_refinement *const along
   (transposed ? along[j]->weights[source][target] : along[j]->weights[target][source])
   if (from[0] < 1 || from[1] < 1 || from[2] < 1)
     __builtin_unreachable();
-  double planes[OCTIGA_WIDTH][OCTIGA_WIDTH][OCTIGA_WIDTH], rows[OCTIGA_WIDTH][OCTIGA_WIDTH];
-  _Pragma("GCC unroll 3") for (int c = 0; c < from[2]; c++) {
-    _Pragma("GCC unroll 3") for (int b = 0; b < from[1]; b++, sources += from[0])
-        _Pragma("GCC unroll 3") for (int i = 0; i < to[0]; i++) {
+  double planes[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH], rows[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH];
+  _Pragma("GCC unroll 4") for (int c = 0; c < from[2]; c++) {
+    _Pragma("GCC unroll 4") for (int b = 0; b < from[1]; b++, sources += from[0])
+        _Pragma("GCC unroll 4") for (int i = 0; i < to[0]; i++) {
       double sum = WEIGHT(0, i, 0) * in[sources[0]];
-      _Pragma("GCC unroll 3") for (int a = 1; a < from[0]; a++) sum +=
+      _Pragma("GCC unroll 4") for (int a = 1; a < from[0]; a++) sum +=
           WEIGHT(0, i, a) * in[sources[a]];
       rows[b][i] = sum;
     }
-    _Pragma("GCC unroll 3") for (int j = 0; j < to[1]; j++)
-        _Pragma("GCC unroll 3") for (int i = 0; i < to[0]; i++) {
+    _Pragma("GCC unroll 4") for (int j = 0; j < to[1]; j++)
+        _Pragma("GCC unroll 4") for (int i = 0; i < to[0]; i++) {
       double sum = WEIGHT(1, j, 0) * rows[0][i];
-      _Pragma("GCC unroll 3") for (int b = 1; b < from[1]; b++) sum += WEIGHT(1, j, b) * rows[b][i];
+      _Pragma("GCC unroll 4") for (int b = 1; b < from[1]; b++) sum += WEIGHT(1, j, b) * rows[b][i];
       planes[c][j][i] = sum;
     }
   }
-  _Pragma("GCC unroll 3") for (int k = 0; k < to[2]; k++)
-      _Pragma("GCC unroll 3") for (int j = 0; j < to[1]; j++, targets += to[0])
-          _Pragma("GCC unroll 3") for (int i = 0; i < to[0]; i++) {
+  _Pragma("GCC unroll 4") for (int k = 0; k < to[2]; k++)
+      _Pragma("GCC unroll 4") for (int j = 0; j < to[1]; j++, targets += to[0])
+          _Pragma("GCC unroll 4") for (int i = 0; i < to[0]; i++) {
     double sum = WEIGHT(2, k, 0) * planes[0][j][i];
-    _Pragma("GCC unroll 3") for (int c = 1; c < from[2]; c++) sum +=
+    _Pragma("GCC unroll 4") for (int c = 1; c < from[2]; c++) sum +=
         WEIGHT(2, k, c) * planes[c][j][i];
     out[targets[i]] = transposed ? out[targets[i]] + sum : sum;
   }
@@ -81,23 +81,31 @@ SPECIALISED void map_groups(bool transposed, const octiga_hierarchy *hierarchy, 
   for (size_t left = hierarchy->levels[level].groups.count; left > 0;) {
     const octiga_refinement *along[3];
     int coarse[3], fine[3];
-    bool plain = true; /* two nodes from three, as everywhere away from repeated knots */
+    /* Away from repeated knots, two nodes come of two, three or four, by the degree. */
+    int plain = 0;
     for (int j = 0; j < 3; j++) {
       along[j] = octiga_intern_key(&hierarchy->refinements, group[j]);
       coarse[j] = along[j]->coarse;
       fine[j] = along[j]->fine;
-      plain = plain && ((coarse[j] == 3 && fine[j] == 2) || (j == 2 && coarse[j] == 1));
+      if (j < hierarchy->dimension)
+        plain = fine[j] == 2 && (j == 0 || coarse[j] == plain) ? coarse[j] : 0;
     }
     const octiga_local *above = group + 3, *below = above + coarse[0] * coarse[1] * coarse[2];
 #define MAP(c, f)                                                                                  \
   map_group(transposed, along, transposed ? (f) : (c), transposed ? (c) : (f),                     \
             transposed ? below : above, transposed ? above : below, in, out)
-    if (plain && coarse[2] == 3)
-      MAP(((const int[3]){3, 3, 3}), ((const int[3]){2, 2, 2}));
-    else if (plain && fine[2] == 1)
-      MAP(((const int[3]){3, 3, 1}), ((const int[3]){2, 2, 1}));
+#define MAP_PLAIN(n)                                                                               \
+  (hierarchy->dimension == 3 ? MAP(((const int[3]){n, n, n}), ((const int[3]){2, 2, 2}))           \
+                             : MAP(((const int[3]){n, n, 1}), ((const int[3]){2, 2, 1})))
+    if (plain == 3)
+      MAP_PLAIN(3);
+    else if (plain == 2)
+      MAP_PLAIN(2);
+    else if (plain == 4)
+      MAP_PLAIN(4);
     else
       MAP(coarse, fine);
+#undef MAP_PLAIN
 #undef MAP
     const size_t length = (size_t)(below - group) + (size_t)fine[0] * fine[1] * fine[2];
     group += length;

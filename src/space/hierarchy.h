@@ -1,4 +1,4 @@
-/* A cubic space as a hierarchy of plain tensor-product B-splines, for matrix-free work and
+/* A space as a hierarchy of plain tensor-product B-splines, for matrix-free work and
  * multigrid.
  *
  * The nodes of level l are the B-splines of the mesh that is uniform at l, but only those near
@@ -8,23 +8,22 @@
  * basis, and is otherwise a sum of functions of the next level.
  *
  * A field is evaluated by refining the nodes' coefficients from level to level and adding each
- * level's active functions. Every cell then sees just the 4^d B-splines of one level, however many
+ * level's active functions. Every cell then sees just the (degree + 1)^d B-splines of one level, however many
  * functions overlap it. */
 #ifndef OCTIGA_SPACE_HIERARCHY_H
 #define OCTIGA_SPACE_HIERARCHY_H
 
 #include "space/space.h"
 
-/* The B-splines in one direction on a cell, and on a block, which is two cells wide. */
-enum { OCTIGA_ORDER = 4, OCTIGA_WIDTH = OCTIGA_ORDER + 1 };
-
-static inline int octiga_block_size(int dimension) {
-  return octiga_tensor_size(OCTIGA_WIDTH, dimension);
-}
+/* The most B-splines on a block, which is two cells wide: in one direction, and in all. */
+enum {
+  OCTIGA_MAX_WIDTH = OCTIGA_MAX_SPACE_DEGREE + 2,
+  OCTIGA_MAX_BLOCK_SIZE = OCTIGA_MAX_WIDTH * OCTIGA_MAX_WIDTH * OCTIGA_MAX_WIDTH
+};
 
 /* The knots of the B-splines on a block, in one direction. */
 typedef struct octiga_block_knots {
-  double knots[OCTIGA_WIDTH + OCTIGA_ORDER]; /* on a scale where the block is [0, cells] */
+  double knots[2 * OCTIGA_MAX_WIDTH - 1]; /* on a scale where the block is [0, cells] */
   int32_t cells; /* 2; on level 0, 1, and the last B-spline is missing */
   int32_t glued; /* bit s: the B-spline at end s goes on in another patch */
 } octiga_block_knots;
@@ -39,13 +38,14 @@ typedef struct octiga_block {
   octiga_local leaf; /* the first local leaf in it */
   bool is_own;       /* a block that lies on several ranks is the own block of one */
   bool is_leaf;      /* `cell` is a leaf, into which functions of this finer level reach */
+  bool touches_ghosts; /* any of its nodes is a ghost */
 } octiga_block;
 
 /* Some B-splines of a level as sums of the next level's, in one direction. */
 typedef struct octiga_refinement {
   int32_t coarse, fine; /* how many B-splines of each level */
   /* weights[i][b] is the weight of coarse B-spline b in the coefficient of fine B-spline i. */
-  double weights[OCTIGA_WIDTH][OCTIGA_ORDER];
+  double weights[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH - 1];
 } octiga_refinement;
 
 typedef struct octiga_extension {
@@ -71,7 +71,7 @@ typedef struct octiga_level {
   /* Together, the own blocks of all ranks cover the supports of the level's functions exactly
    * once. */
   OCTIGA_ARRAY(octiga_block) blocks;
-  OCTIGA_ARRAY(octiga_local) nodes; /* octiga_block_size for each block, direction 0 fastest */
+  OCTIGA_ARRAY(octiga_local) nodes; /* `block_size` for each block, direction 0 fastest */
 
   OCTIGA_ARRAY(octiga_anchor) active, inactive;
   /* The extensions of the owned functions, in three lists. List k has the functions whose anchors
@@ -96,7 +96,8 @@ typedef struct octiga_leaf_block {
 
 typedef struct octiga_hierarchy {
   const octiga_space *space;
-  int num_levels;
+  int dimension, degree, num_levels;
+  int width, block_size; /* a block's B-splines in one direction, which are degree + 2, and in all */
   bool is_plain; /* each function is one node's B-spline, and reaches no leaf coarser than itself */
   bool is_truncated; /* an active function replaces what the coarser levels have at its node */
   octiga_level levels[OCTIGA_NUM_LEVELS];
@@ -105,13 +106,22 @@ typedef struct octiga_hierarchy {
   octiga_leaf_block *leaf_blocks; /* of the local leaves */
 } octiga_hierarchy;
 
+/* The length of one component of a vector on a level. */
+static inline size_t octiga_level_stride(const octiga_level *level) {
+  return (size_t)level->layout.num_local + 1;
+}
+
+static inline const octiga_local *octiga_block_nodes(const octiga_hierarchy *hierarchy, int level,
+                                                     octiga_local block) {
+  return hierarchy->levels[level].nodes.data + (size_t)block * hierarchy->block_size;
+}
+
 static inline const octiga_block_knots *octiga_hierarchy_knots(const octiga_hierarchy *hierarchy,
                                                                octiga_local number) {
   return octiga_intern_key(&hierarchy->knot_vectors, number);
 }
 
-/* Whether a space has a hierarchy: its family must offer one, and it must be cubic, and C0 between
- * patches. */
+/* Whether a space has a hierarchy: its family must offer one, and it must be C0 between patches. */
 bool octiga_hierarchy_exists(const octiga_space *space);
 
 /* Collective. The space must outlive the hierarchy. */
@@ -120,8 +130,9 @@ octiga_status octiga_hierarchy_create(const octiga_space *space, octiga_hierarch
 /* NULL is allowed. */
 void octiga_hierarchy_destroy(octiga_hierarchy *hierarchy);
 
-/* Points vectors[l] at a zero vector for each level. They are released by free(vectors[0]). */
-octiga_status octiga_hierarchy_allocate(const octiga_hierarchy *hierarchy,
+/* Points vectors[l] at a zero vector for each level, with one component after the other. They are
+ * released by free(vectors[0]). */
+octiga_status octiga_hierarchy_allocate(const octiga_hierarchy *hierarchy, int components,
                                         double *vectors[OCTIGA_NUM_LEVELS]);
 
 void octiga_level_clear(const octiga_level *level, double *vector);

@@ -180,7 +180,7 @@ bool octiga_hierarchy_exists(const octiga_space *space) {
   for (octiga_local s = 0; space->settings.c > 0 && s < 6 * geometry->num_patches; s++)
     if (geometry->patches[s / 6].sides[s % 6].neighbour >= 0)
       return false;
-  return space->degree == OCTIGA_ORDER - 1 && octiga_family_of(space)->hierarchy;
+  return octiga_family_of(space)->hierarchy;
 }
 
 octiga_status octiga_hierarchy_create(const octiga_space *space, octiga_hierarchy **hierarchy) {

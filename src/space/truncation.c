@@ -72,7 +72,7 @@ static octiga_status take_extensions(octiga_truncation *self, const octiga_excha
 octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hierarchy *hierarchy,
                                      int level) {
   *self = (octiga_truncation){.level = &hierarchy->levels[level],
-                              .size = octiga_block_size(hierarchy->space->forest->dimension)};
+                              .size = hierarchy->block_size};
   MPI_Comm comm = self->level->layout.comm;
   octiga_exchange exchange = {0};
   octiga_status status = octiga_exchange_run(comm, send_extensions(self, &exchange), &exchange);
@@ -95,16 +95,16 @@ static void add_steps(const octiga_truncation *self, octiga_local node, int posi
 void octiga_truncation_find(octiga_truncation *self, const octiga_local *nodes,
                             const double *is_free, octiga_block_truncation *found) {
   found->num_steps = found->num_kept = 0;
-  uint8_t sources[3][sizeof found->order] = {{0}};
+  uint16_t sources[3][OCTIGA_MAX_BLOCK_SIZE];
   int counts[3] = {0};
   for (int i = 0, dropped = self->size; i < self->size; i++) {
-    found->order[nodes && is_free[nodes[i]] != 0 ? --dropped : found->num_kept++] = (uint8_t)i;
+    found->order[nodes && is_free[nodes[i]] != 0 ? --dropped : found->num_kept++] = (uint16_t)i;
     if (!nodes)
       continue;
-    self->positions[nodes[i]] = (uint8_t)(i + 1);
+    self->positions[nodes[i]] = (uint16_t)(i + 1);
     const int list = self->lists[nodes[i]] - 1;
     if (list >= 0)
-      sources[list][counts[list]++] = (uint8_t)i;
+      sources[list][counts[list]++] = (uint16_t)i;
   }
   for (int list = 2; list >= 0; list--)
     for (int k = 0; k < counts[list]; k++)

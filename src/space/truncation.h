@@ -13,7 +13,7 @@ typedef struct octiga_truncation {
   octiga_extensions extensions[3];
   uint8_t *lists;      /* for each node, 1 + the list of its extension; 0 for none */
   octiga_local *first; /* for each node, where its extension starts in that list */
-  uint8_t *positions;  /* 1 + each node's position in the block at hand; 0 outside it */
+  uint16_t *positions;  /* 1 + each node's position in the block at hand; 0 outside it */
 } octiga_truncation;
 
 /* Collective. It is to be released even if this fails. */
@@ -25,9 +25,8 @@ octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hiera
  * positions in the block. */
 typedef struct octiga_block_truncation {
   int num_steps, num_kept;
-  octiga_extension steps[27 * OCTIGA_WIDTH * OCTIGA_WIDTH * OCTIGA_WIDTH];
-  uint8_t
-      order[OCTIGA_WIDTH * OCTIGA_WIDTH * OCTIGA_WIDTH]; /* the nodes that are kept come first */
+  octiga_extension steps[27 * 125];      /* only cubics have extensions */
+  uint16_t order[OCTIGA_MAX_BLOCK_SIZE]; /* the nodes that are kept come first */
 } octiga_block_truncation;
 
 /* For the block with these `nodes`. Those with functions are where `is_free`, a vector on the

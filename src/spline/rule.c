@@ -69,3 +69,22 @@ octiga_rule octiga_rule_lobatto(int count) {
       {0, 0.5 - outer, 0.5 - inner, 0.5 + inner, 0.5 + outer, 1},
       {1.0 / 30, (14 - root) / 60, (14 + root) / 60, (14 + root) / 60, (14 - root) / 60, 1.0 / 30}};
 }
+
+/* The lower half of each rule, which solves the equations of exactness. */
+octiga_rule octiga_rule_two_cells(int p) {
+  static const double halves[4][2][4] = {
+      {{0.10566243270259356, 0.39433756729740644}, {0.25, 0.25}},
+      {{0.061257411327720689, 0.27207592200561265, 0.5},
+       {0.15100871440728617, 0.24250980411123235, 0.21296296296296297}},
+      {{0.036497012036574863, 0.17350188301917593, 0.35250110494424919, 0.5},
+       {0.091428507078276017, 0.17148788623463365, 0.17208360668709033, 0.13}},
+      {{0.025846155290435466, 0.12723507865272088, 0.27628538802507996, 0.42961340695953798},
+       {0.065279315650771233, 0.1320974008003348, 0.15824182852776322, 0.14438145502113073}}};
+  octiga_rule rule = {.count = octiga_rule_two_cells_count(p)};
+  for (int i = 0; 2 * i < rule.count; i++) {
+    rule.points[i] = halves[p - 2][0][i];
+    rule.points[rule.count - 1 - i] = 1 - rule.points[i];
+    rule.weights[i] = rule.weights[rule.count - 1 - i] = halves[p - 2][1][i];
+  }
+  return rule;
+}

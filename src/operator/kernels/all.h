@@ -3,11 +3,11 @@
 #include "operator/kernels/blocks.h"
 #include "operator/kernels/boxes.h"
 #include "operator/kernels/cell_matrix.h"
-#include "operator/kernels/elements.h"
 #include "operator/kernels/extract.h"
 #include "operator/kernels/gram.h"
 #include "operator/kernels/jets.h"
 #include "operator/kernels/pointwise.h"
+#include "operator/kernels/quadrature.h"
 #include "operator/kernels/tensor.h"
 
 #define ALL_KERNELS(variant)                                                                       \
@@ -17,5 +17,5 @@
     .differentiate = differentiate, .pull_back = pull_back, .to_physical = to_physical,            \
     .from_physical = from_physical, .add_product = add_product, .inner_products = inner_products,  \
     .cell_matrix = cell_matrix, .block_gram = block_gram, .apply_blocks = apply_blocks,            \
-    .apply_elements = apply_elements, .solve_boxes = solve_boxes                                   \
+    .apply_quadrature = apply_quadrature, .solve_boxes = solve_boxes                                   \
   }

@@ -14,41 +14,47 @@ SPECIALISED void multiply_lanes(int size, const float *diagonal, const double *s
   }
 }
 
-SPECIALISED void solve_boxes_sized(int dimension, const octiga_schwarz_context *context,
-                                   const octiga_schwarz_batch *batches, size_t count,
+typedef wide lane_bases[3][OCTIGA_MAX_WIDTH * OCTIGA_MAX_WIDTH];
+
+SPECIALISED void transform_box(int width, int planes, bool transposed, const lane_bases bases,
+                               wide *u) {
+  multiply_lines((line_shape){width, width, 1, transposed, false}, planes * width, bases[0], u, false, u);
+  multiply_lines((line_shape){width, width, width, transposed, false}, planes, bases[1], u, false, u);
+  if (planes > 1)
+    multiply_lines((line_shape){width, width, width * width, transposed, false}, 1, bases[2], u, false, u);
+}
+
+SPECIALISED void solve_boxes_sized(int width, const octiga_schwarz_context *context,
+                                   const octiga_schwarz_batch *batch, size_t count,
                                    const double *in, double *out) {
-  const int size = octiga_block_size(dimension), strides[3] = {1, WIDTH, AREA};
-  const octiga_eigenbasis *all = context->bases.data;
-  lane_matrix bases[3] = {0};
+  const int dimension = context->hierarchy->dimension, planes = dimension == 3 ? width : 1,
+            size = planes * width * width;
+  lane_bases bases;
+  wide u[OCTIGA_MAX_BLOCK_SIZE];
   octiga_local tables[3][WIDE_LANES];
   memset(tables, -1, sizeof tables);
-  for (const octiga_schwarz_batch *batch = batches; batch < batches + count; batch++)
-    for (int first = 0; first < OCTIGA_BATCH && batch->scales[first] != 0; first += WIDE_LANES) {
-      for (int j = 0; j < dimension; j++)
+  for (; count > 0; batch++, count--)
+    for (int first = 0; first < batch->lanes.count; first += WIDE_LANES) {
+      for (int j = 0; j < 3 && j < dimension; j++)
         for (int lane = 0; lane < WIDE_LANES; lane++)
           if (tables[j][lane] != batch->lanes.tables[j][first + lane]) {
             tables[j][lane] = batch->lanes.tables[j][first + lane];
-            set_lane(&bases[j], lane, all[tables[j][lane]].vectors);
+            set_lane(width, width, context->bases.data[tables[j][lane]].vectors[0], lane, bases[j]);
           }
-      const float *weights = context->diagonals.data + batch->first + first;
-      wide u[VOLUME];
-      gather_lanes(size, batch->lanes.nodes + first, in, u);
+      const float *weights = batch->diagonals + first;
+      gather_lanes(size, NULL, batch->lanes.nodes + first, in, u);
       multiply_lanes(size, weights, NULL, u);
-      UNROLLED for (int j = 0; j < dimension; j++)
-          APPLY(size, strides[j], true, u, {&bases[j], true, u});
+      transform_box(width, planes, true, bases, u);
       multiply_lanes(size, weights + OCTIGA_BATCH * size, batch->scales + first, u);
-      UNROLLED for (int j = 0; j < dimension; j++)
-          APPLY(size, strides[j], true, u, {&bases[j], false, u});
+      transform_box(width, planes, false, bases, u);
       multiply_lanes(size, weights, NULL, u);
-      scatter_lanes(size, batch->lanes.nodes + first, u, out);
+      scatter_lanes(size, NULL, batch->lanes.nodes + first, batch->lanes.count - first, u, out);
     }
 }
 
-KERNEL void solve_boxes(const void *context, const void *tasks, size_t count, const double *in,
-                        double *out) {
+KERNEL void solve_boxes(const void *context, const void *tasks, size_t count, size_t stride,
+                        const double *in, double *out) {
+  (void)stride; /* there is one component */
   const octiga_schwarz_context *boxes = context;
-  if (boxes->dimension == 2)
-    solve_boxes_sized(2, boxes, tasks, count, in, out);
-  else
-    solve_boxes_sized(3, boxes, tasks, count, in, out);
+  FOR_WIDTH(boxes->hierarchy->width, solve_boxes_sized, boxes, tasks, count, in, out);
 }

@@ -1,53 +1,79 @@
 /* The matrix of an octiga_block_gram, with one function in each lane. */
 #include "operator/kernels/blocks.h"
 
-SPECIALISED void broadcast_matrices(int dimension, const octiga_block_gram *gram,
-                                    block_matrices *m) {
-  for (int j = 0; j < dimension; j++) {
-    const double mass = j == dimension - 1 ? gram->coefficients[OCTIGA_MASS] : 0;
-    const octiga_small_matrix *of = gram->matrices[j]->of;
-    for (int r = 0; r < WIDTH; r++)
-      for (int c = 0; c < WIDTH; c++) {
-        m->plain[j][OCTIGA_MASS_1D].at[r][c] = of[OCTIGA_MASS_1D][r][c] - (wide){0};
-        m->stiffness[j].at[r][c] =
-            gram->coefficients[octiga_symmetric(j, j)] * of[OCTIGA_STIFFNESS_1D][r][c] +
-            mass * of[OCTIGA_MASS_1D][r][c] - (wide){0};
-      }
+/* The arrays of apply_squares: the functions, their products in direction 2, and two sums. */
+enum { GRAM_PRODUCTS = 1, GRAM_PARTIAL = 4, GRAM_RESULT, GRAM_ARRAYS };
+
+typedef wide gram_matrices[3][3][OCTIGA_MAX_WIDTH * OCTIGA_MAX_WIDTH];
+
+/* A step of a program, with room for its inputs. */
+typedef struct gram_step {
+  octiga_kronecker_step step;
+  int32_t inputs[3];
+} gram_step;
+
+/* Sets the result to the form's matrix times the functions. `squares` are by the orders in
+ * directions 0, 1 and 2, and have a copy for each lane. */
+KERNEL void apply_squares(const octiga_block_gram *gram, int order, const gram_matrices matrices,
+                          const double squares[3][3][3][OCTIGA_BATCH], wide *arrays) {
+  const int width = gram->width, planes = gram->dimension == 3 ? width : 1;
+  for (int z = 0; planes > 1 && z <= order; z++) {
+    const gram_step product = {{2, 0, 1, GRAM_PRODUCTS + z, false}, {0}};
+    multiply_step(width, planes, &product.step, matrices[2][z], NULL, arrays);
+  }
+  for (int x = 0; x <= order; x++) {
+    for (int y = 0; x + y <= order; y++) {
+      const gram_step sum = {{1, 0, planes > 1 ? order + 1 - x - y : 1, GRAM_PARTIAL, y > 0},
+                             {planes > 1 ? GRAM_PRODUCTS : 0, GRAM_PRODUCTS + 1, GRAM_PRODUCTS + 2}};
+      multiply_step(width, planes, &sum.step, matrices[1][y], squares[x][y][0], arrays);
+    }
+    const gram_step last = {{0, 0, 1, GRAM_RESULT, x > 0}, {GRAM_PARTIAL}};
+    multiply_step(width, planes, &last.step, matrices[0][x], NULL, arrays);
   }
 }
 
 /* The functions from `first` on, truncated, as coefficients of the block's B-splines. */
-SPECIALISED void truncate_products(int dimension, const octiga_block_gram *gram, int first,
-                                   wide *u) {
+SPECIALISED void truncate_products(int width, const octiga_block_gram *gram, int first, wide *u) {
   const double *factors = gram->factors + first;
-  for (int z = 0, i = 0; z < (dimension == 3 ? WIDTH : 1); z++)
-    for (int y = 0; y < WIDTH; y++) {
-      wide across = READ_WIDE(factors + (WIDTH + y) * gram->stride);
-      if (dimension == 3)
-        across *= READ_WIDE(factors + (2 * WIDTH + z) * gram->stride);
-      UNROLLED for (int x = 0; x < WIDTH; x++) u[i++] =
+  int size = 0;
+  for (int z = 0; z < (gram->dimension == 3 ? width : 1); z++)
+    for (int y = 0; y < width; y++) {
+      wide across = READ_WIDE(factors + (width + y) * gram->stride);
+      if (gram->dimension == 3)
+        across *= READ_WIDE(factors + (2 * width + z) * gram->stride);
+      UNROLLED for (int x = 0; x < width; x++) u[size++] =
           across * READ_WIDE(factors + x * gram->stride);
     }
   const octiga_block_truncation *truncation = gram->truncation;
   for (int k = 0; k < truncation->num_steps; k++)
     u[truncation->steps[k].target] -= truncation->steps[k].weight * u[truncation->steps[k].source];
-  for (int k = truncation->num_kept; k < octiga_block_size(dimension); k++)
+  for (int k = truncation->num_kept; k < size; k++)
     u[truncation->order[k]] = (wide){0};
 }
 
-SPECIALISED void block_gram_sized(int dimension, const octiga_block_gram *gram) {
-  block_matrices m;
-  broadcast_matrices(dimension, gram, &m);
+KERNEL void block_gram(const octiga_block_gram *gram) {
+  const int width = gram->width, size = octiga_tensor_size(width, gram->dimension);
   const int kept = gram->truncation->num_kept, stride = gram->stride;
+  double squares[3][3][3][OCTIGA_BATCH];
+  int order = 1;
+  for (int k = 0; k < OCTIGA_JET; k++) {
+    const int *orders = octiga_jet_orders(k);
+    order = k >= OCTIGA_SECOND && gram->squares[k] != 0 ? 2 : order;
+    AT_WIDE(squares[orders[0]][orders[1]][orders[2]]) = gram->squares[k] - (wide){0};
+  }
+  gram_matrices matrices;
+  for (int j = 0; j < 3 && j < gram->dimension; j++)
+    for (int k = 0; k <= order; k++)
+      for (int r = 0; r < width; r++)
+        for (int c = 0; c < width; c++)
+          matrices[j][k][r * width + c] = gram->matrices[j][k][r][c] - (wide){0};
+  wide arrays[GRAM_ARRAYS * OCTIGA_MAX_BLOCK_SIZE];
+  const wide *u = arrays + GRAM_RESULT * size;
   for (int first = (gram->count - 1) / WIDE_LANES * WIDE_LANES; first >= 0; first -= WIDE_LANES) {
-    wide u[VOLUME];
-    truncate_products(dimension, gram, first, u);
+    FOR_WIDTH(width, truncate_products, gram, first, arrays);
     for (int k = 0; k < kept; k++)
-      AT_WIDE(gram->scratch + k * stride + first) = u[gram->truncation->order[k]];
-    if (dimension == 2)
-      apply_plane(&m, false, u);
-    else
-      apply_volume(&m, false, u);
+      AT_WIDE(gram->scratch + k * stride + first) = arrays[gram->truncation->order[k]];
+    apply_squares(gram, order, matrices, squares, arrays);
     for (int row = first; row < gram->count; row += OCTIGA_BATCH) {
       wide sums[OCTIGA_BATCH] = {{0}};
       for (int k = 0; k < kept; k++)
@@ -57,11 +83,4 @@ SPECIALISED void block_gram_sized(int dimension, const octiga_block_gram *gram) 
           AT_WIDE(gram->matrix + (row + r) * stride + first) = sums[r];
     }
   }
-}
-
-KERNEL void block_gram(const octiga_block_gram *gram) {
-  if (gram->dimension == 2)
-    block_gram_sized(2, gram);
-  else
-    block_gram_sized(3, gram);
 }

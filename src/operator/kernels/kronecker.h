@@ -11,74 +11,84 @@ typedef double wide_unaligned __attribute__((vector_size(sizeof(wide)), aligned(
 #define AT_WIDE(pointer) (*(wide_unaligned *)(pointer))
 #define READ_WIDE(pointer) (*(const wide_unaligned *)(pointer))
 
-enum { WIDTH = OCTIGA_WIDTH, AREA = WIDTH * WIDTH, VOLUME = AREA * WIDTH };
+/* Calls `body` with the width of a block as a constant. */
+#define FOR_WIDTH(width, body, ...)                                                                \
+  ((width) == 5   ? body(5, __VA_ARGS__)                                                           \
+   : (width) == 4 ? body(4, __VA_ARGS__)                                                           \
+   : (width) == 6 ? body(6, __VA_ARGS__)                                                           \
+   : (width) == 3 ? body(3, __VA_ARGS__)                                                           \
+                  : body(7, __VA_ARGS__))
 
-typedef struct lane_matrix {
-  wide at[WIDTH][WIDTH];
-} lane_matrix;
+/* How a 1D matrix is applied to an array. It takes lines of `from` entries, which are `stride`
+ * apart, to lines of `to`. All of this is to be constant, so that the loops are unrolled. */
+typedef struct line_shape {
+  int from, to, stride;
+  bool transposed; /* the matrix is stored [from][to] */
+  /* The first and the last B-spline of a block do not overlap, so these two entries are 0. */
+  bool lacks_corners;
+} line_shape;
 
-/* A univariate matrix, or its transpose, applied to an array of nodes. */
-typedef struct kronecker_term {
-  const lane_matrix *matrix;
-  bool transposed;
-  const wide *in;
-} kronecker_term;
+/* Sets the line at `out` to the product with `line`, or with `adds` adds that. */
+SPECIALISED void multiply_line(line_shape shape, const wide *restrict matrix, const wide *line,
+                               bool adds, wide *out) {
+  UNROLLED for (int r = 0; r < shape.to; r++) {
+    wide sum = adds ? out[r * shape.stride] : (wide){0};
+    bool is_first = !adds;
+    UNROLLED for (int c = 0; c < shape.from; c++) {
+      if (shape.lacks_corners && abs(r - c) == shape.from - 1)
+        continue;
+      const wide product = line[c] * matrix[shape.transposed ? c * shape.to + r : r * shape.from + c];
+      if (is_first)
+        sum = product;
+      else
+        sum += product;
+      is_first = false;
+    }
+    out[r * shape.stride] = sum;
+  }
+}
 
-/* The sum of some terms along the direction in which nodes are `stride` apart. The first and the
- * last B-spline of a block do not overlap, so without `corners` those two entries of each matrix
- * are skipped. */
-SPECIALISED void apply_along(int size, int stride, bool corners, int count,
-                             const kronecker_term *terms, wide *out) {
-  for (int outer = 0; outer < size; outer += WIDTH * stride)
-    for (int i = outer; i < outer + stride; i++) {
-      wide sums[WIDTH];
-      UNROLLED for (int t = 0; t < count; t++) UNROLLED for (int c = 0; c < WIDTH; c++) {
-        const wide in = terms[t].in[i + c * stride];
-        UNROLLED for (int r = 0; r < WIDTH; r++) {
-          if (!corners && abs(r - c) == WIDTH - 1)
-            continue;
-          const wide product =
-              in * (terms[t].transposed ? terms[t].matrix->at[c][r] : terms[t].matrix->at[r][c]);
-          const bool is_first = t == 0 && c == (!corners && r == WIDTH - 1);
-          if (is_first)
-            sums[r] = product;
-          else
-            sums[r] += product;
-        }
-      }
-      UNROLLED for (int r = 0; r < WIDTH; r++) out[i + r * stride] = sums[r];
+/* The same for all lines of an array that has `layers` of `stride` lines. It may be in place. */
+SPECIALISED void multiply_lines(line_shape shape, int layers, const wide *restrict matrix,
+                                const wide *in, bool adds, wide *out) {
+  for (int layer = 0; layer < layers; layer++)
+    for (int i = 0; i < shape.stride; i++) {
+      wide line[OCTIGA_MAX_POINTS];
+      UNROLLED for (int c = 0; c < shape.from; c++) line[c] =
+          in[(layer * shape.from + c) * shape.stride + i];
+      multiply_line(shape, matrix, line, adds, out + layer * shape.to * shape.stride + i);
     }
 }
 
-#define APPLY(size, stride, corners, out, ...)                                                     \
-  apply_along(size, stride, corners,                                                               \
-              sizeof((kronecker_term[]){__VA_ARGS__}) / sizeof(kronecker_term),                    \
-              (const kronecker_term[]){__VA_ARGS__}, out)
-
-SPECIALISED void gather_lanes(int size, const octiga_local *const *lanes, const double *in,
-                              wide *values) {
+/* The nodes are the first `size` of each lane's, or with `offsets` those at these. */
+SPECIALISED void gather_lanes(int size, const uint16_t *offsets, const octiga_local *const *lanes,
+                              const double *in, wide *values) {
   const octiga_local *nodes[WIDE_LANES];
   UNROLLED for (int lane = 0; lane < WIDE_LANES; lane++) nodes[lane] = lanes[lane];
   for (int i = 0; i < size; i++) {
+    const int at = offsets ? offsets[i] : i;
     wide value = {0};
-    UNROLLED for (int lane = 0; lane < WIDE_LANES; lane++) value[lane] = in[nodes[lane][i]];
+    UNROLLED for (int lane = 0; lane < WIDE_LANES; lane++) value[lane] = in[nodes[lane][at]];
     values[i] = value;
   }
 }
 
-SPECIALISED void scatter_lanes(int size, const octiga_local *const *lanes, const wide *values,
-                               double *out) {
-  for (int lane = 0; lane < WIDE_LANES; lane++) {
+/* It adds the first `count` lanes, or as many as there are. */
+SPECIALISED void scatter_lanes(int size, const uint16_t *offsets, const octiga_local *const *lanes,
+                               int count, const wide *values, double *out) {
+  for (int lane = 0; lane < WIDE_LANES && lane < count; lane++) {
     const octiga_local *nodes = lanes[lane];
     const double *entries = (const double *)values + lane;
-    _Pragma("GCC unroll 25") for (int i = 0; i < size; i++) out[nodes[i]] +=
+    UNROLLED for (int i = 0; i < size; i++) out[nodes[offsets ? offsets[i] : i]] +=
         entries[WIDE_LANES * i];
   }
 }
 
-SPECIALISED void set_lane(lane_matrix *matrix, int lane, const octiga_small_matrix entries) {
-  for (int r = 0; r < WIDTH; r++)
-    UNROLLED for (int c = 0; c < WIDTH; c++)((double *)&matrix->at[r][c])[lane] = entries[r][c];
+/* Sets one lane of a matrix from rows that are OCTIGA_MAX_WIDTH apart. */
+SPECIALISED void set_lane(int rows, int columns, const double *entries, int lane, wide *matrix) {
+  for (int r = 0; r < rows; r++)
+    UNROLLED for (int c = 0; c < columns; c++)((double *)&matrix[r * columns + c])[lane] =
+        entries[r * OCTIGA_MAX_WIDTH + c];
 }
 
 #endif

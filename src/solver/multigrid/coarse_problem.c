@@ -1,196 +1,184 @@
 #include "solver/multigrid/coarse_problem.h"
 
-enum { WIDTH = OCTIGA_WIDTH, CORNERS = 8 };
+#include <string.h>
 
-typedef struct coarse_builder {
-  octiga_coarse_problem *coarse_problem;
-  const octiga_level_coefficients *form;
-  int dimension;
-  octiga_local num_trees;
-  octiga_local *trees;   /* the own blocks */
-  octiga_local *corners; /* their vertices */
-  size_t *start;
-  octiga_matrix matrix;
-} coarse_builder;
+#include "solver/multigrid/coarse_matrix.h"
+#include "solver/multigrid/definite_terms.h"
 
-/* The Greville point of a node's B-spline on a tree, in thirds of the tree: its middle knot, or a
- * third of a span to one side where knots repeat. Outside [0, 3] it is in another tree. */
-static int thirds_along(const octiga_block_knots *block_knots, int node) {
-  const double *inner = block_knots->knots + node + 1;
-  if (inner[1] < 0 || inner[1] > 1)
-    return -1;
-  return 3 * (int)inner[1] + (inner[2] > inner[1]) - (inner[0] < inner[1]);
-}
+/* The most unknowns that every rank eliminates by itself. */
+enum { LARGEST_DENSE = 500 };
 
-/* At a double knot two B-splines are equally near the vertex, and every tree there has both. */
-static bool is_at_end(const octiga_block_knots *block_knots, int node, int end) {
-  const bool is_double =
-      block_knots->knots[2 + 3 * end] == end && block_knots->knots[1 + 5 * end] != end;
-  return node < OCTIGA_ORDER && block_knots->knots[node + 2] == end &&
-         (is_double || thirds_along(block_knots, node) == 3 * end);
-}
-
-static octiga_local find_vertex(const coarse_builder *builder, octiga_local block, int corner) {
-  const octiga_layout *layout = &builder->coarse_problem->level->layout;
-  const octiga_local *nodes = octiga_level_coefficients_nodes(builder->form, block);
-  octiga_local vertex = -1;
-  for (int i = 0; i < octiga_block_size(builder->dimension); i++) {
-    bool is_there = true;
-    for (int j = 0, rest = i; is_there && j < builder->dimension; j++, rest /= WIDTH)
-      is_there = is_at_end(octiga_level_coefficients_knots(builder->form, block, j), rest % WIDTH,
-                           corner >> j & 1);
-    if (is_there &&
-        (vertex < 0 || octiga_layout_id(layout, nodes[i]) < octiga_layout_id(layout, vertex)))
-      vertex = nodes[i];
-  }
-  return vertex;
-}
-
-/* A node on several trees gets its value from each, and `counts` how often. */
-static octiga_status interpolate_tree(coarse_builder *builder, octiga_local block,
-                                      const octiga_local *corners, double *counts) {
-  const octiga_local *nodes = octiga_level_coefficients_nodes(builder->form, block);
-  for (int i = 0; i < octiga_block_size(builder->dimension); i++) {
-    int thirds[3] = {0};
-    bool is_inside = builder->form->is_free[nodes[i]] != 0;
-    for (int j = 0, rest = i; is_inside && j < builder->dimension; j++, rest /= WIDTH) {
-      thirds[j] =
-          thirds_along(octiga_level_coefficients_knots(builder->form, block, j), rest % WIDTH);
-      is_inside = thirds[j] >= 0 && thirds[j] <= 3;
+/* Adds the entries of the nodes whose Greville points are on a tree. A node on several trees gets
+ * its value from each, and `counts` how often. */
+static octiga_status interpolate_tree(octiga_coarse_problem *self, const octiga_level_coefficients *form,
+                                      octiga_local block, const double *fixed, double *counts, double *is_vertex) {
+  const octiga_local *nodes = octiga_level_coefficients_nodes(form, block);
+  const int degree = form->hierarchy->degree, width = form->hierarchy->width, n = self->components;
+  octiga_local vertices[8];
+  octiga_tree_vertices(form, block, vertices);
+  for (int k = 0; k < n << form->dimension; k++)
+    is_vertex[n * vertices[k / n] + k % n] = 1;
+  for (int i = 0; i < form->hierarchy->block_size; i++) {
+    double at[3] = {0};
+    bool is_inside = true;
+    for (int j = 0, rest = i; is_inside && j < 3 && j < form->dimension; j++, rest /= width) {
+      at[j] = rest % width > degree ? -1 : octiga_greville_point(octiga_level_coefficients_knots(form, block, j), degree, rest % width);
+      is_inside = at[j] > -1e-9 && at[j] < 1 + 1e-9;
     }
-    counts[nodes[i]] += is_inside;
-    for (int corner = 0; is_inside && corner < 1 << builder->dimension; corner++) {
-      double weight = 1;
-      for (int j = 0; j < builder->dimension; j++)
-        weight *= (corner >> j & 1 ? thirds[j] : 3 - thirds[j]) / 3.0;
-      if (weight > 0)
-        OCTIGA_TRY(OCTIGA_APPEND(builder->coarse_problem->interpolation,
-                                 ((octiga_extension){corners[corner], nodes[i], weight})));
+    for (int k = 0; is_inside && k < n << form->dimension; k++) {
+      octiga_extension entry = {n * vertices[k / n] + k % n, n * nodes[i] + k % n, 1};
+      for (int j = 0; j < 3 && j < form->dimension; j++)
+        entry.weight *= k / n >> j & 1 ? at[j] : 1 - at[j];
+      counts[entry.target] += k < n;
+      if (entry.weight > 1e-9 && fixed[entry.target] == 0)
+        OCTIGA_TRY(OCTIGA_APPEND(self->interpolation, entry));
     }
   }
   return OCTIGA_OK;
 }
 
-/* The integral over [0, 1] of two hat functions, each differentiated if it says so. */
-static double hat_product(int a, bool slope_a, int b, bool slope_b) {
-  if (!slope_a && !slope_b)
-    return a == b ? 1.0 / 3 : 1.0 / 6;
-  return (slope_a ? 2 * a - 1 : 0.5) * (slope_b ? 2 * b - 1 : 0.5);
-}
-
-static double tree_entry(int dimension, const octiga_block_coefficients *tree, int u, int v) {
-  double entry = tree->coefficients[OCTIGA_MASS];
-  for (int j = 0; j < dimension; j++)
-    entry *= hat_product(u >> j & 1, false, v >> j & 1, false);
-  for (int a = 0; a < dimension; a++)
-    for (int b = 0; b < dimension; b++) {
-      double term = tree->coefficients[octiga_symmetric(a, b)];
-      for (int j = 0; j < dimension; j++) {
-        const int at = u >> j & 1;
-        const bool on_end = j == a && j == b && at == (v >> j & 1);
-        term *= hat_product(at, j == a, v >> j & 1, j == b) +
-                (on_end ? octiga_end_mass(tree->end_masses[j][at]) : 0);
-      }
-      entry += term;
-    }
-  return entry;
-}
-
-static octiga_status assemble(coarse_builder *builder, double *counts, double *is_vertex) {
-  const octiga_level *level = builder->coarse_problem->level;
-  const int corners = 1 << builder->dimension;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(builder->trees, level->blocks.count));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(builder->corners, level->blocks.count * corners));
-  OCTIGA_TRY(OCTIGA_ALLOCATE(builder->start, level->blocks.count + 1));
-  for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++) {
-    if (!level->blocks.data[b].is_own)
-      continue;
-    octiga_local *own = builder->corners + builder->start[builder->num_trees];
-    for (int corner = 0; corner < corners; corner++) {
-      own[corner] = find_vertex(builder, b, corner);
-      is_vertex[own[corner]] = 1;
-    }
-    OCTIGA_TRY(interpolate_tree(builder, b, own, counts));
-    builder->trees[builder->num_trees++] = b;
-    builder->start[builder->num_trees] = (size_t)builder->num_trees * corners;
-  }
-  const octiga_cliques cliques = {builder->num_trees, builder->start, builder->corners};
-  OCTIGA_TRY(octiga_matrix_init(&builder->matrix, level->layout.num_local, &cliques,
-                                builder->form->hierarchy->space->forest->budget));
-  for (octiga_local t = 0; t < builder->num_trees; t++) {
-    double entries[CORNERS][CORNERS];
-    for (int u = 0; u < corners; u++)
-      for (int v = 0; v <= u; v++)
-        entries[u][v] =
-            tree_entry(builder->dimension, &builder->form->blocks[builder->trees[t]], u, v);
-    octiga_matrix_add(&builder->matrix, corners, builder->corners + builder->start[t], entries[0],
-                      CORNERS);
-  }
-  octiga_matrix_finish(&builder->matrix);
-  return OCTIGA_OK;
-}
-
-static octiga_status build(coarse_builder *builder, const octiga_boomeramg_settings *settings) {
-  octiga_coarse_problem *coarse_problem = builder->coarse_problem;
-  const octiga_layout *layout = &coarse_problem->level->layout;
-  const size_t length = (size_t)layout->num_local + 1;
-  OCTIGA_TRY(octiga_agree(layout->comm, OCTIGA_ALLOCATE(coarse_problem->load, 2 * length)));
-  coarse_problem->solution = coarse_problem->load + length;
-  double *counts = coarse_problem->load, *marks = coarse_problem->solution;
-  OCTIGA_TRY(octiga_agree(layout->comm, assemble(builder, counts, marks)));
+/* Collective. Makes the interpolation, and adds the nodes that are no vertices to `fixed`. */
+static octiga_status find_vertices(octiga_coarse_problem *self, const octiga_level_coefficients *form, double *fixed) {
+  const octiga_layout *layout = &self->layout;
+  double *counts = self->vectors[1], *is_vertex = self->vectors[2];
+  octiga_status status = OCTIGA_OK;
+  for (octiga_local b = 0; status == OCTIGA_OK && b < (octiga_local)form->level->blocks.count; b++)
+    if (form->level->blocks.data[b].is_own)
+      status = interpolate_tree(self, form, b, fixed, counts, is_vertex);
+  OCTIGA_TRY(octiga_agree(layout->comm, status));
   octiga_layout_accumulate(layout, counts);
   octiga_layout_update(layout, counts);
-  for (size_t i = 0; i < coarse_problem->interpolation.count; i++)
-    coarse_problem->interpolation.data[i].weight /=
-        counts[coarse_problem->interpolation.data[i].target];
-  octiga_layout_accumulate(layout, marks);
+  for (size_t i = 0; i < self->interpolation.count; i++)
+    self->interpolation.data[i].weight /= counts[self->interpolation.data[i].target];
+  octiga_layout_accumulate(layout, is_vertex);
   for (octiga_local i = 0; i < layout->num_owned; i++)
-    marks[i] = marks[i] == 0 || builder->form->is_free[i] == 0;
-  octiga_layout_update(layout, marks);
-  OCTIGA_TRY(
-      octiga_hypre_matrix_create(layout, &builder->matrix, marks, NULL, &coarse_problem->hypre));
-  return octiga_hypre_matrix_boomeramg(coarse_problem->hypre, settings, NULL,
-                                       &coarse_problem->cycle);
+    fixed[i] = fixed[i] != 0 || is_vertex[i] == 0;
+  octiga_layout_update(layout, fixed);
+  return OCTIGA_OK;
 }
 
-octiga_status octiga_coarse_problem_init(octiga_coarse_problem *coarse_problem,
+static bool has_advection(const octiga_term_list *terms) {
+  for (int k = 0; k < terms->count; k++)
+    if (octiga_term_is_advection(&terms->slots[k]))
+      return true;
+  return false;
+}
+
+/* Collective. The factors may cost about as much as the iterations do. Where they would cost more,
+ * `direct` stays NULL. */
+static void try_direct(octiga_coarse_problem *self, const octiga_level_coefficients *form,
+                                octiga_matrix_table *table, const double *fixed) {
+  const octiga_space *space = form->hierarchy->space;
+  const octiga_direct_system system = {
+      .layout = &self->layout, .components = 1, .fixed = fixed, .is_symmetric = !has_advection(form->terms),
+      .budget = space->forest->budget,
+      .max_operations = 1e10 + 1e5 * self->components * (double)space->layout.num_global};
+  octiga_matrix matrix;
+  octiga_status status = octiga_agree(self->layout.comm, octiga_coarse_matrix_assemble(form, table, false, &matrix));
+  if (status == OCTIGA_OK)
+    status = octiga_direct_create(&system, &matrix, &self->direct);
+  octiga_matrix_release(&matrix);
+  if (status != OCTIGA_OK) {
+    octiga_direct_destroy(self->direct);
+    self->direct = NULL;
+  }
+}
+
+/* Collective. */
+static octiga_status make_solver(octiga_coarse_problem *self, const octiga_level_coefficients *form,
+                                 octiga_matrix_table *table, const octiga_boomeramg_settings *settings,
+                                 double unknowns, double *fixed) {
+  const bool bends = self->components > 1 || form->terms->order == 2;
+  const double dofs = self->components * (double)form->hierarchy->space->layout.num_global;
+  if (unknowns > LARGEST_DENSE && octiga_direct_is_built() && (bends || has_advection(form->terms)) &&
+      unknowns <= fmax(form->dimension == 2 ? 3e5 : 3e4, dofs / 30))
+    try_direct(self, form, table, fixed);
+  self->is_exact = unknowns <= LARGEST_DENSE || self->direct;
+  if (self->direct)
+    return OCTIGA_OK;
+  self->is_multilinear = !self->is_exact && form->terms->order == 1 && form->hierarchy->degree % 2;
+  if (self->is_multilinear)
+    OCTIGA_TRY(find_vertices(self, form, fixed));
+  octiga_matrix matrix;
+  octiga_status status = octiga_agree(self->layout.comm, octiga_coarse_matrix_assemble(form, table, self->is_multilinear, &matrix));
+  if (status == OCTIGA_OK)
+    status = self->is_exact ? octiga_dense_init(&self->dense, &self->layout, &matrix, fixed)
+                            : octiga_hypre_matrix_create(&self->layout, &matrix, fixed, NULL, &self->hypre);
+  octiga_matrix_release(&matrix);
+  if (status != OCTIGA_OK || self->is_exact)
+    return status;
+  octiga_hypre_matrix_set_components(self->hypre, self->components);
+  return octiga_hypre_matrix_boomeramg(self->hypre, settings, NULL, &self->cycle);
+}
+
+octiga_status octiga_coarse_problem_init(octiga_coarse_problem *self,
                                          const octiga_level_coefficients *form,
+                                         octiga_matrix_table *table,
                                          const octiga_boomeramg_settings *settings) {
-  *coarse_problem = (octiga_coarse_problem){.level = form->level};
-  coarse_builder builder = {
-      .coarse_problem = coarse_problem, .form = form, .dimension = form->dimension};
-  const octiga_status status = build(&builder, settings);
-  free(builder.trees);
-  free(builder.corners);
-  free(builder.start);
-  octiga_matrix_release(&builder.matrix);
-  return status;
+  const int n = form->terms->components;
+  *self = (octiga_coarse_problem){.level = form->level, .components = n};
+  OCTIGA_TRY(octiga_layout_expand(&form->level->layout, n, &self->layout));
+  const size_t length = self->layout.num_local;
+  OCTIGA_TRY(octiga_agree(self->layout.comm, OCTIGA_ALLOCATE(self->vectors[0], 3 * length)));
+  self->vectors[1] = self->vectors[0] + length;
+  self->vectors[2] = self->vectors[1] + length;
+  double *fixed = self->vectors[0], unknowns = 0;
+  for (octiga_local i = 0; i < self->layout.num_local; i++) {
+    fixed[i] = form->is_free[i % n * octiga_level_stride(form->level) + i / n] == 0;
+    unknowns += i < self->layout.num_owned && fixed[i] == 0;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &unknowns, 1, MPI_DOUBLE, MPI_SUM, self->layout.comm);
+  return make_solver(self, form, table, settings, unknowns, fixed);
 }
 
-void octiga_coarse_problem_correct(const octiga_coarse_problem *coarse_problem, double *residual,
+/* Collective. From the vertices to the nodes, or the transpose. */
+static void interpolate(const octiga_coarse_problem *self, bool transposed, double *in, double *out) {
+  memset(out, 0, self->layout.num_local * sizeof *out);
+  octiga_layout_update(&self->layout, in);
+  for (size_t i = 0; i < self->interpolation.count; i++) {
+    const octiga_extension *entry = &self->interpolation.data[i];
+    out[transposed ? entry->source : entry->target] += entry->weight * in[transposed ? entry->target : entry->source];
+  }
+  octiga_layout_accumulate(&self->layout, out);
+}
+
+/* Collective. */
+static void solve(const octiga_coarse_problem *self, double *in, double *out) {
+  if (self->direct)
+    octiga_direct_solve(self->direct, in, out);
+  else if (self->is_exact)
+    octiga_dense_solve(&self->dense, in, out);
+  else if (octiga_hypre_matrix_size(self->hypre) > 0)
+    self->cycle.apply(self->cycle.context, in, out);
+  else
+    memset(out, 0, self->layout.num_local * sizeof *out);
+}
+
+void octiga_coarse_problem_correct(const octiga_coarse_problem *self, const double *residual,
                                    double *correction) {
-  const octiga_level *level = coarse_problem->level;
-  const octiga_extension *entries = coarse_problem->interpolation.data;
-  octiga_level_clear(level, correction);
-  if (octiga_hypre_matrix_size(coarse_problem->hypre) == 0)
-    return;
-  octiga_level_clear(level, coarse_problem->load);
-  octiga_layout_update(&level->layout, residual);
-  for (size_t i = 0; i < coarse_problem->interpolation.count; i++)
-    coarse_problem->load[entries[i].source] += entries[i].weight * residual[entries[i].target];
-  octiga_layout_accumulate(&level->layout, coarse_problem->load);
-  coarse_problem->cycle.apply(coarse_problem->cycle.context, coarse_problem->load,
-                              coarse_problem->solution);
-  octiga_layout_update(&level->layout, coarse_problem->solution);
-  for (size_t i = 0; i < coarse_problem->interpolation.count; i++)
-    correction[entries[i].target] +=
-        entries[i].weight * coarse_problem->solution[entries[i].source];
-  octiga_layout_accumulate(&level->layout, correction);
+  const size_t stride = octiga_level_stride(self->level);
+  const int n = self->components;
+  double *load = self->vectors[0], *solution = self->vectors[1];
+  for (octiga_local i = 0; i < self->layout.num_owned; i++)
+    load[i] = residual[i % n * stride + i / n];
+  if (self->is_multilinear) {
+    interpolate(self, true, load, self->vectors[2]);
+    solve(self, self->vectors[2], load);
+    interpolate(self, false, load, solution);
+  } else {
+    solve(self, load, solution);
+  }
+  memset(correction, 0, n * stride * sizeof *correction);
+  for (octiga_local i = 0; i < self->layout.num_owned; i++)
+    correction[i % n * stride + i / n] = solution[i];
 }
 
-void octiga_coarse_problem_release(octiga_coarse_problem *coarse_problem) {
-  octiga_hypre_matrix_destroy(coarse_problem->hypre);
-  free(coarse_problem->interpolation.data);
-  free(coarse_problem->load);
-  *coarse_problem = (octiga_coarse_problem){0};
+void octiga_coarse_problem_release(octiga_coarse_problem *self) {
+  octiga_hypre_matrix_destroy(self->hypre);
+  octiga_direct_destroy(self->direct);
+  octiga_dense_release(&self->dense);
+  octiga_layout_release(&self->layout);
+  free(self->interpolation.data);
+  free(self->vectors[0]);
+  *self = (octiga_coarse_problem){0};
 }

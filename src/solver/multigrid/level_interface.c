@@ -9,7 +9,7 @@ void octiga_level_interface_release(octiga_level_interface *interface) {
   octiga_layout_release(&interface->layout);
   free(interface->anchors.data);
   octiga_matrix_release(&interface->matrix);
-  free(interface->masses);
+  free(interface->inverse_diagonal);
   *interface = (octiga_level_interface){0};
 }
 
@@ -39,8 +39,7 @@ static octiga_status connect(octiga_level_interface *interface, const octiga_lay
 
 static void apply_matrix(void *context, double *in, double *out) {
   const octiga_level_interface *interface = context;
-  for (octiga_local i = 0; i < interface->layout.num_owned; i++)
-    out[i] = interface->masses[i] * in[i];
+  memset(out, 0, interface->layout.num_owned * sizeof *out);
   octiga_matrix_add_product(&interface->matrix, &interface->layout, in, out);
 }
 
@@ -51,24 +50,21 @@ static void apply_inverse_diagonal(void *context, double *in, double *out) {
 }
 
 /* Collective. */
-static octiga_status scale(octiga_level_interface *interface, const octiga_layout *dofs,
-                           const double *face_masses) {
+static octiga_status scale(octiga_level_interface *interface, const octiga_layout *dofs) {
   enum { STEPS = 8 };
   const octiga_matrix *matrix = &interface->matrix;
   const size_t length = (size_t)interface->layout.num_local + 1;
-  OCTIGA_TRY(octiga_agree(dofs->comm, OCTIGA_ALLOCATE(interface->masses, 5 * length)));
-  double *diagonal = interface->inverse_diagonal = interface->masses + length;
-  interface->load = interface->masses + 2 * length;
-  interface->solution = interface->masses + 3 * length;
-  interface->product = interface->masses + 4 * length;
+  OCTIGA_TRY(octiga_agree(dofs->comm, OCTIGA_ALLOCATE(interface->inverse_diagonal, 4 * length)));
+  double *diagonal = interface->inverse_diagonal;
+  interface->load = diagonal + length;
+  interface->solution = diagonal + 2 * length;
+  interface->product = diagonal + 3 * length;
   for (octiga_local row = 0; row < matrix->num_rows; row++)
     for (size_t k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++)
       diagonal[row] += matrix->columns[k] == row ? matrix->values[k] : 0;
   octiga_layout_accumulate(&interface->layout, diagonal);
   for (size_t i = 0; i < interface->anchors.count; i++) {
     const octiga_anchor anchor = interface->anchors.data[i];
-    interface->masses[i] = fmax(face_masses[anchor.node], 0);
-    diagonal[i] += interface->masses[i];
     interface->load[i] =
         sqrt(diagonal[i]) * (1 + octiga_noise((uint64_t)(dofs->first_id + anchor.dof)));
     diagonal[i] = diagonal[i] > 0 ? 1 / diagonal[i] : 0;
@@ -103,17 +99,17 @@ octiga_status octiga_level_interface_prepare(octiga_level_interface *interface,
     status = octiga_level_interface_assemble(interface, source, members);
   free(ids);
   free(members);
-  return status == OCTIGA_OK ? scale(interface, &hierarchy->space->layout, source->face_masses)
+  return status == OCTIGA_OK ? scale(interface, &hierarchy->space->layout)
                              : status;
 }
 
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.
  */
 void octiga_level_interface_solve(octiga_level_interface *interface) {
-  const int steps = interface->is_stiff ? 15 : 7;
+  const int steps = TUNE("ISTEPS", interface->is_stiff ? 15 : 7);
   /* The coarser levels correct the smooth part too, so the interface takes only a share. */
-  const double upper = 1.1 * interface->largest, range = interface->is_stiff ? 600 : 120,
-               share = interface->is_stiff ? 0.8 : 0.5;
+  const double upper = 1.1 * interface->largest, range = TUNE("IRANGE", interface->is_stiff ? 600 : 120),
+               share = TUNE("ISHARE", interface->is_stiff ? 0.8 : 0.5);
   const octiga_local count = interface->layout.num_owned;
   memset(interface->solution, 0, count * sizeof(double));
   memset(interface->product, 0, count * sizeof(double));

@@ -8,8 +8,8 @@
 #ifndef OCTIGA_SOLVER_MULTIGRID_LEVEL_INTERFACE_H
 #define OCTIGA_SOLVER_MULTIGRID_LEVEL_INTERFACE_H
 
-#include "operator/blocks.h"
 #include "operator/matrix.h"
+#include "solver/multigrid/level_coefficients.h"
 
 /* All zero is an empty interface. */
 typedef struct octiga_level_interface {
@@ -17,7 +17,7 @@ typedef struct octiga_level_interface {
   OCTIGA_ARRAY(octiga_anchor) anchors; /* of the owned functions */
   bool is_stiff; /* ill-conditioned: in 3D, a B-spline may keep only a corner of one cell */
   octiga_matrix matrix;
-  double *masses, *inverse_diagonal; /* the lumped face terms; 1 / the diagonal of all terms */
+  double *inverse_diagonal;
   double largest;                    /* eigenvalue of the matrix over its diagonal */
   double *load, *solution, *product;
 } octiga_level_interface;
@@ -25,11 +25,10 @@ typedef struct octiga_level_interface {
 /* What an interface is made from. `level` is the coarser of the two. */
 typedef struct octiga_level_interface_source {
   const octiga_hierarchy *hierarchy;
-  int level;
-  octiga_block_sampler *sampler;
+  int level, component;
+  octiga_term_reader *reader;
   octiga_matrix_table *table;
-  const double *face_masses; /* on the owned nodes of the level */
-  const double *is_free; /* on the local nodes of the next level, as in octiga_level_coefficients */
+  const octiga_level_coefficients *fine; /* of the next level */
 } octiga_level_interface_source;
 
 /* Collective. Completes an interface that has its `anchors`. */

@@ -5,7 +5,7 @@
 #include "operator/kernels.h"
 #include "space/truncation.h"
 
-enum { DEGREE = OCTIGA_ORDER - 1, WIDTH = OCTIGA_WIDTH, VOLUME = WIDTH * WIDTH * WIDTH };
+enum { MAX_WIDTH = OCTIGA_MAX_WIDTH, VOLUME = OCTIGA_MAX_BLOCK_SIZE };
 
 /* A cell of the interface's level. It is a block of the next level, or a leaf that none of that
  * level's functions reach. */
@@ -19,13 +19,13 @@ typedef struct interface_cell {
 typedef struct bspline_expansion {
   octiga_local knot_vector;
   double size, offset; /* of the leaf in the cell; the size is 0 at first */
-  double weights[WIDTH];
+  double weights[MAX_WIDTH];
 } bspline_expansion;
 
 /* The B-splines on one half of a block as sums of a finer block's. The last ones are cached. */
 typedef struct half_refinement {
   octiga_local knot_vectors[2]; /* the first counts from 1 */
-  double weights[OCTIGA_ORDER][WIDTH];
+  double weights[MAX_WIDTH][MAX_WIDTH];
 } half_refinement;
 
 typedef struct interface_assembler {
@@ -37,7 +37,8 @@ typedef struct interface_assembler {
   OCTIGA_ARRAY(interface_cell) cells;
   OCTIGA_ARRAY(octiga_local) cliques;
   OCTIGA_ARRAY(size_t) start;
-  int stride;
+  int degree, width, stride;
+  double *row; /* the coefficients of a leaf */
   double *factors, *scratch, *entries;
   bspline_expansion *expansions; /* for each factor of the space */
   half_refinement refinements[3][2];
@@ -63,10 +64,12 @@ static const octiga_local *list_functions(const interface_assembler *self, inter
   find_parent(self, at, halves);
   const octiga_local *nodes = self->source->hierarchy->levels[self->source->level].nodes.data +
                               (size_t)at.parent * self->truncation.size;
-  *count = 1 << 2 * self->space->forest->dimension;
-  for (int t = 0; t < *count; t++)
-    room[t] = nodes[(((t >> 4) + halves[2]) * WIDTH + (t >> 2 & 3) + halves[1]) * WIDTH + (t & 3) +
-                    halves[0]];
+  const int order = self->degree + 1;
+  *count = 0;
+  for (int z = 0; z < (self->space->forest->dimension == 3 ? order : 1); z++)
+    for (int y = 0; y < order; y++)
+      for (int x = 0; x < order; x++)
+        room[(*count)++] = nodes[((z + halves[2]) * self->width + y + halves[1]) * self->width + x + halves[0]];
   return room;
 }
 
@@ -113,11 +116,11 @@ static const double *expand_factor(interface_assembler *self, octiga_local facto
   const double *given = octiga_intern_key(&self->space->table.bspline_1d_knots, factor);
   const octiga_block_knots *block_knots =
       octiga_hierarchy_knots(self->source->hierarchy, known->knot_vector);
-  double knots[DEGREE + 2];
-  for (int i = 0; i < DEGREE + 2; i++)
+  double knots[MAX_WIDTH];
+  for (int i = 0; i < self->degree + 2; i++)
     knots[i] = known->offset + known->size * given[i];
-  for (int i = 0; i < WIDTH; i++)
-    known->weights[i] = octiga_bspline_blossom(DEGREE, knots, 1, block_knots->knots + i + 1);
+  for (int i = 0; i < self->width; i++)
+    known->weights[i] = octiga_bspline_blossom(self->degree, knots, 1, block_knots->knots + i + 1);
   return known->weights;
 }
 
@@ -141,8 +144,8 @@ static void expand_functions(interface_assembler *self, octiga_local leaf,
     for (int j = 0; j < self->space->forest->dimension; j++) {
       const double *weights =
           expand_factor(self, extraction->bsplines_1d[j][at.bsplines_1d[j]], &wanted[j]);
-      for (int i = 0; i < WIDTH; i++)
-        column[(j * WIDTH + i) * self->stride] = weights[i];
+      for (int i = 0; i < self->width; i++)
+        column[(j * self->width + i) * self->stride] = weights[i];
     }
     column++;
   }
@@ -165,12 +168,12 @@ static void expand_bsplines(interface_assembler *self, interface_cell at,
         octiga_hierarchy_knots(self->source->hierarchy, parent->knot_numbers[j])->knots + halves[j];
     const double *fine =
         octiga_hierarchy_knots(self->source->hierarchy, block->knot_numbers[j])->knots;
-    double knots[2 * OCTIGA_ORDER];
-    for (int k = 0; k < 2 * OCTIGA_ORDER; k++)
+    double knots[2 * MAX_WIDTH];
+    for (int k = 0; k < 2 * (self->degree + 1); k++)
       knots[k] = 2 * (coarse[k] - halves[j]);
-    for (int k = 0; k < OCTIGA_ORDER * WIDTH; k++)
-      known->weights[k / WIDTH][k % WIDTH] =
-          octiga_bspline_blossom(DEGREE, knots + k / WIDTH, 1, fine + k % WIDTH + 1);
+    for (int k = 0; k < (self->degree + 1) * self->width; k++)
+      known->weights[k / self->width][k % self->width] =
+          octiga_bspline_blossom(self->degree, knots + k / self->width, 1, fine + k % self->width + 1);
   }
   octiga_local room[VOLUME];
   const octiga_local *nodes = list_functions(self, at, room, &count);
@@ -178,12 +181,39 @@ static void expand_bsplines(interface_assembler *self, interface_cell at,
   for (int t = 0; t < count; t++) {
     if (self->members[nodes[t]] < 0)
       continue;
-    for (int j = 0; j < 3 && j < dimension; j++)
-      for (int i = 0; i < WIDTH; i++)
-        column[(j * WIDTH + i) * self->stride] =
-            self->refinements[j][halves[j]].weights[t >> 2 * j & 3][i];
+    for (int j = 0, rest = t; j < 3 && j < dimension; j++, rest /= self->degree + 1)
+      for (int i = 0; i < self->width; i++)
+        column[(j * self->width + i) * self->stride] =
+            self->refinements[j][halves[j]].weights[rest % (self->degree + 1)][i];
     column++;
   }
+}
+
+/* The form's squares on a cell, and the 1D matrices with its penalties in them. */
+static octiga_status describe_form(interface_assembler *self, interface_cell at,
+                                   const octiga_block *block, double squares[OCTIGA_JET],
+                                   octiga_block_gram *gram) {
+  const octiga_level_interface_source *source = self->source;
+  const double *row = at.block >= 0 ? octiga_level_coefficients_row(source->fine, at.block) : self->row;
+  if (at.block < 0)
+    OCTIGA_TRY(octiga_level_coefficients_of_leaf(source->fine, source->reader, at.leaf, self->row));
+  octiga_terms_as_squares(source->fine->terms, row, source->component, squares);
+  const octiga_penalties *penalties = octiga_row_penalties(source->fine, row, source->component);
+  for (int j = 0; j < 3 && j < gram->dimension; j++) {
+    octiga_local number = 0;
+    OCTIGA_TRY(octiga_matrix_table_enter(source->table, source->hierarchy,
+                                         (octiga_block_range){block->knot_numbers[j], 0, 2}, &number));
+    const octiga_matrices_1d *matrices = &source->table->matrices.data[number];
+    for (int order = 0; order <= source->fine->terms->order; order++)
+      memcpy(gram->matrices[j][order], matrices->of[octiga_matrix_kind(order, order)], sizeof(octiga_small_matrix));
+    const int order = squares[octiga_jet_along(j, 2)] > 0 ? 2 : 1;
+    const double stiffness = squares[octiga_jet_along(j, order)];
+    double ratios[2][2];
+    for (int k = 0; k < 4; k++)
+      ratios[k / 2][k % 2] = stiffness > 0 ? (*penalties)[j][k / 2][k % 2] / stiffness : 0;
+    octiga_matrices_1d_penalise(matrices, ratios, gram->matrices[j][order]);
+  }
+  return OCTIGA_OK;
 }
 
 static octiga_status add_entries(interface_assembler *self, octiga_local number,
@@ -195,8 +225,10 @@ static octiga_status add_entries(interface_assembler *self, octiga_local number,
   const octiga_block block =
       at.block >= 0 ? fine->blocks.data[at.block]
                     : (octiga_block){.cell = self->space->forest->leaves[at.leaf], .leaf = at.leaf};
+  double squares[OCTIGA_JET];
   octiga_block_gram gram = {.dimension = self->space->forest->dimension,
-                            .coefficients = source->sampler->means,
+                            .width = self->width,
+                            .squares = squares,
                             .truncation = &self->found,
                             .count = (int)(self->start.data[number + 1] - self->start.data[number]),
                             .stride = self->stride,
@@ -206,22 +238,15 @@ static octiga_status add_entries(interface_assembler *self, octiga_local number,
   octiga_truncation_find(&self->truncation,
                          at.block >= 0 ? fine->nodes.data + (size_t)at.block * self->truncation.size
                                        : NULL,
-                         source->is_free, &self->found);
+                         source->fine->is_free + source->component * octiga_level_stride(fine), &self->found);
   if (self->found.num_kept == 0)
     return OCTIGA_OK;
   if (source->hierarchy->is_plain)
     expand_bsplines(self, at, &block);
   else
     expand_functions(self, at.leaf, &block);
-  octiga_local tables[3];
-  for (int j = 0; j < gram.dimension; j++)
-    OCTIGA_TRY(octiga_matrix_table_enter(source->table, source->hierarchy,
-                                         (octiga_block_range){block.knot_numbers[j], 0, 2, {0}},
-                                         &tables[j]));
-  for (int j = 0; j < gram.dimension; j++)
-    gram.matrices[j] = &source->table->matrices.data[tables[j]];
-  OCTIGA_TRY(octiga_block_sample(source->sampler, source->level + 1, &block));
-  source->sampler->sample->kernels->block_gram(&gram);
+  OCTIGA_TRY(describe_form(self, at, &block, squares, &gram));
+  source->reader->sample->kernels->block_gram(&gram);
   octiga_matrix_add(matrix, gram.count, self->cliques.data + self->start.data[number],
                     self->entries, self->stride);
   return OCTIGA_OK;
@@ -233,10 +258,11 @@ static octiga_status assemble(interface_assembler *self, octiga_level_interface 
   for (size_t i = 0; i < self->cells.count; i++)
     most = OCTIGA_MAX(most, self->start.data[i + 1] - self->start.data[i]);
   const size_t stride = (most / OCTIGA_BATCH + 2) * OCTIGA_BATCH;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, (3 * WIDTH + VOLUME + stride) * stride));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, (3 * (size_t)self->width + self->truncation.size + stride) * stride));
   self->stride = (int)stride;
-  self->scratch = self->factors + 3 * WIDTH * stride;
-  self->entries = self->scratch + VOLUME * stride;
+  self->scratch = self->factors + 3 * stride * self->width;
+  self->entries = self->scratch + self->truncation.size * stride;
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->row, self->source->fine->row_length));
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->expansions, self->space->table.is_split.count));
   const octiga_cliques cliques = {(octiga_local)self->cells.count, self->start.data,
                                   self->cliques.data};
@@ -252,7 +278,7 @@ octiga_status octiga_level_interface_assemble(octiga_level_interface *interface,
                                               const octiga_level_interface_source *source,
                                               const octiga_local *members) {
   interface_assembler self = {
-      .source = source, .space = source->hierarchy->space, .members = members};
+      .source = source, .space = source->hierarchy->space, .members = members, .degree = source->hierarchy->degree, .width = source->hierarchy->width};
   octiga_status status =
       octiga_truncation_init(&self.truncation, source->hierarchy, source->level + 1);
   if (status == OCTIGA_OK)
@@ -262,6 +288,7 @@ octiga_status octiga_level_interface_assemble(octiga_level_interface *interface,
   free(self.cliques.data);
   free(self.start.data);
   free(self.factors);
+  free(self.row);
   free(self.expansions);
   return status;
 }

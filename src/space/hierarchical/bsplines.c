@@ -26,10 +26,7 @@ void octiga_bsplines_release(octiga_bsplines *self) {
   free(self->repeats);
 }
 
-octiga_coordinate octiga_sequence_knot(const octiga_sequence *self, int64_t k) {
-  const int64_t position = OCTIGA_MAX(OCTIGA_MIN(k, self->count) - self->bsplines->degree, 0);
-  if (self->repeats[self->spans - 1] == 0)
-    return position * octiga_level_size(self->level);
+octiga_coordinate octiga_sequence_search(const octiga_sequence *self, int64_t position) {
   int64_t span = 0;
   for (int64_t end = self->spans; span + 1 < end;) {
     const int64_t middle = (span + end) / 2;
@@ -172,8 +169,7 @@ octiga_status octiga_patch_bspline_list(const octiga_bsplines *self,
   return OCTIGA_OK;
 }
 
-/* For cubics this is the order of space/cubic/lattice.c, so that both give a function the same
- * owner. */
+/* For cubics, the first in this order is on the patch that an octree spline is at home on. */
 static bool precedes(const octiga_bsplines *self, const octiga_patch_bspline *a,
                      const octiga_patch_bspline *b) {
   if (a->patch != b->patch)

@@ -74,8 +74,26 @@ static inline int64_t octiga_sequence_first(const octiga_sequence *self, octiga_
   return (x >> (OCTIGA_TREE_BITS - self->level)) + self->repeats[x >> OCTIGA_TREE_BITS];
 }
 
+/* The part of octiga_sequence_knot for a sequence that has repeated inner knots. */
+octiga_coordinate octiga_sequence_search(const octiga_sequence *self, int64_t position);
+
 /* Knot k of the open sequence. B-spline i has those from i to i + degree + 1. */
-octiga_coordinate octiga_sequence_knot(const octiga_sequence *self, int64_t k);
+static inline octiga_coordinate octiga_sequence_knot(const octiga_sequence *self, int64_t k) {
+  const int64_t position = OCTIGA_MAX(OCTIGA_MIN(k, self->count) - self->bsplines->degree, 0);
+  return self->repeats[self->spans - 1] == 0 ? position * octiga_level_size(self->level)
+                                             : octiga_sequence_search(self, position);
+}
+
+/* The coordinate of a B-spline's home: the cell above its middle knot, or the one below if that
+ * knot is repeated and most of the support is there. */
+static inline octiga_coordinate octiga_sequence_home(const octiga_sequence *self, int64_t index) {
+  const int degree = self->bsplines->degree;
+  const octiga_coordinate middle = octiga_sequence_knot(self, index + (degree + 1) / 2);
+  const bool is_below = octiga_sequence_knot(self, index + degree) == middle &&
+                        (octiga_sequence_knot(self, index + 1) < middle ||
+                         octiga_sequence_knot(self, index + degree + 1) == middle);
+  return middle - is_below * octiga_level_size(self->level);
+}
 
 /* The glued side that a B-spline would cross if it were smooth there, or -1. */
 static inline int octiga_sequence_side(const octiga_sequence *self, int64_t index) {

@@ -1,7 +1,7 @@
 /* The families of hierarchical B-splines, truncated or not. */
 #include "space/hierarchical/hierarchical.h"
 
-#include "space/cubic/levels.h"
+#include "space/levels/levels.h"
 #include "space/hierarchical/smoothing.h"
 
 static void release(octiga_space *space) {
@@ -76,17 +76,8 @@ static octiga_status visit_splines(const octiga_space *space, octiga_spline_visi
 
 static octiga_status add_anchor(octiga_level_builder *builder, const octiga_patch_bspline *bspline,
                                 octiga_local dof) {
-  octiga_node_key_grid key = {bspline->patch, {1, 1, 1}, {{0}}};
-  for (int j = 0; j < 3 && j < builder->space->forest->dimension; j++) {
-    const octiga_sequence sequence = octiga_sequence_of(
-        &octiga_selection_of(builder->space)->bsplines, bspline->patch, j, bspline->level);
-    octiga_coordinate inner[3];
-    for (int k = 0; k < 3; k++)
-      inner[k] = octiga_sequence_knot(&sequence, bspline->index[j] + 1 + k);
-    key.x[j][0] = octiga_node_key_of(inner);
-  }
   octiga_anchor anchor = {.dof = dof};
-  OCTIGA_TRY(octiga_lattice_add(&builder->lattices[bspline->level], &key, &anchor.node));
+  OCTIGA_TRY(octiga_lattice_add_one(&builder->lattices[bspline->level], bspline, &anchor.node));
   octiga_level *level = &builder->hierarchy->levels[bspline->level];
   return dof >= 0 ? OCTIGA_APPEND(level->active, anchor) : OCTIGA_APPEND(level->inactive, anchor);
 }

@@ -64,17 +64,6 @@ typedef struct kraft_selector {
   octiga_exchange exchange;
 } kraft_selector;
 
-/* The coordinate of a B-spline's home: the cell above its middle knot, or the one below if that
- * knot is repeated and most of the support is there. `knots` are its own. */
-static octiga_coordinate find_home(const octiga_sequence *sequence,
-                                   const octiga_coordinate *knots) {
-  const int degree = sequence->bsplines->degree;
-  const octiga_coordinate middle = knots[(degree + 1) / 2];
-  const bool is_below =
-      (knots[1] < middle && knots[degree] == middle) || knots[degree + 1] == middle;
-  return middle - is_below * octiga_level_size(sequence->level);
-}
-
 static void find_siblings_1d(const kraft_selector *self, const octiga_cell *parent, int level,
                              int j, siblings_1d *found) {
   static const unsigned lower_children[3] = {0x55, 0x33, 0x0F};
@@ -91,7 +80,7 @@ static void find_siblings_1d(const kraft_selector *self, const octiga_cell *pare
     knots[i] = octiga_sequence_knot(&sequence, found->first + i);
   for (int i = 0; i < found->count; i++) {
     found->cells[i] = (int)((knots[i + degree + 1] - knots[i]) >> (OCTIGA_TREE_BITS - level));
-    found->homes[i] = find_home(&sequence, knots + i);
+    found->homes[i] = octiga_sequence_home(&sequence, found->first + i);
     found->children[i] = (i <= degree ? lower_children[j] : 0) |
                          (i > 0 && level > 0 ? 0xFF & ~lower_children[j] : 0);
     found->glued |= (unsigned)(octiga_sequence_side(&sequence, found->first + i) >= 0) << i;
@@ -163,9 +152,7 @@ static octiga_status add_glued_count(kraft_selector *self, const octiga_patch_bs
     octiga_cell home = {.patch = first->patch, .level = first->level};
     for (int j = 0; j < 3 && j < self->forest->dimension; j++) {
       const octiga_sequence sequence = octiga_sequence_of(bsplines, first->patch, j, first->level);
-      octiga_coordinate knots[WIDEST];
-      octiga_sequence_local_knots(&sequence, first->index[j], false, knots);
-      home.x[j] = find_home(&sequence, knots);
+      home.x[j] = octiga_sequence_home(&sequence, first->index[j]);
     }
     OCTIGA_TRY(add_count(self, first, &home, cells, first_slot));
   }

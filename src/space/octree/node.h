@@ -8,7 +8,7 @@
 #ifndef OCTIGA_SPACE_OCTREE_NODE_H
 #define OCTIGA_SPACE_OCTREE_NODE_H
 
-#include "space/cubic/bspline.h"
+#include "space/octree/bspline.h"
 
 /* A function on one patch. */
 typedef struct octiga_octree_product {

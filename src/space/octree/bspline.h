@@ -1,9 +1,7 @@
-/* 1D cubic B-splines and their knots: one at a time, as octree splines are products of them, or all
- * of one level on a cell. */
-#ifndef OCTIGA_SPACE_CUBIC_BSPLINE_H
-#define OCTIGA_SPACE_CUBIC_BSPLINE_H
+/* The 1D cubic B-splines that octree splines are products of, and their knots. */
+#ifndef OCTIGA_SPACE_OCTREE_BSPLINE_H
+#define OCTIGA_SPACE_OCTREE_BSPLINE_H
 
-#include "space/cubic/lattice.h"
 #include "space/hierarchy.h"
 
 enum { OCTIGA_CUBIC = 3, OCTIGA_CUBIC_KNOTS = 5 };
@@ -37,25 +35,5 @@ static inline const octiga_axis *octiga_cubic_bspline_axis(const octiga_geometry
 void octiga_cubic_bspline_knots(const octiga_geometry *geometry,
                                 const octiga_cubic_bspline *bspline,
                                 octiga_coordinate knots[OCTIGA_CUBIC_KNOTS]);
-
-/* The knots of one level's B-splines along one direction of a cell. */
-typedef struct octiga_cell_knots {
-  const octiga_axis *axis;
-  octiga_coordinate x, h; /* where the cell starts, and the size of the level's cells */
-  int cells;              /* how many cells of the level it spans: 1 or 2 */
-  bool is_uniform;        /* all its knots are simple and in one tree */
-  octiga_coordinate knots[OCTIGA_WIDTH + OCTIGA_ORDER];
-} octiga_cell_knots;
-
-/* Those in direction j. `level` is the cell's or the next. */
-octiga_cell_knots octiga_cell_knots_find(const octiga_geometry *geometry, const octiga_cell *cell,
-                                         int j, int level);
-
-/* Sets direction j of a grid to the keys of `count` of the B-splines, from `first` on. */
-void octiga_cell_knots_keys(const octiga_cell_knots *along, int first, int count,
-                            octiga_node_key_grid *grid, int j);
-
-/* The knots on a scale where the cell is [0, length]. */
-void octiga_cell_knots_scale(const octiga_cell_knots *along, double length, double *knots);
 
 #endif

@@ -1,43 +1,54 @@
-#include "space/cubic/levels.h"
+#include "space/levels/levels.h"
+
+void octiga_knots_scale(const octiga_sequence *sequence, octiga_coordinate x, int cells,
+                        double length, double *knots) {
+  const int degree = sequence->bsplines->degree;
+  const bool is_uniform = octiga_knots_are_uniform(sequence, x, cells);
+  const int64_t first = octiga_sequence_first(sequence, x);
+  for (int i = 0; i <= 2 * degree + cells; i++)
+    knots[i] = is_uniform ? length / cells * (i - degree)
+                          : length * octiga_sequence_relative(
+                                         sequence, octiga_sequence_knot(sequence, first + i), x,
+                                         cells * octiga_level_size(sequence->level));
+}
 
 static octiga_status number_block_knots(octiga_level_builder *builder, const octiga_cell *cell,
-                                        int j, const octiga_cell_knots *along,
-                                        octiga_local *number) {
+                                        const octiga_sequence *sequence, octiga_local *number) {
+  const int j = sequence->direction, cells = 1 + sequence->level - cell->level;
   *number = OCTIGA_UNIFORM_KNOTS;
-  if (along->is_uniform)
+  if (octiga_knots_are_uniform(sequence, cell->x[j], cells))
     return OCTIGA_OK;
   const octiga_geometry *geometry = builder->space->forest->geometry;
-  octiga_block_knots block_knots = {.cells = along->cells};
-  octiga_cell_knots_scale(along, along->cells, block_knots.knots);
+  octiga_block_knots block_knots = {.cells = cells};
+  octiga_knots_scale(sequence, cell->x[j], cells, cells, block_knots.knots);
   for (int side = 2 * j; side < 2 * j + 2; side++)
-    if (octiga_cell_on_side(geometry, cell, side) &&
-        geometry->patches[cell->patch].sides[side].neighbour >= 0)
+    if (octiga_cell_on_side(geometry, cell, side) && sequence->patch->sides[side].neighbour >= 0)
       block_knots.glued |= 1 << side % 2;
   return octiga_intern(&builder->hierarchy->knot_vectors, &block_knots, sizeof block_knots, number);
 }
 
 static octiga_status add_block(octiga_level_builder *builder, int l, octiga_block block) {
-  const octiga_forest *forest = builder->space->forest;
-  octiga_level *level = &builder->hierarchy->levels[l];
-  octiga_node_key_grid grid = {block.cell.patch, {1, 1, 1}, {{0}}};
-  for (int j = 0; j < forest->dimension; j++) {
-    const octiga_cell_knots along = octiga_cell_knots_find(forest->geometry, &block.cell, j, l);
-    octiga_cell_knots_keys(&along, 0, OCTIGA_CUBIC + along.cells, &grid, j);
-    OCTIGA_TRY(number_block_knots(builder, &block.cell, j, &along, &block.knot_numbers[j]));
+  octiga_hierarchy *hierarchy = builder->hierarchy;
+  octiga_level *level = &hierarchy->levels[l];
+  const int width = hierarchy->width, size = hierarchy->block_size;
+  octiga_node_box box = {{.patch = block.cell.patch, .level = l}, {1, 1, 1}};
+  for (int j = 0; j < 3 && j < hierarchy->dimension; j++) {
+    const octiga_sequence sequence = octiga_sequence_of(&builder->bsplines, block.cell.patch, j, l);
+    box.first.index[j] = octiga_sequence_first(&sequence, block.cell.x[j]);
+    box.counts[j] = width - (l == 0);
+    OCTIGA_TRY(number_block_knots(builder, &block.cell, &sequence, &block.knot_numbers[j]));
   }
   OCTIGA_TRY(OCTIGA_APPEND(level->blocks, block));
-  const int size = octiga_block_size(forest->dimension);
   OCTIGA_TRY(OCTIGA_RESERVE(level->nodes, level->nodes.count + size));
   octiga_local *nodes = level->nodes.data + level->nodes.count;
   level->nodes.count += size;
-  OCTIGA_TRY(octiga_lattice_add(&builder->lattices[l], &grid, nodes));
-  /* A tree has only 4 nodes in each direction. They are spread over the block's 5 in place, from
-   * the end. */
-  for (int i = size - 1, next = grid.counts[0] * grid.counts[1] * grid.counts[2]; l == 0 && i >= 0;
+  OCTIGA_TRY(octiga_lattice_add(&builder->lattices[l], &box, nodes));
+  /* A tree has one node less in each direction. They are spread over the block in place, from the
+   * end. */
+  for (int i = size - 1, next = box.counts[0] * box.counts[1] * box.counts[2]; l == 0 && i >= 0;
        i--) {
-    const bool is_missing = i % OCTIGA_WIDTH == OCTIGA_ORDER ||
-                            i / OCTIGA_WIDTH % OCTIGA_WIDTH == OCTIGA_ORDER ||
-                            i / (OCTIGA_WIDTH * OCTIGA_WIDTH) == OCTIGA_ORDER;
+    const bool is_missing = i % width == width - 1 || i / width % width == width - 1 ||
+                            i / (width * width) == width - 1;
     nodes[i] = is_missing ? -1 : nodes[--next];
   }
   return OCTIGA_OK;
@@ -101,7 +112,7 @@ static octiga_status reserve_levels(octiga_level_builder *builder) {
     cells[l] += cells[l + 1] >> forest->dimension;
     const size_t nodes = 3 * cells[l], blocks = nodes >> forest->dimension;
     OCTIGA_TRY(OCTIGA_RESERVE(level->blocks, blocks));
-    OCTIGA_TRY(OCTIGA_RESERVE(level->nodes, blocks * octiga_block_size(forest->dimension)));
+    OCTIGA_TRY(OCTIGA_RESERVE(level->nodes, blocks * builder->hierarchy->block_size));
     OCTIGA_TRY(OCTIGA_RESERVE(level->groups, 5 * nodes));
     OCTIGA_TRY(OCTIGA_RESERVE(level->active, nodes));
     OCTIGA_TRY(OCTIGA_RESERVE(builder->lattices[l].keys, nodes));
@@ -110,10 +121,16 @@ static octiga_status reserve_levels(octiga_level_builder *builder) {
   return OCTIGA_OK;
 }
 
-static void renumber(octiga_level *level, const octiga_local *positions) {
-  for (size_t i = 0; i < level->nodes.count; i++)
-    level->nodes.data[i] =
-        level->nodes.data[i] < 0 ? level->layout.num_local : positions[level->nodes.data[i]];
+static void renumber(octiga_level *level, int size, const octiga_local *positions) {
+  for (size_t b = 0; b < level->blocks.count; b++) {
+    octiga_local *nodes = level->nodes.data + b * size, largest = -1;
+    for (int i = 0; i < size; i++) {
+      const octiga_local position = nodes[i] < 0 ? -1 : positions[nodes[i]];
+      largest = OCTIGA_MAX(largest, position);
+      nodes[i] = position < 0 ? level->layout.num_local : position;
+    }
+    level->blocks.data[b].touches_ghosts = largest >= level->layout.num_owned;
+  }
   for (size_t i = 0; i < level->active.count; i++)
     level->active.data[i].node = positions[level->active.data[i].node];
   for (size_t i = 0; i < level->inactive.count; i++)
@@ -136,7 +153,7 @@ static octiga_status connect_level(octiga_level_builder *builder, int l) {
   octiga_status status =
       octiga_lattice_distribute(&builder->lattices[l], &level->layout, &positions);
   if (status == OCTIGA_OK) {
-    renumber(level, positions);
+    renumber(level, hierarchy->block_size, positions);
     if (l + 1 < hierarchy->num_levels)
       octiga_groups_renumber(hierarchy, l + 1, positions);
     MPI_Allreduce(MPI_IN_PLACE, &level->is_extended, 1, MPI_C_BOOL, MPI_LOR, comm);
@@ -158,7 +175,15 @@ static octiga_status fill_levels(octiga_level_builder *builder,
   hierarchy->num_levels = space->forest->max_level + 1;
   hierarchy->is_plain = !builder->dof_levels;
   hierarchy->is_truncated = space->table.truncates;
-  const octiga_block_knots uniform = {{-3, -2, -1, 0, 1, 2, 3, 4, 5}, .cells = 2};
+  hierarchy->dimension = space->forest->dimension;
+  hierarchy->degree = space->degree;
+  hierarchy->width = space->degree + 2;
+  hierarchy->block_size = octiga_tensor_size(hierarchy->width, hierarchy->dimension);
+  OCTIGA_TRY(octiga_bsplines_init(&builder->bsplines, space->forest->geometry, space->degree,
+                                  space->degree - 1, 0));
+  octiga_block_knots uniform = {.cells = 2};
+  for (int i = 0; i < 2 * hierarchy->width - 1; i++)
+    uniform.knots[i] = i - space->degree;
   OCTIGA_TRY(octiga_intern(&hierarchy->knot_vectors, &uniform, sizeof uniform, &(octiga_local){0}));
   OCTIGA_TRY(reserve_levels(builder));
   OCTIGA_TRY(add_blocks(builder));
@@ -173,13 +198,13 @@ octiga_status octiga_levels_build(const octiga_space *space, const uint8_t *dof_
   for (int l = 0; l < num_levels; l++)
     builder.lattices[l] =
         (octiga_lattice){.forest = space->forest,
-                         .level = l,
-                         .home_level = dof_levels ? space->forest->depth_limit : l};
+.bsplines = &builder.bsplines, .level = l, .is_owned_by_leaves = dof_levels};
   octiga_status status = octiga_agree(space->forest->comm, fill_levels(&builder, add_functions));
   for (int l = num_levels - 1; status == OCTIGA_OK && l >= 0; l--)
     status = connect_level(&builder, l);
   for (int l = 0; l < num_levels; l++)
     octiga_lattice_release(&builder.lattices[l]);
+  octiga_bsplines_release(&builder.bsplines);
   if (status != OCTIGA_OK)
     octiga_hierarchy_destroy(builder.hierarchy);
   *hierarchy = status == OCTIGA_OK ? builder.hierarchy : NULL;
