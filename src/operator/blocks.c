@@ -27,7 +27,7 @@ octiga_status octiga_block_context_init(octiga_block_context *context,
                                         const octiga_term_list *terms) {
   *context = (octiga_block_context){.hierarchy = hierarchy, .terms = terms};
   OCTIGA_TRY(OCTIGA_ALLOCATE(context->sorted, terms->count));
-  for (int list = 0; list < 2; list++)
+  for (int list = 0; list < OCTIGA_OPEN_BATCHES; list++)
     OCTIGA_TRY(OCTIGA_ALLOCATE(context->open[list].coefficients, (size_t)terms->count * OCTIGA_BATCH));
   for (int term = 0; term < terms->count; term++) {
     int at = term;
@@ -47,7 +47,7 @@ void octiga_block_context_release(octiga_block_context *context) {
   octiga_matrix_table_release(&context->table);
   octiga_intern_release(&context->programs);
   octiga_lane_storage_release(&context->storage);
-  for (int list = 0; list < 2; list++)
+  for (int list = 0; list < OCTIGA_OPEN_BATCHES; list++)
     free(context->open[list].coefficients);
   free(context->sorted);
   free(context->chosen.data);
@@ -160,10 +160,11 @@ static octiga_status close_batch(octiga_tasks *tasks, octiga_block_context *cont
     for (size_t k = 0; k < context->chosen.count; k++)
       memcpy(kept + k * OCTIGA_BATCH, open->coefficients + chosen[k] * OCTIGA_BATCH, row);
   }
+  octiga_lanes_finish(&open->lanes, context->hierarchy, context->level);
   context->latest.lanes = open->lanes;
   open->lanes.count = 0;
   memset(open->coefficients, 0, context->terms->count * row);
-  return octiga_tasks_add(tasks, list, &context->latest);
+  return octiga_tasks_add(tasks, list % 2, &context->latest);
 }
 
 octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *context, int level,
@@ -174,7 +175,11 @@ octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *
   octiga_local tables[3] = {0};
   for (int j = 0; j < 3 && j < hierarchy->dimension; j++)
     OCTIGA_TRY(octiga_matrix_table_enter(&context->table, hierarchy, parts[j], &tables[j]));
-  const int list = hierarchy->levels[level].blocks.data[block].touches_ghosts;
+  const octiga_block *added = &hierarchy->levels[level].blocks.data[block];
+  /* A block that is out of step goes with the others, so that the next quad is in step again. */
+  const int next = context->open[octiga_choose_batch(added, true)].lanes.count % 4 + 1,
+            list = octiga_choose_batch(added, added->place_in_quad == next);
+  context->level = level;
   struct octiga_open_blocks *open = &context->open[list];
   for (int k = 0; k < context->terms->count; k++)
     open->coefficients[k * OCTIGA_BATCH + open->lanes.count] = coefficients[k];
@@ -183,7 +188,7 @@ octiga_status octiga_block_tasks_add(octiga_tasks *tasks, octiga_block_context *
 }
 
 octiga_status octiga_block_tasks_finish(octiga_tasks *tasks, octiga_block_context *context) {
-  for (int list = 0; list < 2; list++)
+  for (int list = 0; list < OCTIGA_OPEN_BATCHES; list++)
     if (context->open[list].lanes.count > 0)
       OCTIGA_TRY(close_batch(tasks, context, list));
   return OCTIGA_OK;

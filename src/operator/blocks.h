@@ -46,7 +46,8 @@ typedef struct octiga_block_context {
   struct octiga_open_blocks {
     octiga_lanes lanes;
     double *coefficients; /* [term][lane] */
-  } open[2];
+  } open[OCTIGA_OPEN_BATCHES];
+  int level; /* of their blocks */
   int *sorted;                    /* the terms, in the order in which programs have them */
   OCTIGA_ARRAY(int) chosen;       /* those that the latest program has */
   OCTIGA_ARRAY(int32_t) program;  /* the latest */

@@ -53,6 +53,13 @@ static double find_largest(const double *values, int count) {
 }
 
 void octiga_point_terms_chain(octiga_point_terms *self, octiga_sample *sample, unsigned wanted) {
+  const octiga_element *element = &sample->element;
+  const struct octiga_affine_chain asked = {octiga_cell_at(element->patch, element->x, 0),
+                                            {element->size[0], element->size[1], element->size[2]},
+                                            sample->is_affine ? wanted : 0};
+  if (asked.wanted && memcmp(&asked, &self->known, sizeof asked) == 0)
+    return;
+  self->known = asked;
   const int points = sample->is_affine ? 1 : sample->places.count;
   double *shares[OCTIGA_JET][OCTIGA_JET];
   find_shares(self, sample, wanted >> OCTIGA_SECOND ? 2 : 1, shares);
@@ -99,6 +106,7 @@ static bool is_round_off(const octiga_point_terms *self, const octiga_sample *sa
 void octiga_point_terms_pull_back(octiga_point_terms *self, octiga_sample *sample, int count,
                                   const octiga_term_values *terms, bool is_symmetric) {
   enum { N = OCTIGA_SECOND };
+  self->known.wanted = 0;
   double *shares[OCTIGA_JET][OCTIGA_JET];
   find_shares(self, sample, 1, shares);
   find_density(self, sample, sample->places.count);

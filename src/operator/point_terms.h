@@ -11,6 +11,11 @@ typedef struct octiga_point_terms {
   octiga_values columns[OCTIGA_JET][OCTIGA_JET]; /* [pulled-back entry][physical entry] */
   octiga_values halves[OCTIGA_SECOND][OCTIGA_SECOND], products[OCTIGA_SECOND][OCTIGA_SECOND];
   octiga_values density, scaled;
+  struct octiga_affine_chain { /* what the terms are of, if they are an affine map's chain rule */
+    octiga_cell tree;
+    octiga_coordinate size[3];
+    int64_t wanted; /* 0 if they are not */
+  } known;
 } octiga_point_terms;
 
 /* Each term gives a physical entry of a jet, its `test`, from a pulled-back one, its `trial`. They

@@ -23,7 +23,7 @@ typedef struct open_batch {
 typedef struct octiga_quadrature_builder {
   bool is_symmetric;
   int num_points[2];     /* of an element, and of a block */
-  open_batch open[2][2][2]; /* by `has_blocks`; whether it has the chain rule; and the tasks' list */
+  open_batch open[2][2][OCTIGA_OPEN_BATCHES]; /* by `has_blocks`, and whether it has the chain rule */
   octiga_quadrature_batch loads[2];
   double *load_values[2];
   octiga_values root_weights[2];
@@ -56,10 +56,10 @@ static octiga_status prepare_shape(octiga_quadrature_context *context, bool has_
   const octiga_hierarchy *hierarchy = context->hierarchy;
   octiga_quadrature_builder *builder = context->builder;
   const octiga_rule rule = find_rule(hierarchy->degree, has_blocks);
-  const int n = hierarchy->degree + 1 + has_blocks, width = hierarchy->width, q = rule.count,
+  const int n = hierarchy->degree + 1, width = hierarchy->width, q = rule.count,
             points = builder->num_points[has_blocks] = octiga_tensor_size(q, hierarchy->dimension);
   for (int i = 0; i < octiga_tensor_size(n, hierarchy->dimension); i++)
-    context->offsets[has_blocks][i] = (uint16_t)(i % n + width * (i / n % n + width * (i / n / n)));
+    context->offsets[i] = (uint16_t)(i % n + width * (i / n % n + width * (i / n / n)));
   for (int i = 0; i < points; i++)
     builder->root_weights[has_blocks][i] =
         sqrt(rule.weights[i % q] * rule.weights[i / q % q] *
@@ -96,9 +96,9 @@ void octiga_quadrature_context_finish(octiga_quadrature_context *context) {
   octiga_quadrature_builder *builder = context->builder;
   if (!builder)
     return;
-  for (int k = 0; k < 8; k++) {
-    free(builder->open[k / 4][k / 2 % 2][k % 2].terms.data);
-    free(builder->open[k / 4][k / 2 % 2][k % 2].values.data);
+  for (int k = 0; k < 4 * OCTIGA_OPEN_BATCHES; k++) {
+    free(builder->open[k % 2][k / 2 % 2][k / 4].terms.data);
+    free(builder->open[k % 2][k / 2 % 2][k / 4].values.data);
   }
   free(builder->program.data);
   free(builder);
@@ -235,6 +235,8 @@ static octiga_status close_batch(octiga_tasks *tasks, octiga_quadrature_context 
   const int points = context->builder->num_points[has_blocks];
   octiga_quadrature_batch batch = {
       .lanes = open->lanes, .has_blocks = has_blocks, .length = place_terms(open, points)};
+  if (has_blocks)
+    octiga_lanes_finish(&batch.lanes, context->hierarchy, context->hierarchy->num_levels - 1);
   const size_t before = context->storage.total;
   double *stored = octiga_lane_storage_take(&context->storage, batch.length);
   if (!stored)
@@ -247,7 +249,7 @@ static octiga_status close_batch(octiga_tasks *tasks, octiga_quadrature_context 
   OCTIGA_TRY(write_program(context, open, has_chain, &batch.program));
   open->lanes.count = 0;
   open->terms.count = 0;
-  return octiga_tasks_add(tasks, list, &batch);
+  return octiga_tasks_add(tasks, list % 2, &batch);
 }
 
 /* Puts terms into the lane that is being filled. They mostly come in the order of the lane before.
@@ -299,7 +301,9 @@ octiga_status octiga_quadrature_tasks_add(octiga_tasks *tasks, octiga_quadrature
     entries |= 1U << terms[k].test % OCTIGA_JET | 1U << terms[k].trial % OCTIGA_JET;
   const bool has_blocks = place->parts[0] == OCTIGA_TWO_CELLS,
              has_chain = context->components > 1 || sample->is_affine || entries >> OCTIGA_SECOND;
-  const int list = context->hierarchy->levels[place->level].blocks.data[place->block].touches_ghosts,
+  const octiga_block *block = &context->hierarchy->levels[place->level].blocks.data[place->block];
+  const int next = builder->open[has_blocks][has_chain][octiga_choose_batch(block, true)].lanes.count % 4 + 1,
+            list = octiga_choose_batch(block, has_blocks && block->place_in_quad == next),
             points = builder->num_points[has_blocks];
   open_batch *open = &builder->open[has_blocks][has_chain][list];
   if (has_chain) {
@@ -336,9 +340,9 @@ void octiga_quadrature_add_load(octiga_quadrature_context *context, const octiga
 
 octiga_status octiga_quadrature_tasks_finish(octiga_tasks *tasks,
                                              octiga_quadrature_context *context, double *load) {
-  for (int k = 0; k < 8; k++)
-    if (context->builder->open[k / 4][k / 2 % 2][k % 2].lanes.count > 0)
-      OCTIGA_TRY(close_batch(tasks, context, k / 4, k / 2 % 2, k % 2));
+  for (int k = 0; k < 4 * OCTIGA_OPEN_BATCHES; k++)
+    if (context->builder->open[k % 2][k / 2 % 2][k / 4].lanes.count > 0)
+      OCTIGA_TRY(close_batch(tasks, context, k % 2, k / 2 % 2, k / 4));
   integrate_loads(context, false, load);
   integrate_loads(context, true, load);
   return OCTIGA_OK;

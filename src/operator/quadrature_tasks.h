@@ -17,7 +17,7 @@ typedef enum octiga_block_part {
   OCTIGA_FIRST_CELL,
   OCTIGA_SECOND_CELL,
   OCTIGA_ONE_ELEMENT, /* both cells, where no function has a knot between them */
-  OCTIGA_TWO_CELLS,   /* both, by octiga_rule_two_cells; in all directions or in none */
+  OCTIGA_TWO_CELLS,   /* both, by octiga_rule_two_cells; in all directions, and on the finest level */
   OCTIGA_BLOCK_PARTS
 } octiga_block_part;
 
@@ -55,7 +55,7 @@ typedef struct octiga_quadrature_context {
   int components;
   /* OCTIGA_BLOCK_PARTS for each knot vector of the hierarchy. */
   OCTIGA_ARRAY(octiga_point_basis) bases;
-  uint16_t offsets[2][OCTIGA_MAX_BLOCK_SIZE]; /* of an element's nodes in a block, and a block's */
+  uint16_t offsets[OCTIGA_MAX_BLOCK_SIZE]; /* of an element's nodes in a block */
   octiga_intern_table programs;
   octiga_lane_storage storage;
   double *workspace; /* the programs' arrays, which are `spacing` apart in each lane */

@@ -2,6 +2,17 @@
 
 #include <string.h>
 
+void octiga_lanes_finish(octiga_lanes *lanes, const octiga_hierarchy *hierarchy, int level) {
+  const octiga_level *on = &hierarchy->levels[level];
+  lanes->has_quads = lanes->count % 4 == 0;
+  for (int first = 0; lanes->has_quads && first < lanes->count; first += 4) {
+    const size_t block = (size_t)(lanes->nodes[first] - on->nodes.data) / hierarchy->block_size;
+    lanes->has_quads = on->blocks.data[block].place_in_quad == 1;
+    for (int k = 0; lanes->has_quads && k < 4; k++)
+      lanes->has_quads = lanes->nodes[first + k] == on->nodes.data + (block + k) * hierarchy->block_size;
+  }
+}
+
 octiga_status octiga_tasks_add(octiga_tasks *tasks, int list, const void *task) {
   OCTIGA_TRY(OCTIGA_RESERVE(tasks->lists[list], tasks->lists[list].count + tasks->size));
   memcpy(tasks->lists[list].data + tasks->lists[list].count, task, tasks->size);

@@ -3,8 +3,7 @@
 #ifndef OCTIGA_OPERATOR_TASKS_H
 #define OCTIGA_OPERATOR_TASKS_H
 
-#include "base/layout.h"
-#include "base/memory.h"
+#include "space/hierarchy.h"
 
 enum { OCTIGA_BATCH = 8 };
 
@@ -14,7 +13,21 @@ typedef struct octiga_lanes {
   const octiga_local *nodes[OCTIGA_BATCH];
   octiga_local tables[3][OCTIGA_BATCH];
   int count;
+  /* Lanes 0 to 3 have a quad of blocks, and so have 4 to 7 if they are in use. A quad has half as many
+   * distinct nodes as its blocks have together, and the kernels read and write each once. */
+  bool has_quads;
 } octiga_lanes;
+
+/* Blocks are put into one of four batches at a time: for each list of the tasks, there is one for quads
+ * and one for the others. A block of a quad goes with the others unless `is_next`: its place is the next lane's. */
+enum { OCTIGA_OPEN_BATCHES = 4 };
+
+static inline int octiga_choose_batch(const octiga_block *block, bool is_next) {
+  return block->touches_ghosts + 2 * (is_next && block->place_in_quad > 0);
+}
+
+/* Sets `has_quads`, for lanes whose blocks are all on `level`. */
+void octiga_lanes_finish(octiga_lanes *lanes, const octiga_hierarchy *hierarchy, int level);
 
 static inline void octiga_lanes_add(octiga_lanes *lanes, const octiga_local *nodes,
                                     const octiga_local tables[3]) {

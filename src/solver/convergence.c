@@ -305,6 +305,8 @@ static octiga_status converge(octiga_defect_correction *self) {
                                 least_reduction(linear) * linear->residual_norm),
                            1e-15 * linear->load_norm);
   linear->error = INFINITY;
+  if (linear->residual_norm == linear->load_norm)
+    octiga_defect_correction_guess(self);
   OCTIGA_TRY(octiga_defect_correction_step(self, goal));
   if (is_accurate(self))
     return OCTIGA_OK;

@@ -41,6 +41,23 @@ static void add_correction(octiga_linear *self) {
     self->field[i] += self->correction[i];
 }
 
+void octiga_defect_correction_guess(octiga_defect_correction *self) {
+  octiga_linear *linear = self->linear;
+  if (!octiga_method_guess(&linear->method, linear->residual, linear->correction))
+    return;
+  const double before = linear->residual_norm;
+  self->amplification = octiga_local_max_norm(&linear->unknowns.flat, linear->correction) / before;
+  MPI_Allreduce(MPI_IN_PLACE, &self->amplification, 1, MPI_DOUBLE, MPI_MAX, linear->unknowns.flat.comm);
+  add_correction(linear);
+  octiga_defect_correction_residual(self);
+  /* Levels that are far from the true form give a guess that is worse than none. */
+  if (!(linear->residual_norm < 1e3 * before)) {
+    octiga_linear_clear_unknowns(linear);
+    octiga_defect_correction_residual(self);
+    self->amplification = 0;
+  }
+}
+
 /* Collective. Keeps the correction of a run that has not converged if it is progress. Conjugate
  * gradients on a definite matrix always lower the error, even while the residual rises. */
 static void keep_progress(octiga_linear *linear, const octiga_krylov_result *result) {

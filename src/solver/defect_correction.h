@@ -42,6 +42,9 @@ octiga_status octiga_defect_correction_try_method(octiga_defect_correction *self
  * first one finds the data bad. */
 octiga_status octiga_defect_correction_switch_method(octiga_defect_correction *self);
 
+/* Collective. For a field whose unknowns are 0: starts from the method's guess, if it has one. */
+void octiga_defect_correction_guess(octiga_defect_correction *self);
+
 /* Collective. One step: runs methods until one has a residual, by its own recurrence, of at most
  * `goal`. The true residual is up to date afterwards, even if this fails. */
 octiga_status octiga_defect_correction_step(octiga_defect_correction *self, double goal);

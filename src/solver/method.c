@@ -181,6 +181,13 @@ octiga_status octiga_method_run(octiga_method *self, octiga_krylov stop, double 
   return octiga_krylov_solve(&stop, residual, x, result);
 }
 
+bool octiga_method_guess(octiga_method *self, const double *residual, double *x) {
+  if (self->kind != OCTIGA_METHOD_MULTIGRID || !octiga_multigrid_guess(self->multigrid, residual, x))
+    return false;
+  octiga_unknowns_project(self->unknowns, x);
+  return true;
+}
+
 bool octiga_method_halve_damping(octiga_method *self) {
   if (self->multigrid)
     octiga_multigrid_halve_damping(self->multigrid);

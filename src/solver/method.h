@@ -55,6 +55,9 @@ octiga_linear_operator octiga_method_product(octiga_method *self);
 octiga_status octiga_method_run(octiga_method *self, octiga_krylov stop, double *residual,
                                 double *x, octiga_krylov_result *result);
 
+/* Collective. Sets x to a first guess at the solution, if the method has one that pays. */
+bool octiga_method_guess(octiga_method *self, const double *residual, double *x);
+
 /* Whether it is conjugate gradients with a preconditioner that is meant to be definite. */
 static inline bool octiga_method_is_symmetric(const octiga_method *self) {
   return self->kind == OCTIGA_METHOD_MULTIGRID || self->kind == OCTIGA_METHOD_BOOMERAMG;

@@ -38,7 +38,10 @@ typedef struct octiga_block {
   octiga_local leaf; /* the first local leaf in it */
   bool is_own;       /* a block that lies on several ranks is the own block of one */
   bool is_leaf;      /* `cell` is a leaf, into which functions of this finer level reach */
-  bool touches_ghosts; /* any of its nodes is a ghost */
+  bool touches_ghosts; /* any of its nodes is a ghost, or of those of its quad */
+  /* Four own blocks in a row are a quad if their cells are siblings with one coordinate 2. This is 1 +
+   * its place in that, and else 0. */
+  uint8_t place_in_quad;
 } octiga_block;
 
 /* Some B-splines of a level as sums of the next level's, in one direction. */

@@ -78,16 +78,15 @@ KERNEL void apply_blocks(const void *context, const void *tasks, size_t count, s
   memset(tables, -1, sizeof tables);
   for (const octiga_block_batch *batch = tasks; count > 0; batch++, count--)
     for (int first = 0; first < batch->lanes.count; first += WIDE_LANES) {
-      const octiga_local *const *nodes = batch->lanes.nodes + first;
       load_matrices(blocks, &batch->lanes, first, tables, matrices);
       for (int c = 0; c < blocks->terms->components; c++)
-        gather_lanes(size, NULL, nodes, in + c * stride, arrays + c * size);
+        gather_blocks(blocks->hierarchy, &batch->lanes, first, in + c * stride, arrays + c * size);
       const double *coefficients = batch->coefficients + first;
       for (const octiga_kronecker_step *step = octiga_intern_key(&blocks->programs, batch->program);
            step->direction != OCTIGA_END_OF_PROGRAM;
            step = (const octiga_kronecker_step *)((const int32_t *)(step + 1) + step->count)) {
         if (step->direction == OCTIGA_SCATTER)
-          scatter_lanes(size, NULL, nodes, batch->lanes.count - first, arrays + step->output * size,
+          scatter_blocks(blocks->hierarchy, &batch->lanes, first, arrays + step->output * size,
                         out + step->kind * stride);
         else
           multiply_step(width, planes, step,

@@ -42,13 +42,13 @@ SPECIALISED void solve_boxes_sized(int width, const octiga_schwarz_context *cont
             set_lane(width, width, context->bases.data[tables[j][lane]].vectors[0], lane, bases[j]);
           }
       const float *weights = batch->diagonals + first;
-      gather_lanes(size, NULL, batch->lanes.nodes + first, in, u);
+      gather_blocks(context->hierarchy, &batch->lanes, first, in, u);
       multiply_lanes(size, weights, NULL, u);
       transform_box(width, planes, true, bases, u);
       multiply_lanes(size, weights + OCTIGA_BATCH * size, batch->scales + first, u);
       transform_box(width, planes, false, bases, u);
       multiply_lanes(size, weights, NULL, u);
-      scatter_lanes(size, NULL, batch->lanes.nodes + first, batch->lanes.count - first, u, out);
+      scatter_blocks(context->hierarchy, &batch->lanes, first, u, out);
     }
 }
 

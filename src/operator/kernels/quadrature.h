@@ -12,6 +12,19 @@ typedef struct quadrature_shape {
   int nodes, points, planes;
 } quadrature_shape;
 
+/* The next batch's coefficients come from memory in portions, while this one is worked on. */
+typedef struct coefficient_stream {
+  const double *next;
+  int left, portion; /* cache lines */
+} coefficient_stream;
+
+SPECIALISED void prefetch(coefficient_stream *stream) {
+  const int count = OCTIGA_MIN(stream->left, stream->portion);
+  for (int k = 0; k < count; k++, stream->next += OCTIGA_BATCH)
+    __builtin_prefetch(stream->next, 0, 2);
+  stream->left -= count;
+}
+
 /* Direction j from the nodes to the points, or back. The directions after it are at the points. */
 SPECIALISED void change_sized(int n, int q, int planes, int j, bool is_back, bool adds,
                               const wide *basis, const wide *in, wide *out) {
@@ -60,7 +73,7 @@ static const unsigned jet_layers[3] = {0x77, 0x188, 0x200};
 /* From the nodes in `partial` to the entries of `jet` that have a bit in `entries`, or with
  * `is_back` the transpose. The two arrays after the nodes take partial sums. */
 KERNEL void transform_jet(const quadrature_shape *shape, const lane_point_bases bases,
-                          unsigned entries, bool is_back, int spacing, wide *partial, wide *jet) {
+                          unsigned entries, bool is_back, int spacing, wide *partial, wide *jet, coefficient_stream *next) {
   wide *nodes = partial, *rows = partial + spacing,
        *layer = shape->planes > 1 ? rows + spacing : nodes;
   for (int z = 0, layers_done = 0; z < 3; z++) {
@@ -71,12 +84,15 @@ KERNEL void transform_jet(const quadrature_shape *shape, const lane_point_bases 
     for (int y = 0, rows_done = 0; y + z < 3; y++) {
       if (!(entries & jet_rows[z][y]))
         continue;
+      prefetch(next);
       if (!is_back)
         change(shape, 1, false, false, bases[1][y], layer, rows);
       for (int x = 0, done = 0; x + y + z < 3; x++) {
         wide *entry = jet + jet_entries[z][y][x] * spacing;
-        if (entries >> jet_entries[z][y][x] & 1)
-          change(shape, 0, is_back, done++ > 0, bases[0][x], is_back ? entry : rows,
+        if (!(entries >> jet_entries[z][y][x] & 1))
+          continue;
+        prefetch(next);
+        change(shape, 0, is_back, done++ > 0, bases[0][x], is_back ? entry : rows,
                  is_back ? rows : entry);
       }
       if (is_back)
@@ -116,10 +132,12 @@ SPECIALISED void run_at_points(int count, int first, const octiga_pointwise_prog
 }
 
 KERNEL void run_pointwise(int points, const octiga_pointwise_program *program,
-                          const double *coefficients, int spacing, wide *arrays) {
+                          const double *coefficients, int spacing, wide *arrays, coefficient_stream *next) {
   int first = 0;
-  for (; first + 8 <= points; first += 8)
+  for (; first + 8 <= points; first += 8) {
+    prefetch(next);
     run_at_points(8, first, program, coefficients, spacing, arrays);
+  }
   for (; first + 4 <= points; first += 4)
     run_at_points(4, first, program, coefficients, spacing, arrays);
   for (; first < points; first++)
@@ -166,25 +184,33 @@ KERNEL void apply_quadrature(const void *context, const void *tasks, size_t coun
     const int q = batch->has_blocks ? octiga_rule_two_cells_count(degree) : degree + 1;
     const quadrature_shape shape = {degree + 1 + batch->has_blocks, q, dimension == 3 ? q : 1};
     const int size = octiga_tensor_size(shape.nodes, dimension), points = q * q * shape.planes;
-    const uint16_t *offsets = self->offsets[batch->has_blocks];
     const octiga_pointwise_program *program =
         batch->program < 0 ? &load : octiga_intern_key(&self->programs, batch->program);
     const unsigned entries = program->trial_entries | program->test_entries;
+    const int lines = count > 1 ? (int)batch[1].length : 0,
+              portions = (points / 8 + 4 * dimension * self->components) * (OCTIGA_BATCH / WIDE_LANES);
+    coefficient_stream next = {count > 1 ? batch[1].coefficients : NULL, lines, lines / portions + 1};
     for (int first = 0; program->test_entries && first < batch->lanes.count; first += WIDE_LANES) {
       const octiga_local *const *lanes = batch->lanes.nodes + first;
       load_bases(self, batch, &shape, first, 1 + (entries > 1) + (entries >> OCTIGA_SECOND > 0), &loaded);
       for (int c = 0; program->trial_entries && c < self->components; c++) {
-        gather_lanes(size, offsets, lanes, in + c * stride, nodes);
+        if (batch->has_blocks)
+          gather_blocks(self->hierarchy, &batch->lanes, first, in + c * stride, nodes);
+        else
+          gather_lanes(size, self->offsets, lanes, in + c * stride, nodes);
         transform_jet(&shape, loaded.bases, program->trial_entries, false, spacing, nodes,
-                      trials + octiga_slot(c, 0) * spacing);
+                      trials + octiga_slot(c, 0) * spacing, &next);
       }
       for (int i = 0; program == &load && i < points; i++)
         tests[i] = READ_WIDE(batch->coefficients + i * OCTIGA_BATCH + first);
-      run_pointwise(points, program, batch->coefficients + first, spacing, trials);
+      run_pointwise(points, program, batch->coefficients + first, spacing, trials, &next);
       for (int c = 0; c < (program == &load ? 1 : self->components); c++) {
         transform_jet(&shape, loaded.bases, program->test_entries, true, spacing, nodes,
-                      tests + octiga_slot(c, 0) * spacing);
-        scatter_lanes(size, offsets, lanes, batch->lanes.count - first, nodes, out + c * stride);
+                      tests + octiga_slot(c, 0) * spacing, &next);
+        if (batch->has_blocks)
+          scatter_blocks(self->hierarchy, &batch->lanes, first, nodes, out + c * stride);
+        else
+          scatter_lanes(size, self->offsets, lanes, batch->lanes.count - first, nodes, out + c * stride);
       }
     }
   }

@@ -71,8 +71,6 @@ static void stabilise(const octiga_term_list *list, int component, double *means
   for (int a = 0; missing > 0 && square > 0 && a < list->dimension; a++)
     for (int b = 0; b < list->dimension; b++)
       means[octiga_term_place(list, first + a, first + b)] += missing * velocity[a] * velocity[b] / square;
-  for (int a = 0; square > 0 && a < list->dimension; a++)
-    means[octiga_term_place(list, first + a, first + a)] = fmax(means[octiga_term_place(list, first + a, first + a)], TUNE("ISO", 0) * sqrt(square));
 }
 
 octiga_status octiga_terms_make_definite(const octiga_term_list *list, double *means) {
@@ -90,4 +88,19 @@ octiga_status octiga_terms_make_definite(const octiga_term_list *list, double *m
     stabilise(list, c, means);
   free(many);
   return OCTIGA_OK;
+}
+
+void octiga_terms_for_smoothing(const octiga_term_list *list, const double *means, int component,
+                                double squares[OCTIGA_JET]) {
+  octiga_terms_as_squares(list, means, component, squares);
+  const int value = octiga_slot(component, 0);
+  double square = 0, along = 0;
+  for (int j = 0; j < list->dimension; j++) {
+    const double velocity = read_term(list, means, value, value + OCTIGA_FIRST + j) -
+                            read_term(list, means, value + OCTIGA_FIRST + j, value);
+    square += velocity * velocity;
+    along += squares[OCTIGA_FIRST + j];
+  }
+  if (square > 0)
+    squares[OCTIGA_VALUE] += TUNE("CFL", 2) * square / fmax(along + squares[OCTIGA_VALUE], 0.1 * sqrt(square));
 }

@@ -12,6 +12,11 @@
  * the level's cells need. */
 octiga_status octiga_terms_make_definite(const octiga_term_list *list, double *means);
 
+/* octiga_terms_as_squares for a smoother, which knows no advection. It gets a mass in its place,
+ * which limits a step as the CFL condition limits one in time. */
+void octiga_terms_for_smoothing(const octiga_term_list *list, const double *means, int component,
+                                double squares[OCTIGA_JET]);
+
 /* Whether a term is such an advection, which is all that is not symmetric then. */
 static inline bool octiga_term_is_advection(const octiga_slot_pair *pair) {
   return pair->test / OCTIGA_JET == pair->trial / OCTIGA_JET &&

@@ -3,6 +3,7 @@
 #include "solver/multigrid/level_interface.h"
 
 #include "operator/kernels.h"
+#include "solver/multigrid/definite_terms.h"
 #include "space/truncation.h"
 
 enum { MAX_WIDTH = OCTIGA_MAX_WIDTH, VOLUME = OCTIGA_MAX_BLOCK_SIZE };
@@ -197,7 +198,7 @@ static octiga_status describe_form(interface_assembler *self, interface_cell at,
   const double *row = at.block >= 0 ? octiga_level_coefficients_row(source->fine, at.block) : self->row;
   if (at.block < 0)
     OCTIGA_TRY(octiga_level_coefficients_of_leaf(source->fine, source->reader, at.leaf, self->row));
-  octiga_terms_as_squares(source->fine->terms, row, source->component, squares);
+  octiga_terms_for_smoothing(source->fine->terms, row, source->component, squares);
   const octiga_penalties *penalties = octiga_row_penalties(source->fine, row, source->component);
   for (int j = 0; j < 3 && j < gram->dimension; j++) {
     octiga_local number = 0;

@@ -38,15 +38,15 @@ void octiga_multigrid_destroy(octiga_multigrid *self) {
   free(self);
 }
 
-void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *out) {
+/* Collective. Smooths on level `top`, whose `correction` and `product` are set, goes down to the coarse
+ * problem and comes back. The level's part of the result is then its `correction` and its `spline`. The
+ * levels below `loaded` have the load 0. */
+static void run_levels(octiga_multigrid *self, int top, int loaded) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_multigrid_level *grids = self->grids;
-  const size_t length = hierarchy->space->layout.num_local;
-  for (int c = 0; c < self->components; c++)
-    octiga_transfer_load(hierarchy, self->vectors[c], in + c * length);
-  for (int l = hierarchy->num_levels - 1; l >= 0; l--) {
-    for (int c = 0; c < self->components; c++)
-      octiga_transfer_down(hierarchy, self->vectors[c], l);
+  for (int l = top; l >= 0; l--) {
+    for (int c = 0; l < top && c < self->components; c++)
+      octiga_transfer_down(hierarchy, self->vectors[c], l, l + 1 == loaded);
     if (l > 0 || !self->coarse_problem.is_exact)
       octiga_multigrid_level_smooth(&grids[l], false);
   }
@@ -55,14 +55,72 @@ void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *ou
   octiga_multigrid_level_correct(grids, 1, self->coarse_problem.is_exact);
   if (!self->coarse_problem.is_exact)
     octiga_multigrid_level_smooth(grids, true);
-  for (int l = 1; l < hierarchy->num_levels; l++) {
+  for (int l = 1; l <= top; l++) {
     for (int c = 0; c < self->components; c++)
       octiga_transfer_up(hierarchy, self->vectors[c], l - 1);
     octiga_multigrid_level_apply(&grids[l], grids[l].vectors->spline);
     octiga_multigrid_level_smooth(&grids[l], true);
   }
+}
+
+static void start_level(const octiga_multigrid *self, int l) {
+  for (int c = 0; c < self->components; c++) {
+    octiga_level_clear(self->grids[l].level, self->vectors[c][l].correction);
+    octiga_level_clear(self->grids[l].level, self->vectors[c][l].product);
+  }
+}
+
+void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *out) {
+  const octiga_hierarchy *hierarchy = self->hierarchy;
+  const size_t length = hierarchy->space->layout.num_local;
+  for (int c = 0; c < self->components; c++)
+    octiga_transfer_load(hierarchy, self->vectors[c], in + c * length);
+  start_level(self, hierarchy->num_levels - 1);
+  run_levels(self, hierarchy->num_levels - 1, hierarchy->space->forest->min_level);
   for (int c = 0; c < self->components; c++)
     octiga_transfer_corrections(hierarchy, self->vectors[c], out + c * length);
+}
+
+/* Collective. One cycle on a level of a uniform mesh, from the solution in `correction` to a better one. */
+static void improve(octiga_multigrid *self, int l) {
+  const octiga_multigrid_level *grid = &self->grids[l];
+  for (int c = 0; c < self->components; c++)
+    octiga_level_clear(grid->level, self->vectors[c][l].product);
+  octiga_multigrid_level_apply(grid, grid->vectors->correction);
+  run_levels(self, l, l);
+  for (size_t i = 0; i < self->components * octiga_level_stride(grid->level); i++)
+    grid->vectors->correction[i] += grid->vectors->spline[i];
+}
+
+bool octiga_multigrid_guess(octiga_multigrid *self, const double *in, double *out) {
+  const octiga_hierarchy *hierarchy = self->hierarchy;
+  const int finest = hierarchy->num_levels - 1;
+  const size_t length = hierarchy->space->layout.num_local;
+  if (hierarchy->space->forest->min_level < finest || finest < 3 || !TUNE("FMG", 1))
+    return false;
+  for (int c = 0; c < self->components; c++) {
+    octiga_level_vectors *grids = self->vectors[c];
+    octiga_transfer_load(hierarchy, grids, in + c * length);
+    for (int l = finest - 1; l > 0; l--) {
+      octiga_hierarchy_restrict(hierarchy, l + 1, grids[l + 1].load, grids[l].load);
+      octiga_layout_accumulate(&grids[l].level->layout, grids[l].load);
+    }
+  }
+  start_level(self, 1);
+  for (int l = 1; l < finest; l++) {
+    improve(self, l);
+    for (int c = 0; c < self->components; c++) {
+      octiga_level_vectors *grid = &self->vectors[c][l];
+      octiga_hierarchy_prolong(hierarchy, l + 1, grid->correction, grid[1].correction);
+      octiga_level_clear(grid->level, grid->load);
+    }
+  }
+  for (int c = 0; c < self->components; c++) {
+    const octiga_level_vectors *grid = &self->vectors[c][finest];
+    for (size_t i = 0; i < grid->level->active.count; i++)
+      out[c * length + grid->level->active.data[i].dof] = grid->correction[grid->level->active.data[i].node];
+  }
+  return true;
 }
 
 void octiga_multigrid_halve_damping(octiga_multigrid *self) {

@@ -27,6 +27,11 @@ void octiga_multigrid_destroy(octiga_multigrid *self);
  * at the fixed dofs. The cycle is symmetric unless the form has advection. */
 void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *out);
 
+/* Collective. Full multigrid: solves on each coarser level in turn, from the solution on the one
+ * before. Unless the mesh is adaptive or has few levels, it sets `out` to the last, and returns true.
+ * That saves a third of the iterations, for the cost of half of one. */
+bool octiga_multigrid_guess(octiga_multigrid *self, const double *in, double *out);
+
 /* Halves the smoothers' steps, for a cycle that has turned out not to be definite. */
 void octiga_multigrid_halve_damping(octiga_multigrid *self);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "operator/kernels.h"
+#include "solver/multigrid/definite_terms.h"
 #include "solver/multigrid/schwarz_boxes.h"
 
 enum { WIDTH = OCTIGA_MAX_WIDTH, VOLUME = OCTIGA_MAX_BLOCK_SIZE };
@@ -35,7 +36,7 @@ typedef struct smoother_builder {
   double *overlap;  /* how many boxes each node is in */
   octiga_schwarz_boxes boxes;
   box_solver latest;
-  open_box_batch open_batches[2];
+  open_box_batch open_batches[OCTIGA_OPEN_BATCHES];
   octiga_tasks *tasks;
 } smoother_builder;
 
@@ -147,7 +148,7 @@ static octiga_status find_solver(smoother_builder *self, const octiga_schwarz_bo
   solver->box = *box;
   memcpy(solver->knot_numbers, knot_numbers, sizeof solver->knot_numbers);
   double squares[OCTIGA_JET];
-  octiga_terms_as_squares(self->form->terms, row, self->component, squares);
+  octiga_terms_for_smoothing(self->form->terms, row, self->component, squares);
   for (int j = 0; j < 3 && j < self->dimension; j++)
     OCTIGA_TRY(find_eigenbasis(self, box, j, squares, &solver->bases[j]));
   const double(*diagonals[3])[WIDTH];
@@ -209,7 +210,8 @@ static octiga_status close_batch(smoother_builder *self, int list) {
       return OCTIGA_FAILURE;
     open->batch.diagonals = memcpy(kept, open->diagonals, bytes);
   }
-  OCTIGA_TRY(octiga_tasks_add(self->tasks, list, &open->batch));
+  octiga_lanes_finish(&open->batch.lanes, self->form->hierarchy, self->form->level_number);
+  OCTIGA_TRY(octiga_tasks_add(self->tasks, list % 2, &open->batch));
   open->batch.lanes.count = 0;
   return OCTIGA_OK;
 }
@@ -218,7 +220,9 @@ static octiga_status add_box(smoother_builder *self, const octiga_schwarz_box *b
   OCTIGA_TRY(find_solver(self, box));
   const box_solver *solver = &self->latest;
   const octiga_local *nodes = octiga_level_coefficients_nodes(self->form, box->block);
-  const int list = self->form->level->blocks.data[box->block].touches_ghosts;
+  const octiga_block *block = &self->form->level->blocks.data[box->block];
+  const int next = self->open_batches[octiga_choose_batch(block, true)].batch.lanes.count % 4 + 1,
+            list = octiga_choose_batch(block, block->place_in_quad == next);
   open_box_batch *open = &self->open_batches[list];
   const int lane = open->batch.lanes.count;
   for (int i = 0; i < self->size; i++) {
@@ -233,7 +237,7 @@ static octiga_status add_box(smoother_builder *self, const octiga_schwarz_box *b
 static octiga_status add_boxes(smoother_builder *self) {
   for (size_t i = 0; i < self->boxes.count; i++)
     OCTIGA_TRY(add_box(self, &self->boxes.data[i]));
-  for (int list = 0; list < 2; list++)
+  for (int list = 0; list < OCTIGA_OPEN_BATCHES; list++)
     if (self->open_batches[list].batch.lanes.count > 0)
       OCTIGA_TRY(close_batch(self, list));
   return OCTIGA_OK;

@@ -162,17 +162,14 @@ void octiga_transfer_corrections(const octiga_hierarchy *hierarchy,
   (hierarchy->is_truncated ? collect_truncated : collect_corrections)(hierarchy, grids, field);
 }
 
-void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l) {
+void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l, bool takes_load) {
   const octiga_level_vectors *grid = &grids[l];
   octiga_level_clear(grid->level, grid->correction);
   octiga_level_clear(grid->level, grid->product);
-  if (l + 1 == hierarchy->num_levels)
-    return;
   if (grid->interface.layout.num_global > 0)
     solve_interface(hierarchy, grids, l);
-  /* From the coarsest leaves down, the product takes the load with it. */
   double *fine = grid[1].product;
-  if (l + 1 == hierarchy->space->forest->min_level) {
+  if (takes_load) {
     fine = grid->scratch[0];
     for (octiga_local i = 0; i < grid[1].level->layout.num_owned; i++)
       fine[i] = grid[1].product[i] - grid[1].load[i];

@@ -11,8 +11,8 @@ void octiga_transfer_load(const octiga_hierarchy *hierarchy, const octiga_level_
                           const double *functional);
 
 /* Starts level l, once the finer ones have been smoothed: sets its `correction` to 0 and its `product`
- * from theirs, and solves on its interface. */
-void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l);
+ * from theirs, and solves on its interface. With `takes_load`, the product has the next level's load subtracted. */
+void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l, bool takes_load);
 
 /* From level l, which is done, to the `spline` of the next. */
 void octiga_transfer_up(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l);

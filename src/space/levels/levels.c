@@ -144,6 +144,24 @@ static void renumber(octiga_level *level, int size, const octiga_local *position
     }
 }
 
+static void find_quads(octiga_level *level) {
+  for (size_t b = 0; b + 4 <= level->blocks.count; b++) {
+    octiga_block *quad = &level->blocks.data[b];
+    const octiga_coordinate size = octiga_level_size(quad->cell.level);
+    bool is_quad = quad->cell.level > 0 && !((quad->cell.x[0] | quad->cell.x[1]) & size), touches_ghosts = false;
+    for (int k = 0; is_quad && k < 4; k++) {
+      is_quad = quad[k].is_own && quad[k].cell.patch == quad->cell.patch &&
+                quad[k].cell.x[0] == quad->cell.x[0] + k % 2 * size &&
+                quad[k].cell.x[1] == quad->cell.x[1] + k / 2 * size && quad[k].cell.x[2] == quad->cell.x[2];
+      touches_ghosts |= quad[k].touches_ghosts;
+    }
+    for (int k = 0; is_quad && k < 4; k++) {
+      quad[k].place_in_quad = (uint8_t)(k + 1);
+      quad[k].touches_ghosts = touches_ghosts;
+    }
+  }
+}
+
 /* From fine to coarse, because an owner needs the coarse nodes that its own follow from. */
 static octiga_status connect_level(octiga_level_builder *builder, int l) {
   octiga_hierarchy *hierarchy = builder->hierarchy;
@@ -154,6 +172,7 @@ static octiga_status connect_level(octiga_level_builder *builder, int l) {
       octiga_lattice_distribute(&builder->lattices[l], &level->layout, &positions);
   if (status == OCTIGA_OK) {
     renumber(level, hierarchy->block_size, positions);
+    find_quads(level);
     if (l + 1 < hierarchy->num_levels)
       octiga_groups_renumber(hierarchy, l + 1, positions);
     MPI_Allreduce(MPI_IN_PLACE, &level->is_extended, 1, MPI_C_BOOL, MPI_LOR, comm);
