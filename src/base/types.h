@@ -32,7 +32,3 @@ static inline uint64_t octiga_scramble(uint64_t bits) {
 #define OCTIGA_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
 #endif
-#include <stdlib.h>
-#ifndef TUNE
-#define TUNE(name, value) __extension__({ static double tuned = -1e300; if (tuned == -1e300) tuned = getenv(name) ? atof(getenv(name)) : (value); tuned; })
-#endif

@@ -96,7 +96,8 @@ double octiga_small_matrix_product(const octiga_small_matrix a, const octiga_sma
 
 /* Jacobi's rotation, which makes two columns orthogonal in K. False if they already are. */
 static bool rotate(const octiga_small_matrix k, octiga_small_matrix vectors, int u, int v) {
-  const double a = octiga_small_matrix_product(k, vectors, u, u), b = octiga_small_matrix_product(k, vectors, v, v),
+  const double a = octiga_small_matrix_product(k, vectors, u, u),
+               b = octiga_small_matrix_product(k, vectors, v, v),
                c = octiga_small_matrix_product(k, vectors, u, v);
   if (fabs(c) <= 1e-14 * (a + b))
     return false;

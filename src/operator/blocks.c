@@ -28,7 +28,8 @@ octiga_status octiga_block_context_init(octiga_block_context *context,
   *context = (octiga_block_context){.hierarchy = hierarchy, .terms = terms};
   OCTIGA_TRY(OCTIGA_ALLOCATE(context->sorted, terms->count));
   for (int list = 0; list < OCTIGA_OPEN_BATCHES; list++)
-    OCTIGA_TRY(OCTIGA_ALLOCATE(context->open[list].coefficients, (size_t)terms->count * OCTIGA_BATCH));
+    OCTIGA_TRY(
+        OCTIGA_ALLOCATE(context->open[list].coefficients, (size_t)terms->count * OCTIGA_BATCH));
   for (int term = 0; term < terms->count; term++) {
     int at = term;
     for (; at > 0 && find_key(terms, context->sorted[at - 1]) > find_key(terms, term); at--)

@@ -47,10 +47,10 @@ typedef struct octiga_block_context {
     octiga_lanes lanes;
     double *coefficients; /* [term][lane] */
   } open[OCTIGA_OPEN_BATCHES];
-  int level; /* of their blocks */
-  int *sorted;                    /* the terms, in the order in which programs have them */
-  OCTIGA_ARRAY(int) chosen;       /* those that the latest program has */
-  OCTIGA_ARRAY(int32_t) program;  /* the latest */
+  int level;                     /* of their blocks */
+  int *sorted;                   /* the terms, in the order in which programs have them */
+  OCTIGA_ARRAY(int) chosen;      /* those that the latest program has */
+  OCTIGA_ARRAY(int32_t) program; /* the latest */
   octiga_block_batch latest;
 } octiga_block_context;
 

@@ -26,7 +26,8 @@ static inline bool octiga_is_affine(const octiga_space *space, const octiga_patc
 /* Whether the pulled-back coefficients are. */
 static inline bool octiga_form_repeats(const octiga_scalar_form *form, const octiga_space *space,
                                        const octiga_patch *patch) {
-  return octiga_is_affine(space, patch) && octiga_function_is_constant_on_patches(form->diffusion) &&
+  return octiga_is_affine(space, patch) &&
+         octiga_function_is_constant_on_patches(form->diffusion) &&
          octiga_function_is_constant_on_patches(form->reaction);
 }
 

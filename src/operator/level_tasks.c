@@ -77,7 +77,8 @@ static octiga_status close_block(task_lister *self) {
   if (!children)
     return OCTIGA_OK;
   self->children = 0;
-  OCTIGA_TRY(octiga_term_reader_average(self->reader, &self->hierarchy->space->forest->leaves[self->open_leaf],
+  OCTIGA_TRY(octiga_term_reader_average(self->reader,
+                                        &self->hierarchy->space->forest->leaves[self->open_leaf],
                                         self->open_leaf, self->level));
   return add_kronecker(self, self->open_block, children);
 }
@@ -100,7 +101,8 @@ static octiga_status add_source(task_lister *self, const octiga_block_place *pla
   for (int i = 0, count = sample->places.count; sample->is_affine && i < count; i++)
     values[i] *= volume;
   for (int i = 0; !sample->is_affine && i < sample->places.count; i++)
-    values[i] *= sample->measure[i] / (sample->points->weights[i] * octiga_sample_weight(sample, i));
+    values[i] *=
+        sample->measure[i] / (sample->points->weights[i] * octiga_sample_weight(sample, i));
   octiga_quadrature_add_load(&self->tasks->quadrature, place, values, self->load);
   return OCTIGA_OK;
 }
@@ -131,7 +133,7 @@ static octiga_status add_element(task_lister *self, octiga_local block,
                                  const octiga_element *element, bool has_matrix) {
   octiga_block_place place = {.level = self->level, .block = block};
   for (int j = 0; j < 3 && j < self->hierarchy->dimension; j++)
-    place.parts[j] = element->size[j] > octiga_level_size(self->level) ? OCTIGA_ONE_ELEMENT
+    place.parts[j] = element->size[j] > octiga_level_size(self->level)  ? OCTIGA_ONE_ELEMENT
                      : element->x[j] > block_of(self, block)->cell.x[j] ? OCTIGA_SECOND_CELL
                                                                         : OCTIGA_FIRST_CELL;
   return add_quadrature(self, &place, element, has_matrix);
@@ -157,7 +159,8 @@ static octiga_status add_leaf(task_lister *self, octiga_local leaf) {
     OCTIGA_TRY(add_element(self, block, &at.element, !is_constant));
   if (!is_constant)
     return OCTIGA_OK;
-  if (self->children && (block != self->open_block || !have_same_terms(self, leaf, self->open_leaf)))
+  if (self->children &&
+      (block != self->open_block || !have_same_terms(self, leaf, self->open_leaf)))
     OCTIGA_TRY(close_block(self));
   self->open_block = block;
   self->open_leaf = leaf;
@@ -184,8 +187,8 @@ static form_bounds bound_form(const octiga_scalar_form *form, const octiga_enclo
   return found;
 }
 
-/* A whole block of a uniform mesh, whichever ranks have its leaves, so that the rule does not depend
- * on the partition. `bounds` are for its patch. */
+/* A whole block of a uniform mesh, whichever ranks have its leaves, so that the rule does not
+ * depend on the partition. `bounds` are for its patch. */
 static octiga_status add_uniform_block(task_lister *self, octiga_local number, form_bounds bounds) {
   const octiga_space *space = self->hierarchy->space;
   const octiga_cell *cell = &block_of(self, number)->cell;
@@ -256,18 +259,21 @@ static octiga_status add_level(task_lister *self) {
       OCTIGA_TRY(add_leaf(self, i));
   OCTIGA_TRY(close_block(self));
   OCTIGA_TRY(octiga_block_tasks_finish(&of[OCTIGA_KRONECKER_TASKS], &tasks->blocks));
-  return octiga_quadrature_tasks_finish(&of[OCTIGA_QUADRATURE_TASKS], &tasks->quadrature, self->load);
+  return octiga_quadrature_tasks_finish(&of[OCTIGA_QUADRATURE_TASKS], &tasks->quadrature,
+                                        self->load);
 }
 
 static octiga_status add_levels(task_lister *self, double *const *loads) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_term_list *list = &self->reader->list;
   OCTIGA_TRY(octiga_block_context_init(&self->tasks->blocks, hierarchy, list));
-  OCTIGA_TRY(octiga_quadrature_context_init(&self->tasks->quadrature, hierarchy, list->components,
-                                            !(self->reader->stored->traits & OCTIGA_IS_ASYMMETRIC)));
+  OCTIGA_TRY(
+      octiga_quadrature_context_init(&self->tasks->quadrature, hierarchy, list->components,
+                                     !(self->reader->stored->traits & OCTIGA_IS_ASYMMETRIC)));
   for (int k = 0; k < 2; k++)
-    OCTIGA_TRY(octiga_sample_create(hierarchy->space, k ? OCTIGA_QUADRATURE_BLOCK : OCTIGA_QUADRATURE_FORM,
-                                    1, &self->samples[k]));
+    OCTIGA_TRY(octiga_sample_create(hierarchy->space,
+                                    k ? OCTIGA_QUADRATURE_BLOCK : OCTIGA_QUADRATURE_FORM, 1,
+                                    &self->samples[k]));
   for (self->level = hierarchy->space->forest->min_level; self->level < hierarchy->num_levels;
        self->level++) {
     self->load = loads[self->level];

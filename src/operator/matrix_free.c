@@ -42,7 +42,8 @@ static void expand(const octiga_matrix_free *self, int l, int c, const double *i
   octiga_level_clear(level, result);
 }
 
-/* Collective. The transpose: sets the level's dofs in `out`, and passes the rest to the level before.
+/* Collective. The transpose: sets the level's dofs in `out`, and passes the rest to the level
+ * before.
  */
 static void collect(const octiga_matrix_free *self, int l, int c, double *out) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
@@ -84,7 +85,8 @@ static octiga_status add_loads(const octiga_matrix_free *self, double *load) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_layout *layout = &hierarchy->space->layout;
   double *added = NULL;
-  const octiga_status status = octiga_agree(layout->comm, OCTIGA_ALLOCATE(added, layout->num_owned));
+  const octiga_status status =
+      octiga_agree(layout->comm, OCTIGA_ALLOCATE(added, layout->num_owned));
   for (int l = hierarchy->num_levels - 1;
        status == OCTIGA_OK && l >= hierarchy->space->forest->min_level; l--) {
     octiga_layout_accumulate(&hierarchy->levels[l].layout, self->result[l]);

@@ -142,7 +142,8 @@ static octiga_status store_scalar_form(const octiga_scalar_form *form, octiga_ba
            *reaction = octiga_batch_coefficient(batch, OCTIGA_MATRIX, OCTIGA_VALUE, OCTIGA_VALUE);
     OCTIGA_TRY(octiga_form_evaluate(form, batch->places, diffusion, reaction));
     for (int j = OCTIGA_DY; j < OCTIGA_DX + batch->geometry->space_dimension; j++)
-      octiga_batch_add(batch, 1, diffusion, NULL, octiga_batch_coefficient(batch, OCTIGA_MATRIX, j, j));
+      octiga_batch_add(batch, 1, diffusion, NULL,
+                       octiga_batch_coefficient(batch, OCTIGA_MATRIX, j, j));
     OCTIGA_TRY(batch->status);
     OCTIGA_TRY(octiga_stored_form_add(stored, batch));
   }
@@ -175,8 +176,9 @@ octiga_status octiga_operator_assemble(octiga_operator *self, octiga_matrix *mat
   OCTIGA_TRY(make_cell_pattern(self, matrix));
   matrix->is_general = self->cell_terms == OCTIGA_CELLS_STORED || self->space->is_rational;
   if (self->cell_terms == OCTIGA_CELLS_SCALAR)
-    OCTIGA_TRY(self->space->is_rational ? assemble_rational(self, matrix)
-                                        : octiga_assemble_cells(self->space, &self->scalar, matrix));
+    OCTIGA_TRY(self->space->is_rational
+                   ? assemble_rational(self, matrix)
+                   : octiga_assemble_cells(self->space, &self->scalar, matrix));
   OCTIGA_TRY(octiga_stored_form_assemble(&self->stored, false, matrix));
   octiga_matrix_finish(matrix);
   return OCTIGA_OK;

@@ -79,14 +79,15 @@ void octiga_point_terms_chain(octiga_point_terms *self, octiga_sample *sample, u
       double *values = self->columns[r][k];
       for (int i = 0; i < points; i++)
         values[i] = self->density[i] * shares[k][r][i];
-      self->terms[self->count++] = (octiga_term_values){k, r, points > 1 ? values : NULL, values[0]};
+      self->terms[self->count++] =
+          (octiga_term_values){k, r, points > 1 ? values : NULL, values[0]};
     }
   }
 }
 
 /* sum += a b, where a sum that is not `started` counts as 0. */
-static void add_product(const octiga_sample *sample, const double *a, const double *b, bool *started,
-                        double *sum) {
+static void add_product(const octiga_sample *sample, const double *a, const double *b,
+                        bool *started, double *sum) {
   if (!*started)
     memset(sum, 0, octiga_padded(sample->places.count) * sizeof *sum);
   *started = true;
@@ -94,8 +95,10 @@ static void add_product(const octiga_sample *sample, const double *a, const doub
 }
 
 /* Tangents lose digits in proportion to the number of cells, and so does their orthogonality. */
-static bool is_round_off(const octiga_point_terms *self, const octiga_sample *sample, int r, int s) {
-  const double round_off = 1e-14 * fmin((double)octiga_level_size(0) / (double)sample->element.size[0], 1024);
+static bool is_round_off(const octiga_point_terms *self, const octiga_sample *sample, int r,
+                         int s) {
+  const double round_off =
+      1e-14 * fmin((double)octiga_level_size(0) / (double)sample->element.size[0], 1024);
   for (int i = 0; i < sample->places.count; i++)
     if (!(self->products[r][s][i] * self->products[r][s][i] <=
           round_off * round_off * self->products[r][r][i] * self->products[s][s][i]))

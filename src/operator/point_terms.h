@@ -19,8 +19,8 @@ typedef struct octiga_point_terms {
 } octiga_point_terms;
 
 /* Each term gives a physical entry of a jet, its `test`, from a pulled-back one, its `trial`. They
- * are multiplied by the root of the Jacobian determinant. `wanted` has a bit for each physical entry
- * that is needed. It spoils the sample's field. */
+ * are multiplied by the root of the Jacobian determinant. `wanted` has a bit for each physical
+ * entry that is needed. It spoils the sample's field. */
 void octiga_point_terms_chain(octiga_point_terms *self, octiga_sample *sample, unsigned wanted);
 
 /* Pulls back terms of one component that have no second derivatives, with the Jacobian determinant.

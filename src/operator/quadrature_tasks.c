@@ -22,8 +22,9 @@ typedef struct open_batch {
 
 typedef struct octiga_quadrature_builder {
   bool is_symmetric;
-  int num_points[2];     /* of an element, and of a block */
-  open_batch open[2][2][OCTIGA_OPEN_BATCHES]; /* by `has_blocks`, and whether it has the chain rule */
+  int num_points[2]; /* of an element, and of a block */
+  open_batch open[2][2]
+                 [OCTIGA_OPEN_BATCHES]; /* by `has_blocks`, and whether it has the chain rule */
   octiga_quadrature_batch loads[2];
   double *load_values[2];
   octiga_values root_weights[2];
@@ -159,8 +160,8 @@ static void store_terms(const open_batch *open, int points, double *stored) {
     if (!term->varies)
       memcpy(target, term->constants, sizeof term->constants);
     for (int i = 0; term->varies && i < points; i++)
-      _Pragma("GCC unroll 8") for (int lane = 0; lane < OCTIGA_BATCH; lane++)
-          *target++ = values[lane * points + i];
+      _Pragma("GCC unroll 8") for (int lane = 0; lane < OCTIGA_BATCH; lane++) *target++ =
+          values[lane * points + i];
     length += term->varies ? points : 1;
   }
 }
@@ -172,7 +173,8 @@ static void add_sum(octiga_quadrature_builder *builder, const open_batch *open, 
   int32_t *start = builder->program.data + builder->program.count, *next = start + 3;
   octiga_pointwise_sum sum = {.output = output};
   for (int varies = 1; varies >= 0; varies--)
-    for (const open_term *term = open->terms.data; term < open->terms.data + open->terms.count; term++)
+    for (const open_term *term = open->terms.data; term < open->terms.data + open->terms.count;
+         term++)
       if (term->is_chain == is_chain && (term->varies != 0) == varies &&
           (transposed ? term->trial : term->test) == slot) {
         *next++ = inputs + (transposed ? term->test : term->trial);
@@ -191,8 +193,8 @@ static void add_chain_sums(const octiga_quadrature_context *context, const open_
   const int slots = octiga_slot(context->components, 0);
   for (int slot = 0; slot < slots; slot++)
     if (entries >> slot % OCTIGA_JET & 1)
-      add_sum(context->builder, open, true, transposed, slot % OCTIGA_JET,
-              slot - slot % OCTIGA_JET, slots + slot);
+      add_sum(context->builder, open, true, transposed, slot % OCTIGA_JET, slot - slot % OCTIGA_JET,
+              slots + slot);
 }
 
 static octiga_status write_program(octiga_quadrature_context *context, const open_batch *open,
@@ -221,7 +223,8 @@ static octiga_status write_program(octiga_quadrature_context *context, const ope
   /* The way back reads every physical entry that the chain rule has. */
   for (int slot = 0; slot < slots; slot++)
     if ((has_chain ? tests | trials : tests) >> slot % OCTIGA_JET & 1)
-      add_sum(builder, open, false, false, slot, has_chain ? slots : 0, has_chain ? slot : slots + slot);
+      add_sum(builder, open, false, false, slot, has_chain ? slots : 0,
+              has_chain ? slot : slots + slot);
   if (has_chain)
     add_chain_sums(context, open, true, own_tests);
   builder->program.data[builder->program.count++] = 0; /* a key is a whole number of words */
@@ -269,7 +272,8 @@ static octiga_status add_terms(open_batch *open, int points, bool is_chain, int 
     if (tried == open->terms.count) {
       t = open->terms.count;
       OCTIGA_TRY(OCTIGA_RESERVE(open->values, (t + 1) * OCTIGA_BATCH * points));
-      OCTIGA_TRY(OCTIGA_APPEND(open->terms, ((open_term){is_chain, given->test, .trial = given->trial})));
+      OCTIGA_TRY(
+          OCTIGA_APPEND(open->terms, ((open_term){is_chain, given->test, .trial = given->trial})));
     }
     open->terms.data[t].constants[lane] = given->constant;
     open->terms.data[t].varies |= (given->values ? 1U : 0) << lane;
@@ -302,7 +306,10 @@ octiga_status octiga_quadrature_tasks_add(octiga_tasks *tasks, octiga_quadrature
   const bool has_blocks = place->parts[0] == OCTIGA_TWO_CELLS,
              has_chain = context->components > 1 || sample->is_affine || entries >> OCTIGA_SECOND;
   const octiga_block *block = &context->hierarchy->levels[place->level].blocks.data[place->block];
-  const int next = builder->open[has_blocks][has_chain][octiga_choose_batch(block, true)].lanes.count % 4 + 1,
+  const int next =
+                builder->open[has_blocks][has_chain][octiga_choose_batch(block, true)].lanes.count %
+                    4 +
+                1,
             list = octiga_choose_batch(block, has_blocks && block->place_in_quad == next),
             points = builder->num_points[has_blocks];
   open_batch *open = &builder->open[has_blocks][has_chain][list];
@@ -314,8 +321,9 @@ octiga_status octiga_quadrature_tasks_add(octiga_tasks *tasks, octiga_quadrature
   }
   OCTIGA_TRY(add_terms(open, points, has_chain, made->count, made->terms));
   add_lane(context->hierarchy, place, &open->lanes);
-  return open->lanes.count == OCTIGA_BATCH ? close_batch(tasks, context, has_blocks, has_chain, list)
-                                           : OCTIGA_OK;
+  return open->lanes.count == OCTIGA_BATCH
+             ? close_batch(tasks, context, has_blocks, has_chain, list)
+             : OCTIGA_OK;
 }
 
 static void integrate_loads(octiga_quadrature_context *context, bool has_blocks, double *load) {

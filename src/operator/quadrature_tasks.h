@@ -17,7 +17,7 @@ typedef enum octiga_block_part {
   OCTIGA_FIRST_CELL,
   OCTIGA_SECOND_CELL,
   OCTIGA_ONE_ELEMENT, /* both cells, where no function has a knot between them */
-  OCTIGA_TWO_CELLS,   /* both, by octiga_rule_two_cells; in all directions, and on the finest level */
+  OCTIGA_TWO_CELLS, /* both, by octiga_rule_two_cells; in all directions, and on the finest level */
   OCTIGA_BLOCK_PARTS
 } octiga_block_part;
 
@@ -88,8 +88,8 @@ octiga_status octiga_quadrature_tasks_add(octiga_tasks *tasks, octiga_quadrature
                                           const octiga_block_place *place, octiga_sample *sample,
                                           int count, const octiga_term_values *terms);
 
-/* Adds to `load`, a vector on the level, the integrals of its B-splines times `densities`, which are
- * for the unit element. It may wait until the tasks are finished. */
+/* Adds to `load`, a vector on the level, the integrals of its B-splines times `densities`, which
+ * are for the unit element. It may wait until the tasks are finished. */
 void octiga_quadrature_add_load(octiga_quadrature_context *context, const octiga_block_place *place,
                                 const double *densities, double *load);
 

@@ -101,7 +101,7 @@ static inline double octiga_face_piece_share(const octiga_face_piece *piece, int
 /* The points that a sample takes on each element or face, by their purpose. The numbers are for one
  * direction. */
 typedef enum octiga_quadrature {
-  OCTIGA_QUADRATURE_FORM,     /* degree + 1 Gauss points */
+  OCTIGA_QUADRATURE_FORM,  /* degree + 1 Gauss points */
   OCTIGA_QUADRATURE_BLOCK, /* octiga_rule_two_cells, on the parent of cells and from degree 2 on */
   OCTIGA_QUADRATURE_INTEGRAL, /* degree + 2, for the integrals that a user asks for */
   OCTIGA_QUADRATURE_ERROR,    /* the same, but at least 5, for error norms */

@@ -85,7 +85,8 @@ static void find_traits(octiga_stored_form *stored, const octiga_batch *batch,
     const int test = octiga_jet_order(coefficient->test % OCTIGA_JET),
               trial = octiga_jet_order(coefficient->trial % OCTIGA_JET);
     record->derivatives = (int16_t)OCTIGA_MAX(record->derivatives, OCTIGA_MAX(test, trial));
-    stored->kinds[coefficient->test / OCTIGA_JET * stored->components + coefficient->trial / OCTIGA_JET] |=
+    stored->kinds[coefficient->test / OCTIGA_JET * stored->components +
+                  coefficient->trial / OCTIGA_JET] |=
         record->face < 0 ? octiga_term_kind(test, trial) : 0;
     stored->traits |= (record->derivatives == 2 ? OCTIGA_HAS_HESSIANS : 0) |
                       (test + trial == 4 ? OCTIGA_TESTS_HESSIANS : 0);
@@ -117,7 +118,8 @@ static void note_stiffness(octiga_stored_form *stored, const octiga_stored_eleme
     octiga_range_widen(&stored->stiffness, 2, (const double[2]){stiffest.least, stiffest.largest});
 }
 
-/* A component's own coefficient of an entry of both jets, at two opposite points near the middle. */
+/* A component's own coefficient of an entry of both jets, at two opposite points near the middle.
+ */
 static double find_own(const octiga_batch *batch, int component, int entry) {
   const int slot = octiga_slot(component, entry), count = batch->places->count,
             side = octiga_sample_grid(batch->sample)->rules[0].count,
@@ -132,7 +134,8 @@ static bool is_degenerate(const octiga_batch *batch, int component) {
   int stiff = 0; /* directions; a surface needs only as many as it has */
   for (int j = 0; j < batch->geometry->space_dimension; j++) {
     const double bending = find_own(batch, component, octiga_jet_along(j, 2)),
-                 stiffness = bending != 0 ? bending : find_own(batch, component, octiga_jet_along(j, 1));
+                 stiffness =
+                     bending != 0 ? bending : find_own(batch, component, octiga_jet_along(j, 1));
     if (stiffness < 0)
       return true;
     stiff += stiffness > 0;
@@ -147,7 +150,8 @@ static bool share_coefficients(octiga_stored_form *stored, octiga_stored_element
   const octiga_stored_element *before = &stored->records.data[stored->records.count - 1];
   const octiga_stored_coefficient *coefficients = stored->coefficients.data;
   if (before->count != record->count || (before->face < 0) != (record->face < 0) ||
-      memcmp((const void *)(coefficients + before->first), (const void *)(coefficients + record->first),
+      memcmp((const void *)(coefficients + before->first),
+             (const void *)(coefficients + record->first),
              record->count * sizeof *coefficients) != 0)
     return false;
   stored->coefficients.count = record->first;
@@ -175,7 +179,8 @@ octiga_status octiga_stored_form_add(octiga_stored_form *stored, octiga_batch *b
   octiga_stored_element record = {.cell = element->cell,
                                   .element = (int16_t)element->number,
                                   .face = (int16_t)element->face,
-                                  .first = stored->coefficients.count, .is_constant = true};
+                                  .first = stored->coefficients.count,
+                                  .is_constant = true};
   for (size_t i = 0; i < batch->coefficients[OCTIGA_MATRIX].count; i++)
     OCTIGA_TRY(
         store_coefficient(stored, &record, count, &batch->coefficients[OCTIGA_MATRIX].data[i]));

@@ -19,11 +19,11 @@ typedef struct octiga_stored_coefficient {
 /* The terms on one element or face. */
 typedef struct octiga_stored_element {
   octiga_local cell;
-  int16_t element, face;      /* as in octiga_element */
-  size_t first;               /* in `coefficients` */
-  int32_t count;       /* of its coefficients */
-  int16_t derivatives; /* the highest order in its terms */
-  bool is_constant;    /* all its coefficients are */
+  int16_t element, face; /* as in octiga_element */
+  size_t first;          /* in `coefficients` */
+  int32_t count;         /* of its coefficients */
+  int16_t derivatives;   /* the highest order in its terms */
+  bool is_constant;      /* all its coefficients are */
 } octiga_stored_element;
 
 /* What holds for a whole form. The flags of the ranks are combined by octiga_stored_form_finish. */
@@ -31,7 +31,7 @@ typedef enum octiga_trait {
   OCTIGA_IS_ASYMMETRIC = 1,
   OCTIGA_HAS_HESSIANS = 2,   /* of the trial or the test functions */
   OCTIGA_TESTS_HESSIANS = 4, /* a term has both, which takes a C1 space */
-  OCTIGA_IS_DEGENERATE = 8, /* some component's own terms are not positive */
+  OCTIGA_IS_DEGENERATE = 8,  /* some component's own terms are not positive */
   OCTIGA_HAS_FACES = 16
 } octiga_trait;
 
@@ -51,7 +51,8 @@ typedef struct octiga_stored_form {
   OCTIGA_ARRAY(octiga_stored_coefficient) coefficients;
   OCTIGA_ARRAY(double) values;
 
-  /* [test component][trial component]: the octiga_term_kind flags of the cell terms, on any rank. */
+  /* [test component][trial component]: the octiga_term_kind flags of the cell terms, on any rank.
+   */
   unsigned *kinds;
 
   octiga_sample *sample;

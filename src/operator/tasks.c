@@ -9,7 +9,8 @@ void octiga_lanes_finish(octiga_lanes *lanes, const octiga_hierarchy *hierarchy,
     const size_t block = (size_t)(lanes->nodes[first] - on->nodes.data) / hierarchy->block_size;
     lanes->has_quads = on->blocks.data[block].place_in_quad == 1;
     for (int k = 0; lanes->has_quads && k < 4; k++)
-      lanes->has_quads = lanes->nodes[first + k] == on->nodes.data + (block + k) * hierarchy->block_size;
+      lanes->has_quads =
+          lanes->nodes[first + k] == on->nodes.data + (block + k) * hierarchy->block_size;
   }
 }
 
@@ -21,12 +22,14 @@ octiga_status octiga_tasks_add(octiga_tasks *tasks, int list, const void *task) 
 }
 
 /* Runs a list from the start of one of its halves to the end of another. */
-static void run_halves(const octiga_tasks *tasks, int count, int list, int first, int last, size_t stride, const double *in, double *out) {
+static void run_halves(const octiga_tasks *tasks, int count, int list, int first, int last,
+                       size_t stride, const double *in, double *out) {
   for (const octiga_tasks *set = tasks; set < tasks + count; set++) {
     const size_t length = set->lists[list].count > 0 ? set->lists[list].count / set->size : 0;
     const size_t start = length * first / 2, end = length * (last + 1) / 2;
     if (end > start)
-      set->kernel(set->context, set->lists[list].data + start * set->size, end - start, stride, in, out);
+      set->kernel(set->context, set->lists[list].data + start * set->size, end - start, stride, in,
+                  out);
   }
 }
 

@@ -86,7 +86,8 @@ static void average_stored(octiga_term_reader *self, octiga_local leaf) {
       for (int i = 0; values && i < points->count; i++)
         mean += points->weights[i] * values[i];
       int k = record->element == 0 ? self->count : 0;
-      while (k < self->count && (self->terms[k].test != term->test || self->terms[k].trial != term->trial))
+      while (k < self->count &&
+             (self->terms[k].test != term->test || self->terms[k].trial != term->trial))
         k++;
       if (k == self->count)
         self->terms[self->count++] = (octiga_term_values){term->test, term->trial, NULL, 0};
@@ -105,7 +106,8 @@ octiga_status octiga_term_reader_average(octiga_term_reader *self, const octiga_
                                           octiga_stored_terms_are_constant(self->stored, leaf);
   const size_t coefficients = self->scalar ? 0 : first_record(self->stored, leaf)->first;
   if (repeats && self->known.level == level && self->known.cell_level == cell->level &&
-      self->known.coefficients == coefficients && memcmp(&tree, &self->known.tree, sizeof tree) == 0)
+      self->known.coefficients == coefficients &&
+      memcmp(&tree, &self->known.tree, sizeof tree) == 0)
     return OCTIGA_OK;
   self->known.tree = tree;
   self->known.cell_level = cell->level;

@@ -7,8 +7,9 @@ static int first_of_order(int order) {
 }
 
 static int end_of_order(int order, int dimension) {
-  return first_of_order(order) +
-         (order == 0 ? 1 : order == 1 ? dimension : dimension * (dimension + 1) / 2);
+  return first_of_order(order) + (order == 0   ? 1
+                                  : order == 1 ? dimension
+                                               : dimension * (dimension + 1) / 2);
 }
 
 static void add_kind(octiga_term_list *list, int test, int trial, int test_order, int trial_order) {
@@ -87,10 +88,11 @@ static void drop_round_off(const octiga_term_list *list, double *means) {
   }
 }
 
-static void find_scales(const octiga_term_list *list, int halvings, double share, double scales[5]) {
+static void find_scales(const octiga_term_list *list, int halvings, double share,
+                        double scales[5]) {
   for (int order = 0; order < 5; order++)
-    scales[order] = order == 0 ? ldexp(share, -halvings * list->dimension)
-                               : ldexp(scales[order - 1], halvings);
+    scales[order] =
+        order == 0 ? ldexp(share, -halvings * list->dimension) : ldexp(scales[order - 1], halvings);
 }
 
 static int sum_orders(const octiga_slot_pair *pair) {
@@ -102,7 +104,8 @@ void octiga_terms_pull_back(const octiga_term_list *list, const octiga_sample *s
   const int points = sample->places.count;
   bool has_hessians = false;
   for (const octiga_term_values *term = terms; term < terms + count; term++)
-    has_hessians |= term->test % OCTIGA_JET >= OCTIGA_SECOND || term->trial % OCTIGA_JET >= OCTIGA_SECOND;
+    has_hessians |=
+        term->test % OCTIGA_JET >= OCTIGA_SECOND || term->trial % OCTIGA_JET >= OCTIGA_SECOND;
   memset(means, 0, list->count * sizeof *means);
   double shares[OCTIGA_JET][OCTIGA_JET], scales[5];
   /* The points of an affine element share their map. */

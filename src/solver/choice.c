@@ -5,9 +5,9 @@ octiga_status octiga_choice_check(const octiga_space *space,
                                   const octiga_solver_settings *settings) {
   if (settings->preconditioner == OCTIGA_PRECONDITIONER_MULTIGRID &&
       !octiga_hierarchy_exists(space))
-    return OCTIGA_REFUSE(
-        "%s: the preconditioner 'multigrid' needs octree, thb or hb splines with c0 interfaces; use 'auto'",
-        settings->origin);
+    return OCTIGA_REFUSE("%s: the preconditioner 'multigrid' needs octree, thb or hb splines with "
+                         "c0 interfaces; use 'auto'",
+                         settings->origin);
   if (settings->preconditioner == OCTIGA_PRECONDITIONER_DIRECT && !octiga_direct_is_built())
     return OCTIGA_REFUSE("%s: the preconditioner 'direct' needs MUMPS, and this octiga was built "
                          "without it; use 'auto', or configure with --with-mumps",
@@ -21,8 +21,7 @@ bool octiga_choice_has_multigrid(const octiga_operator *matrix,
   return (matrix->cell_terms == OCTIGA_CELLS_SCALAR || matrix->cell_terms == OCTIGA_CELLS_STORED) &&
          octiga_hierarchy_exists(matrix->space) &&
          !octiga_operator_has(matrix, OCTIGA_IS_DEGENERATE) &&
-         (choice == OCTIGA_PRECONDITIONER_MULTIGRID ||
-          choice == OCTIGA_PRECONDITIONER_AUTO);
+         (choice == OCTIGA_PRECONDITIONER_MULTIGRID || choice == OCTIGA_PRECONDITIONER_AUTO);
 }
 
 /* About how many iterations of a method take as long as assembling a matrix and setting BoomerAMG

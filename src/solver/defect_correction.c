@@ -47,7 +47,8 @@ void octiga_defect_correction_guess(octiga_defect_correction *self) {
     return;
   const double before = linear->residual_norm;
   self->amplification = octiga_local_max_norm(&linear->unknowns.flat, linear->correction) / before;
-  MPI_Allreduce(MPI_IN_PLACE, &self->amplification, 1, MPI_DOUBLE, MPI_MAX, linear->unknowns.flat.comm);
+  MPI_Allreduce(MPI_IN_PLACE, &self->amplification, 1, MPI_DOUBLE, MPI_MAX,
+                linear->unknowns.flat.comm);
   add_correction(linear);
   octiga_defect_correction_residual(self);
   /* Levels that are far from the true form give a guess that is worse than none. */

@@ -14,8 +14,9 @@ typedef struct octiga_dense {
 } octiga_dense;
 
 /* Collective. Sums the ranks' matrices, without the dofs where `fixed` is not 0. There is no
- * pivoting, so the symmetric part must be positive semidefinite. An unknown that the matrix does not
- * determine is made 0. `layout` must outlive the result, which is to be released even if this fails.
+ * pivoting, so the symmetric part must be positive semidefinite. An unknown that the matrix does
+ * not determine is made 0. `layout` must outlive the result, which is to be released even if this
+ * fails.
  */
 octiga_status octiga_dense_init(octiga_dense *self, const octiga_layout *layout,
                                 const octiga_matrix *matrix, const double *fixed);

@@ -86,7 +86,8 @@ static octiga_status number_rows(octiga_direct *self, octiga_global *size) {
   octiga_local count = 0;
   for (octiga_local i = 0; i < length; i++) {
     self->weights[i] = 1;
-    self->rows[i] = i % layout->num_local < layout->num_owned && self->system.fixed[i] == 0 ? -1 : 0;
+    self->rows[i] =
+        i % layout->num_local < layout->num_owned && self->system.fixed[i] == 0 ? -1 : 0;
   }
   for (size_t k = 0; k < poles->members.count; k++) {
     self->rows[poles->members.data[k].dof] = groups[poles->members.data[k].group];
@@ -222,8 +223,7 @@ static octiga_status start(octiga_direct *self) {
   DMUMPS_STRUC_C *mumps = &self->mumps;
   mumps->comm_fortran = (MUMPS_INT)MPI_Comm_c2f(self->comm);
   mumps->par = 1; /* rank 0 works too */
-  mumps->sym =
-      self->system.is_symmetric ? GENERAL_SYMMETRIC : 0;
+  mumps->sym = self->system.is_symmetric ? GENERAL_SYMMETRIC : 0;
   if (run(self, START) < 0)
     return explain(self);
   self->is_started = true;

@@ -23,8 +23,8 @@ typedef struct octiga_direct_system {
 } octiga_direct_system;
 
 /* Collective. Factorises the sum of the ranks' matrices, which it releases on the way. It is
- * refused, with the need, if the factors would not fit in memory. The layout must outlive the result,
- * which is to be destroyed even if this fails. */
+ * refused, with the need, if the factors would not fit in memory. The layout must outlive the
+ * result, which is to be destroyed even if this fails. */
 octiga_status octiga_direct_create(const octiga_direct_system *system, octiga_matrix *matrix,
                                    octiga_direct **direct);
 

@@ -31,7 +31,8 @@ static octiga_status make_direct(octiga_method *self, double *assembly_seconds) 
                                        .components = matrix->components,
                                        .fixed = self->unknowns->fixed,
                                        .poles = &self->unknowns->poles,
-                                       .is_symmetric = !octiga_operator_has(matrix, OCTIGA_IS_ASYMMETRIC),
+                                       .is_symmetric =
+                                           !octiga_operator_has(matrix, OCTIGA_IS_ASYMMETRIC),
                                        .budget = matrix->space->forest->budget};
   const double start = MPI_Wtime();
   octiga_matrix entries = {0};
@@ -108,7 +109,8 @@ octiga_status octiga_method_set(octiga_method *self, octiga_method_kind kind, bo
   self->kind = kind;
   octiga_status status = OCTIGA_OK;
   if (octiga_method_is_multigrid(kind))
-    status = octiga_multigrid_create(self->unknowns->matrix, self->unknowns->fixed, &self->settings->boomeramg, &self->multigrid);
+    status = octiga_multigrid_create(self->unknowns->matrix, self->unknowns->fixed,
+                                     &self->settings->boomeramg, &self->multigrid);
   else if (is_boomeramg(kind))
     status = make_boomeramg(self, is_indefinite, assembly_seconds);
   else if (kind == OCTIGA_METHOD_DIRECT)
@@ -182,7 +184,8 @@ octiga_status octiga_method_run(octiga_method *self, octiga_krylov stop, double 
 }
 
 bool octiga_method_guess(octiga_method *self, const double *residual, double *x) {
-  if (self->kind != OCTIGA_METHOD_MULTIGRID || !octiga_multigrid_guess(self->multigrid, residual, x))
+  if (self->kind != OCTIGA_METHOD_MULTIGRID ||
+      !octiga_multigrid_guess(self->multigrid, residual, x))
     return false;
   octiga_unknowns_project(self->unknowns, x);
   return true;

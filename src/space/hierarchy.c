@@ -48,7 +48,8 @@ SPECIALISED void map_group(bool transposed, const octiga_refinement *const along
   (transposed ? along[j]->weights[source][target] : along[j]->weights[target][source])
   if (from[0] < 1 || from[1] < 1 || from[2] < 1)
     __builtin_unreachable();
-  double planes[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH], rows[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH];
+  double planes[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH],
+      rows[OCTIGA_MAX_WIDTH][OCTIGA_MAX_WIDTH];
   _Pragma("GCC unroll 4") for (int c = 0; c < from[2]; c++) {
     _Pragma("GCC unroll 4") for (int b = 0; b < from[1]; b++, sources += from[0])
         _Pragma("GCC unroll 4") for (int i = 0; i < to[0]; i++) {

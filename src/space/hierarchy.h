@@ -8,8 +8,8 @@
  * basis, and is otherwise a sum of functions of the next level.
  *
  * A field is evaluated by refining the nodes' coefficients from level to level and adding each
- * level's active functions. Every cell then sees just the (degree + 1)^d B-splines of one level, however many
- * functions overlap it. */
+ * level's active functions. Every cell then sees just the (degree + 1)^d B-splines of one level,
+ * however many functions overlap it. */
 #ifndef OCTIGA_SPACE_HIERARCHY_H
 #define OCTIGA_SPACE_HIERARCHY_H
 
@@ -24,7 +24,7 @@ enum {
 /* The knots of the B-splines on a block, in one direction. */
 typedef struct octiga_block_knots {
   double knots[2 * OCTIGA_MAX_WIDTH - 1]; /* on a scale where the block is [0, cells] */
-  int32_t cells; /* 2; on level 0, 1, and the last B-spline is missing */
+  int32_t cells;                          /* 2; on level 0, 1, and the last B-spline is missing */
   int32_t glued; /* bit s: the B-spline at end s goes on in another patch */
 } octiga_block_knots;
 
@@ -35,12 +35,12 @@ typedef struct octiga_block {
   octiga_cell cell;
   /* The numbers of its block knots: see octiga_hierarchy_knots. */
   octiga_local knot_numbers[3];
-  octiga_local leaf; /* the first local leaf in it */
-  bool is_own;       /* a block that lies on several ranks is the own block of one */
-  bool is_leaf;      /* `cell` is a leaf, into which functions of this finer level reach */
+  octiga_local leaf;   /* the first local leaf in it */
+  bool is_own;         /* a block that lies on several ranks is the own block of one */
+  bool is_leaf;        /* `cell` is a leaf, into which functions of this finer level reach */
   bool touches_ghosts; /* any of its nodes is a ghost, or of those of its quad */
-  /* Four own blocks in a row are a quad if their cells are siblings with one coordinate 2. This is 1 +
-   * its place in that, and else 0. */
+  /* Four own blocks in a row are a quad if their cells are siblings with one coordinate 2. This is
+   * 1 + its place in that, and else 0. */
   uint8_t place_in_quad;
 } octiga_block;
 
@@ -100,7 +100,8 @@ typedef struct octiga_leaf_block {
 typedef struct octiga_hierarchy {
   const octiga_space *space;
   int dimension, degree, num_levels;
-  int width, block_size; /* a block's B-splines in one direction, which are degree + 2, and in all */
+  int width,
+      block_size; /* a block's B-splines in one direction, which are degree + 2, and in all */
   bool is_plain; /* each function is one node's B-spline, and reaches no leaf coarser than itself */
   bool is_truncated; /* an active function replaces what the coarser levels have at its node */
   octiga_level levels[OCTIGA_NUM_LEVELS];

@@ -71,8 +71,7 @@ static octiga_status take_extensions(octiga_truncation *self, const octiga_excha
 
 octiga_status octiga_truncation_init(octiga_truncation *self, const octiga_hierarchy *hierarchy,
                                      int level) {
-  *self = (octiga_truncation){.level = &hierarchy->levels[level],
-                              .size = hierarchy->block_size};
+  *self = (octiga_truncation){.level = &hierarchy->levels[level], .size = hierarchy->block_size};
   MPI_Comm comm = self->level->layout.comm;
   octiga_exchange exchange = {0};
   octiga_status status = octiga_exchange_run(comm, send_extensions(self, &exchange), &exchange);

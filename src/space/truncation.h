@@ -13,7 +13,7 @@ typedef struct octiga_truncation {
   octiga_extensions extensions[3];
   uint8_t *lists;      /* for each node, 1 + the list of its extension; 0 for none */
   octiga_local *first; /* for each node, where its extension starts in that list */
-  uint16_t *positions;  /* 1 + each node's position in the block at hand; 0 outside it */
+  uint16_t *positions; /* 1 + each node's position in the block at hand; 0 outside it */
 } octiga_truncation;
 
 /* Collective. It is to be released even if this fails. */

@@ -20,8 +20,8 @@ octiga_rule octiga_rule_lobatto(int count);
 octiga_rule octiga_rule_trapezoidal(int count);
 
 /* Gauss's rule for the splines of degree 2 p - 1 and smoothness p - 2 on the two halves of [0, 1],
- * for p from 2 to 5. These hold the products of a spline of degree p and a derivative of one. It has
- * 4, 5, 7 or 8 points, where Gauss-Legendre on each half has 6, 8, 10 or 12. */
+ * for p from 2 to 5. These hold the products of a spline of degree p and a derivative of one. It
+ * has 4, 5, 7 or 8 points, where Gauss-Legendre on each half has 6, 8, 10 or 12. */
 octiga_rule octiga_rule_two_cells(int p);
 
 static inline int octiga_rule_two_cells_count(int p) {

@@ -39,10 +39,14 @@ static void assert_same(const octiga_layout *layout, double *a, const double *b)
 }
 
 static octiga_space_type type;
+static int degree = 3;
+static bool is_rational;
 
 static octiga_space *random_space(MPI_Comm comm, const octiga_geometry *geometry, uint64_t seed) {
-  const octiga_space_settings settings = {
-      .type = type, .degree = 3, .max_overlap = random_below(&seed, 3)};
+  const octiga_space_settings settings = {.type = type,
+                                          .degree = degree,
+                                          .is_rational = is_rational,
+                                          .max_overlap = random_below(&seed, 3)};
   octiga_space *space = NULL;
   ASSERT_OK(octiga_space_build(random_forest(comm, geometry, &seed), &settings, &space));
   return space;
@@ -109,9 +113,8 @@ static bool probe_cycle(MPI_Comm comm, const octiga_geometry *geometry, uint64_t
   octiga_method *method = &system.linear.method;
   open_system(&system, space, &form, OCTIGA_PRECONDITIONER_MULTIGRID, v[4], fixed);
   ASSERT_OK(octiga_method_set(method, OCTIGA_METHOD_MULTIGRID, false, &(double){0}));
-  const octiga_linear_operator cycle = octiga_multigrid_cycle(method->multigrids[0]);
   for (int k = 0; k < 2; k++)
-    cycle.apply(cycle.context, v[k], v[2 + k]);
+    octiga_multigrid_cycle(method->multigrid, v[k], v[2 + k]);
   products[0] = octiga_layout_dot(&space->layout, v[0], v[3]);
   products[1] = octiga_layout_dot(&space->layout, v[1], v[2]);
   products[2] = octiga_layout_dot(&space->layout, v[0], v[2]);
@@ -152,12 +155,102 @@ static void test_both_for_hierarchical_splines(void **state) {
   for_each_shape(check_hierarchical);
 }
 
+/* Solids have the low degrees, which keeps their assembled matrices cheap. */
+static void check_degree(const octiga_geometry *geometry, uint64_t seed) {
+  static const int degrees[] = {1, 2, 4, 5};
+  degree = degrees[random_below(&seed, geometry->dimension == 2 ? 4 : 2)];
+  check_hierarchical(geometry, seed);
+}
+
+static void test_both_for_other_degrees(void **state) {
+  (void)state;
+  for_each_shape(check_degree);
+}
+
+/* Terms between any slots. Each is the same everywhere, the same on an element, or varies. */
+static void set_random_terms(octiga_batch *batch, int components, int entries, uint64_t seed) {
+  const int varies = random_below(&seed, 3);
+  for (int k = 0; k < 12; k++) {
+    const int test = octiga_slot(random_below(&seed, components), random_below(&seed, entries)),
+              trial = octiga_slot(random_below(&seed, components), random_below(&seed, entries));
+    double *values = octiga_batch_coefficient(batch, OCTIGA_MATRIX, test, trial);
+    const double size = random_between(&seed, -1, 1);
+    for (int i = 0; i < batch->places->count; i++)
+      values[i] +=
+          size *
+          (varies > 0 && k % 2 ? sin(k + batch->places->x[k / 2 % 2][varies == 2 ? i : 0]) : 1);
+  }
+}
+
+static void compare_products(const octiga_space *space, int components, int entries,
+                             uint64_t seed) {
+  const octiga_field unknown = {.space = space, .components = components};
+  octiga_batch batch;
+  octiga_operator matrix;
+  ASSERT_OK(octiga_batch_init(&batch, space, &unknown));
+  ASSERT_OK(octiga_operator_init(&matrix, space, components, OCTIGA_CELLS_STORED, NULL));
+  for (octiga_iterator at = octiga_iterate_cells(space); octiga_batch_next(&batch, &at);) {
+    set_random_terms(&batch, components, entries, seed);
+    ASSERT_OK(octiga_stored_form_add(&matrix.stored, &batch));
+  }
+  octiga_stored_form_finish(&matrix.stored);
+  const octiga_local length = (octiga_local)octiga_operator_length(&matrix);
+  const octiga_layout flat = {.comm = MPI_COMM_WORLD, .num_owned = length, .num_local = length};
+  double *v[5], *all = make_vectors(&flat, 5, v);
+  ASSERT_OK(octiga_operator_prepare(&matrix, true, v[2]));
+  assert_non_null(matrix.cells);
+  octiga_operator_apply(&matrix, OCTIGA_APPLY_FAST, v[0], v[3]);
+  octiga_operator_apply(&matrix, OCTIGA_APPLY_ACCURATE, v[0], v[4]);
+  assert_same(&flat, v[3], v[4]);
+  free(all);
+  octiga_operator_release(&matrix);
+  octiga_batch_release(&batch);
+}
+
+static void check_any_form(const octiga_geometry *geometry, uint64_t seed) {
+  static const char *const kernels[] = {"portable", "avx2", "fastest"};
+  setenv("OCTIGA_KERNELS", kernels[random_below(&seed, 3)], 1);
+  type = (octiga_space_type)random_below(&seed, 3);
+  degree = type == OCTIGA_OCTREE ? 3 : 1 + random_below(&seed, 5);
+  is_rational = random_below(&seed, 2);
+  octiga_space *space = random_space(MPI_COMM_WORLD, geometry, seed);
+  const int components = 1 + random_below(&seed, 3);
+  compare_products(space, components, random_below(&seed, 2) ? OCTIGA_JET : OCTIGA_SECOND, seed);
+  octiga_space_free(space);
+  unsetenv("OCTIGA_KERNELS");
+}
+
+static void test_the_kernels_apply_any_form(void **state) {
+  (void)state;
+  for_each_shape(check_any_form);
+}
+
+static void test_the_rule_for_two_cells_is_exact_for_its_splines(void **state) {
+  (void)state;
+  for (int p = 2; p <= OCTIGA_MAX_SPACE_DEGREE; p++) {
+    const octiga_rule rule = octiga_rule_two_cells(p);
+    for (int power = 0; power < 2 * p; power++) {
+      double whole = 0, truncated = 0;
+      for (int i = 0; i < rule.count; i++) {
+        whole += rule.weights[i] * pow(rule.points[i], power);
+        truncated += rule.weights[i] * pow(fmax(rule.points[i] - 0.5, 0), power);
+      }
+      ASSERT_NEAR(whole, 1.0 / (power + 1), 1e-15);
+      if (power >= p - 1)
+        ASSERT_NEAR(truncated, pow(0.5, power + 1) / (power + 1), 1e-16);
+    }
+  }
+}
+
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_matrix_free_equals_assembled),
       cmocka_unit_test(test_the_cycle_is_symmetric_and_that_of_one_rank),
       cmocka_unit_test(test_both_for_hierarchical_splines),
+      cmocka_unit_test(test_both_for_other_degrees),
+      cmocka_unit_test(test_the_kernels_apply_any_form),
+      cmocka_unit_test(test_the_rule_for_two_cells_is_exact_for_its_splines),
   };
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

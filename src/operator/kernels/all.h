@@ -17,5 +17,5 @@
     .differentiate = differentiate, .pull_back = pull_back, .to_physical = to_physical,            \
     .from_physical = from_physical, .add_product = add_product, .inner_products = inner_products,  \
     .cell_matrix = cell_matrix, .block_gram = block_gram, .apply_blocks = apply_blocks,            \
-    .apply_quadrature = apply_quadrature, .solve_boxes = solve_boxes                                   \
+    .apply_quadrature = apply_quadrature, .solve_boxes = solve_boxes                               \
   }

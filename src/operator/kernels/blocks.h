@@ -9,8 +9,8 @@
 
 /* Direction 1, on the sum of `count` arrays times their coefficients. */
 SPECIALISED void multiply_sums(int width, int planes, const wide *restrict matrix, int count,
-                               const int32_t *inputs, const wide *arrays, const double *coefficients,
-                               bool adds, wide *out) {
+                               const int32_t *inputs, const wide *arrays,
+                               const double *coefficients, bool adds, wide *out) {
   const line_shape shape = {width, width, width, .lacks_corners = true};
   const int size = planes * width * width;
   for (int plane = 0; plane < size; plane += width * width)
@@ -36,7 +36,8 @@ SPECIALISED void run_step(int width, int planes, const octiga_kronecker_step *st
   wide *out = arrays + step->output * planes * area;
   const line_shape rows = {width, width, 1, .lacks_corners = true};
   if (step->direction == 2)
-    multiply_lines((line_shape){width, width, area, .lacks_corners = true}, 1, matrix, in, false, out);
+    multiply_lines((line_shape){width, width, area, .lacks_corners = true}, 1, matrix, in, false,
+                   out);
   else if (step->direction == 1 && step->adds)
     multiply_sums(width, planes, matrix, step->count, inputs, arrays, coefficients, true, out);
   else if (step->direction == 1)
@@ -59,7 +60,8 @@ KERNEL void load_matrices(const octiga_block_context *context, const octiga_lane
   for (int j = 0; j < context->hierarchy->dimension; j++)
     for (int lane = 0; lane < WIDE_LANES; lane++) {
       const octiga_local table = lanes->tables[j][first + lane];
-      for (unsigned kinds = tables[j][lane] != table ? context->kinds : 0; kinds; kinds &= kinds - 1) {
+      for (unsigned kinds = tables[j][lane] != table ? context->kinds : 0; kinds;
+           kinds &= kinds - 1) {
         const int kind = __builtin_ctz(kinds);
         FOR_WIDTH(width, set_lane, width, context->table.matrices.data[table].of[kind][0], lane,
                   matrices + (j * OCTIGA_MATRIX_KINDS_1D + kind) * width * width);
@@ -87,10 +89,11 @@ KERNEL void apply_blocks(const void *context, const void *tasks, size_t count, s
            step = (const octiga_kronecker_step *)((const int32_t *)(step + 1) + step->count)) {
         if (step->direction == OCTIGA_SCATTER)
           scatter_blocks(blocks->hierarchy, &batch->lanes, first, arrays + step->output * size,
-                        out + step->kind * stride);
+                         out + step->kind * stride);
         else
           multiply_step(width, planes, step,
-                        matrices + (step->direction * OCTIGA_MATRIX_KINDS_1D + step->kind) * width * width,
+                        matrices +
+                            (step->direction * OCTIGA_MATRIX_KINDS_1D + step->kind) * width * width,
                         coefficients, arrays);
         coefficients += step->direction == 1 ? step->count * OCTIGA_BATCH : 0;
       }

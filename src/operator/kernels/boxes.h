@@ -18,10 +18,13 @@ typedef wide lane_bases[3][OCTIGA_MAX_WIDTH * OCTIGA_MAX_WIDTH];
 
 SPECIALISED void transform_box(int width, int planes, bool transposed, const lane_bases bases,
                                wide *u) {
-  multiply_lines((line_shape){width, width, 1, transposed, false}, planes * width, bases[0], u, false, u);
-  multiply_lines((line_shape){width, width, width, transposed, false}, planes, bases[1], u, false, u);
+  multiply_lines((line_shape){width, width, 1, transposed, false}, planes * width, bases[0], u,
+                 false, u);
+  multiply_lines((line_shape){width, width, width, transposed, false}, planes, bases[1], u, false,
+                 u);
   if (planes > 1)
-    multiply_lines((line_shape){width, width, width * width, transposed, false}, 1, bases[2], u, false, u);
+    multiply_lines((line_shape){width, width, width * width, transposed, false}, 1, bases[2], u,
+                   false, u);
 }
 
 SPECIALISED void solve_boxes_sized(int width, const octiga_schwarz_context *context,

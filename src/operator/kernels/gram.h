@@ -23,8 +23,9 @@ KERNEL void apply_squares(const octiga_block_gram *gram, int order, const gram_m
   }
   for (int x = 0; x <= order; x++) {
     for (int y = 0; x + y <= order; y++) {
-      const gram_step sum = {{1, 0, planes > 1 ? order + 1 - x - y : 1, GRAM_PARTIAL, y > 0},
-                             {planes > 1 ? GRAM_PRODUCTS : 0, GRAM_PRODUCTS + 1, GRAM_PRODUCTS + 2}};
+      const gram_step sum = {
+          {1, 0, planes > 1 ? order + 1 - x - y : 1, GRAM_PARTIAL, y > 0},
+          {planes > 1 ? GRAM_PRODUCTS : 0, GRAM_PRODUCTS + 1, GRAM_PRODUCTS + 2}};
       multiply_step(width, planes, &sum.step, matrices[1][y], squares[x][y][0], arrays);
     }
     const gram_step last = {{0, 0, 1, GRAM_RESULT, x > 0}, {GRAM_PARTIAL}};

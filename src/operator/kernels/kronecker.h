@@ -37,7 +37,8 @@ SPECIALISED void multiply_line(line_shape shape, const wide *restrict matrix, co
     UNROLLED for (int c = 0; c < shape.from; c++) {
       if (shape.lacks_corners && abs(r - c) == shape.from - 1)
         continue;
-      const wide product = line[c] * matrix[shape.transposed ? c * shape.to + r : r * shape.from + c];
+      const wide product =
+          line[c] * matrix[shape.transposed ? c * shape.to + r : r * shape.from + c];
       if (is_first)
         sum = product;
       else
@@ -86,22 +87,26 @@ SPECIALISED void scatter_lanes(int size, const uint16_t *offsets, const octiga_l
 
 typedef double pair __attribute__((vector_size(2 * sizeof(double)), may_alias));
 
-/* The node at (x, y) in a plane of a quad, which is width + 2 nodes wide. Its blocks are `size` apart. */
+/* The node at (x, y) in a plane of a quad, which is width + 2 nodes wide. Its blocks are `size`
+ * apart. */
 SPECIALISED octiga_local quad_node(int width, int size, const octiga_local *plane, int x, int y) {
   const int right = x >= width, upper = y >= width;
   return plane[(right + 2 * upper) * size + (y - 2 * upper) * width + x - 2 * right];
 }
 
 /* gather_lanes for the four lanes of a quad, which start at `values`. */
-SPECIALISED void gather_quad(int width, int size, const octiga_local *nodes, const double *in, double *values) {
-  for (const octiga_local *plane = nodes; plane < nodes + size; plane += width * width, values += width * width * WIDE_LANES) {
+SPECIALISED void gather_quad(int width, int size, const octiga_local *nodes, const double *in,
+                             double *values) {
+  for (const octiga_local *plane = nodes; plane < nodes + size;
+       plane += width * width, values += width * width * WIDE_LANES) {
     /* The quad that is two further on comes from memory meanwhile. A prefetch may pass the end. */
     UNROLLED for (int ahead = 0; ahead < 4 * width * width; ahead += 16)
         __builtin_prefetch(nodes + 8 * size + 4 * (plane - nodes) + ahead);
     pair pairs[OCTIGA_MAX_WIDTH + 2][OCTIGA_MAX_WIDTH];
     _Pragma("GCC unroll 9") for (int y = 0; y < width + 2; y++) {
       double row[OCTIGA_MAX_WIDTH + 2];
-      _Pragma("GCC unroll 9") for (int x = 0; x < width + 2; x++) row[x] = in[quad_node(width, size, plane, x, y)];
+      _Pragma("GCC unroll 9") for (int x = 0; x < width + 2; x++) row[x] =
+          in[quad_node(width, size, plane, x, y)];
       UNROLLED for (int x = 0; x < width; x++) {
         pairs[y][x] = (pair){row[x], row[x + 2]};
         if (y >= 2)
@@ -112,36 +117,47 @@ SPECIALISED void gather_quad(int width, int size, const octiga_local *nodes, con
   }
 }
 
-SPECIALISED void scatter_quad(int width, int size, const octiga_local *nodes, const double *restrict values, double *restrict out) {
-  for (const octiga_local *plane = nodes; plane < nodes + size; plane += width * width, values += width * width * WIDE_LANES)
+SPECIALISED void scatter_quad(int width, int size, const octiga_local *nodes,
+                              const double *restrict values, double *restrict out) {
+  for (const octiga_local *plane = nodes; plane < nodes + size;
+       plane += width * width, values += width * width * WIDE_LANES)
     _Pragma("GCC unroll 9") for (int y = 0; y < width + 2; y++) {
       pair pairs[OCTIGA_MAX_WIDTH];
       UNROLLED for (int x = 0; x < width; x++) {
         const pair *lower = (const pair *)(values + (y < width ? y * width + x : 0) * WIDE_LANES),
-                   *upper = (const pair *)(values + (y >= 2 ? (y - 2) * width + x : 0) * WIDE_LANES) + 1;
+                   *upper =
+                       (const pair *)(values + (y >= 2 ? (y - 2) * width + x : 0) * WIDE_LANES) + 1;
         if (y >= 2 && y < width)
           pairs[x] = *lower + *upper;
         else
           pairs[x] = *(y < 2 ? lower : upper);
       }
       _Pragma("GCC unroll 9") for (int x = 0; x < width + 2; x++)
-        out[quad_node(width, size, plane, x, y)] += x < 2 ? pairs[x][0] : x >= width ? pairs[x - 2][1] : pairs[x][0] + pairs[x - 2][1];
+          out[quad_node(width, size, plane, x, y)] += x < 2        ? pairs[x][0]
+                                                      : x >= width ? pairs[x - 2][1]
+                                                                   : pairs[x][0] + pairs[x - 2][1];
     }
 }
 
 /* All nodes of the blocks in a register's lanes, which start at `first`. */
-KERNEL void gather_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first, const double *in, wide *values) {
+KERNEL void gather_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first,
+                          const double *in, wide *values) {
   if (!lanes->has_quads)
     gather_lanes(hierarchy->block_size, NULL, lanes->nodes + first, in, values);
   for (int lane = 0; lanes->has_quads && lane < WIDE_LANES; lane += 4)
-    FOR_WIDTH(hierarchy->width, gather_quad, hierarchy->block_size, lanes->nodes[first + lane], in, (double *)values + lane);
+    FOR_WIDTH(hierarchy->width, gather_quad, hierarchy->block_size, lanes->nodes[first + lane], in,
+              (double *)values + lane);
 }
 
-KERNEL void scatter_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first, const wide *values, double *out) {
+KERNEL void scatter_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first,
+                           const wide *values, double *out) {
   if (!lanes->has_quads)
-    scatter_lanes(hierarchy->block_size, NULL, lanes->nodes + first, lanes->count - first, values, out);
-  for (int lane = 0; lanes->has_quads && lane < WIDE_LANES && first + lane < lanes->count; lane += 4)
-    FOR_WIDTH(hierarchy->width, scatter_quad, hierarchy->block_size, lanes->nodes[first + lane], (const double *)values + lane, out);
+    scatter_lanes(hierarchy->block_size, NULL, lanes->nodes + first, lanes->count - first, values,
+                  out);
+  for (int lane = 0; lanes->has_quads && lane < WIDE_LANES && first + lane < lanes->count;
+       lane += 4)
+    FOR_WIDTH(hierarchy->width, scatter_quad, hierarchy->block_size, lanes->nodes[first + lane],
+              (const double *)values + lane, out);
 }
 
 /* Sets one lane of a matrix from rows that are OCTIGA_MAX_WIDTH apart. */

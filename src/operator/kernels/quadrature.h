@@ -29,9 +29,11 @@ SPECIALISED void prefetch(coefficient_stream *stream) {
 SPECIALISED void change_sized(int n, int q, int planes, int j, bool is_back, bool adds,
                               const wide *basis, const wide *in, wide *out) {
 #define CHANGE(stride, layers)                                                                     \
-  (!is_back ? multiply_lines((line_shape){n, q, stride, false, false}, layers, basis, in, false, out) \
-   : adds   ? multiply_lines((line_shape){q, n, stride, true, false}, layers, basis, in, true, out)   \
-            : multiply_lines((line_shape){q, n, stride, true, false}, layers, basis, in, false, out))
+  (!is_back                                                                                        \
+       ? multiply_lines((line_shape){n, q, stride, false, false}, layers, basis, in, false, out)   \
+   : adds                                                                                          \
+       ? multiply_lines((line_shape){q, n, stride, true, false}, layers, basis, in, true, out)     \
+       : multiply_lines((line_shape){q, n, stride, true, false}, layers, basis, in, false, out))
   if (j == 0)
     CHANGE(1, planes * q);
   else if (j == 1)
@@ -44,7 +46,7 @@ SPECIALISED void change_sized(int n, int q, int planes, int j, bool is_back, boo
 KERNEL void change(const quadrature_shape *shape, int j, bool is_back, bool adds, const wide *basis,
                    const wide *in, wide *out) {
 #define CASE(n, q)                                                                                 \
-  case (n) * 16 + (q):                                                                             \
+  case (n)*16 + (q):                                                                               \
     change_sized(n, q, shape->planes, j, is_back, adds, basis, in, out);                           \
     break
   switch (shape->nodes * 16 + shape->points) {
@@ -73,7 +75,8 @@ static const unsigned jet_layers[3] = {0x77, 0x188, 0x200};
 /* From the nodes in `partial` to the entries of `jet` that have a bit in `entries`, or with
  * `is_back` the transpose. The two arrays after the nodes take partial sums. */
 KERNEL void transform_jet(const quadrature_shape *shape, const lane_point_bases bases,
-                          unsigned entries, bool is_back, int spacing, wide *partial, wide *jet, coefficient_stream *next) {
+                          unsigned entries, bool is_back, int spacing, wide *partial, wide *jet,
+                          coefficient_stream *next) {
   wide *nodes = partial, *rows = partial + spacing,
        *layer = shape->planes > 1 ? rows + spacing : nodes;
   for (int z = 0, layers_done = 0; z < 3; z++) {
@@ -93,7 +96,7 @@ KERNEL void transform_jet(const quadrature_shape *shape, const lane_point_bases 
           continue;
         prefetch(next);
         change(shape, 0, is_back, done++ > 0, bases[0][x], is_back ? entry : rows,
-                 is_back ? rows : entry);
+               is_back ? rows : entry);
       }
       if (is_back)
         change(shape, 1, true, rows_done++ > 0, bases[1][y], rows, layer);
@@ -132,7 +135,8 @@ SPECIALISED void run_at_points(int count, int first, const octiga_pointwise_prog
 }
 
 KERNEL void run_pointwise(int points, const octiga_pointwise_program *program,
-                          const double *coefficients, int spacing, wide *arrays, coefficient_stream *next) {
+                          const double *coefficients, int spacing, wide *arrays,
+                          coefficient_stream *next) {
   int first = 0;
   for (; first + 8 <= points; first += 8) {
     prefetch(next);
@@ -152,8 +156,9 @@ typedef struct loaded_bases {
   bool has_blocks;
 } loaded_bases;
 
-KERNEL void load_bases(const octiga_quadrature_context *context, const octiga_quadrature_batch *batch,
-                       const quadrature_shape *shape, int first, int orders, loaded_bases *loaded) {
+KERNEL void load_bases(const octiga_quadrature_context *context,
+                       const octiga_quadrature_batch *batch, const quadrature_shape *shape,
+                       int first, int orders, loaded_bases *loaded) {
   if (orders > loaded->orders || batch->has_blocks != loaded->has_blocks) {
     memset(loaded->tables, -1, sizeof loaded->tables);
     loaded->orders = OCTIGA_MAX(orders, loaded->orders);
@@ -188,11 +193,14 @@ KERNEL void apply_quadrature(const void *context, const void *tasks, size_t coun
         batch->program < 0 ? &load : octiga_intern_key(&self->programs, batch->program);
     const unsigned entries = program->trial_entries | program->test_entries;
     const int lines = count > 1 ? (int)batch[1].length : 0,
-              portions = (points / 8 + 4 * dimension * self->components) * (OCTIGA_BATCH / WIDE_LANES);
-    coefficient_stream next = {count > 1 ? batch[1].coefficients : NULL, lines, lines / portions + 1};
+              portions =
+                  (points / 8 + 4 * dimension * self->components) * (OCTIGA_BATCH / WIDE_LANES);
+    coefficient_stream next = {count > 1 ? batch[1].coefficients : NULL, lines,
+                               lines / portions + 1};
     for (int first = 0; program->test_entries && first < batch->lanes.count; first += WIDE_LANES) {
       const octiga_local *const *lanes = batch->lanes.nodes + first;
-      load_bases(self, batch, &shape, first, 1 + (entries > 1) + (entries >> OCTIGA_SECOND > 0), &loaded);
+      load_bases(self, batch, &shape, first, 1 + (entries > 1) + (entries >> OCTIGA_SECOND > 0),
+                 &loaded);
       for (int c = 0; program->trial_entries && c < self->components; c++) {
         if (batch->has_blocks)
           gather_blocks(self->hierarchy, &batch->lanes, first, in + c * stride, nodes);
@@ -210,7 +218,8 @@ KERNEL void apply_quadrature(const void *context, const void *tasks, size_t coun
         if (batch->has_blocks)
           scatter_blocks(self->hierarchy, &batch->lanes, first, nodes, out + c * stride);
         else
-          scatter_lanes(size, self->offsets, lanes, batch->lanes.count - first, nodes, out + c * stride);
+          scatter_lanes(size, self->offsets, lanes, batch->lanes.count - first, nodes,
+                        out + c * stride);
       }
     }
   }

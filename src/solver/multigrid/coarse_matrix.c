@@ -29,7 +29,8 @@ void octiga_tree_vertices(const octiga_level_coefficients *form, octiga_local bl
   int firsts[3][2] = {{0}}, counts[3][2] = {{1, 1}, {1, 1}, {1, 1}};
   for (int k = 0; k < 6 && k < 2 * form->dimension; k++)
     for (int node = 0, least = INT32_MAX; node <= degree; node++) {
-      const int imbalance = find_imbalance(octiga_level_coefficients_knots(form, block, k / 2), degree, node, k % 2);
+      const int imbalance =
+          find_imbalance(octiga_level_coefficients_knots(form, block, k / 2), degree, node, k % 2);
       counts[k / 2][k % 2] = imbalance < least ? 1 : counts[k / 2][k % 2] + (imbalance == least);
       firsts[k / 2][k % 2] = imbalance < least ? node : firsts[k / 2][k % 2];
       least = OCTIGA_MIN(least, imbalance);
@@ -38,10 +39,12 @@ void octiga_tree_vertices(const octiga_level_coefficients *form, octiga_local bl
     const int x = corner & 1, y = corner >> 1 & 1, z = corner >> 2;
     vertices[corner] = -1;
     for (int i = 0; i < counts[0][x] * counts[1][y] * counts[2][z]; i++) {
-      const int a = firsts[0][x] + i % counts[0][x], b = firsts[1][y] + i / counts[0][x] % counts[1][y],
+      const int a = firsts[0][x] + i % counts[0][x],
+                b = firsts[1][y] + i / counts[0][x] % counts[1][y],
                 c = firsts[2][z] + i / counts[0][x] / counts[1][y];
       const octiga_local node = nodes[(c * width + b) * width + a];
-      if (vertices[corner] < 0 || octiga_layout_id(layout, node) < octiga_layout_id(layout, vertices[corner]))
+      if (vertices[corner] < 0 ||
+          octiga_layout_id(layout, node) < octiga_layout_id(layout, vertices[corner]))
         vertices[corner] = node;
     }
   }
@@ -49,21 +52,24 @@ void octiga_tree_vertices(const octiga_level_coefficients *form, octiga_local bl
 
 static octiga_status list_rows(coarse_assembler *self, octiga_local block) {
   const octiga_local *nodes = octiga_level_coefficients_nodes(self->form, block);
-  const int n = self->width, width = self->form->hierarchy->width, components = self->form->terms->components;
+  const int n = self->width, width = self->form->hierarchy->width,
+            components = self->form->terms->components;
   octiga_local vertices[8] = {0};
   if (self->is_multilinear)
     octiga_tree_vertices(self->form, block, vertices);
   for (int c = 0; c < components; c++)
     for (int i = 0; i < self->size; i++) {
-      const octiga_local node =
-          self->is_multilinear ? vertices[i] : nodes[i % n + width * (i / n % n + width * (i / n / n))];
+      const octiga_local node = self->is_multilinear
+                                    ? vertices[i]
+                                    : nodes[i % n + width * (i / n % n + width * (i / n / n))];
       OCTIGA_TRY(OCTIGA_APPEND(self->rows, components * node + c));
     }
   return OCTIGA_APPEND(self->start, self->rows.count);
 }
 
 /* From a 1D matrix of the B-splines to that of the two hat functions. */
-static void change_to_hats(const octiga_block_knots *block_knots, int degree, octiga_small_matrix matrix) {
+static void change_to_hats(const octiga_block_knots *block_knots, int degree,
+                           octiga_small_matrix matrix) {
   double hats[2][OCTIGA_MAX_WIDTH], entries[2][2] = {{0}};
   for (int i = 0; i <= degree; i++) {
     hats[1][i] = octiga_greville_point(block_knots, degree, i);
@@ -92,12 +98,14 @@ static octiga_status add_term(coarse_assembler *self, octiga_local block, int fa
                                         octiga_jet_orders(pair.trial % OCTIGA_JET)[j]);
     memcpy(along[j], self->table->matrices.data[number].of[kind], sizeof along[j]);
     if (self->is_multilinear)
-      change_to_hats(octiga_level_coefficients_knots(form, block, j), form->hierarchy->degree, along[j]);
+      change_to_hats(octiga_level_coefficients_knots(form, block, j), form->hierarchy->degree,
+                     along[j]);
   }
   const int n = self->width, layers = self->size / (n * n);
   const size_t stride = (size_t)form->terms->components * self->size;
   for (int u = 0; u < self->size; u++) {
-    double *entry = self->entries + (pair.test / OCTIGA_JET * self->size + u) * stride + pair.trial / OCTIGA_JET * self->size;
+    double *entry = self->entries + (pair.test / OCTIGA_JET * self->size + u) * stride +
+                    pair.trial / OCTIGA_JET * self->size;
     const double *row = along[0][u % n];
     for (int z = 0; z < layers; z++)
       for (int y = 0; y < n; y++) {
@@ -134,7 +142,8 @@ static octiga_status assemble(coarse_assembler *self, octiga_matrix *matrix) {
   for (octiga_local b = 0; b < (octiga_local)level->blocks.count; b++)
     if (level->blocks.data[b].is_own)
       OCTIGA_TRY(list_rows(self, b));
-  const octiga_cliques cliques = {(octiga_local)self->start.count - 1, self->start.data, self->rows.data};
+  const octiga_cliques cliques = {(octiga_local)self->start.count - 1, self->start.data,
+                                  self->rows.data};
   OCTIGA_TRY(octiga_matrix_init(matrix, components * level->layout.num_local, &cliques,
                                 self->form->hierarchy->space->forest->budget));
   matrix->is_general = true;
@@ -142,7 +151,8 @@ static octiga_status assemble(coarse_assembler *self, octiga_matrix *matrix) {
   for (octiga_local b = 0, tree = 0; b < (octiga_local)level->blocks.count; b++)
     if (level->blocks.data[b].is_own) {
       OCTIGA_TRY(find_entries(self, b));
-      octiga_matrix_add(matrix, length, self->rows.data + self->start.data[tree++], self->entries, length);
+      octiga_matrix_add(matrix, length, self->rows.data + self->start.data[tree++], self->entries,
+                        length);
     }
   octiga_matrix_finish(matrix);
   return OCTIGA_OK;
@@ -152,7 +162,8 @@ octiga_status octiga_coarse_matrix_assemble(const octiga_level_coefficients *for
                                             octiga_matrix_table *table, bool is_multilinear,
                                             octiga_matrix *matrix) {
   const int width = is_multilinear ? 2 : form->hierarchy->degree + 1;
-  coarse_assembler self = {form, table, is_multilinear, width, .size = octiga_tensor_size(width, form->dimension)};
+  coarse_assembler self = {form, table, is_multilinear, width,
+                           .size = octiga_tensor_size(width, form->dimension)};
   *matrix = (octiga_matrix){0};
   const octiga_status status = assemble(&self, matrix);
   free(self.start.data);

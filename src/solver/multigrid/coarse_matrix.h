@@ -17,7 +17,8 @@ void octiga_tree_vertices(const octiga_level_coefficients *form, octiga_local bl
 
 /* The Greville point of a B-spline on a tree, which is its coefficient in the function that goes
  * from 0 to 1 there. */
-static inline double octiga_greville_point(const octiga_block_knots *block_knots, int degree, int node) {
+static inline double octiga_greville_point(const octiga_block_knots *block_knots, int degree,
+                                           int node) {
   double sum = 0;
   for (int k = 1; k <= degree; k++)
     sum += block_knots->knots[node + k];

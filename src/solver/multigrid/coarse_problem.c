@@ -10,8 +10,9 @@ enum { LARGEST_DENSE = 500 };
 
 /* Adds the entries of the nodes whose Greville points are on a tree. A node on several trees gets
  * its value from each, and `counts` how often. */
-static octiga_status interpolate_tree(octiga_coarse_problem *self, const octiga_level_coefficients *form,
-                                      octiga_local block, const double *fixed, double *counts, double *is_vertex) {
+static octiga_status interpolate_tree(octiga_coarse_problem *self,
+                                      const octiga_level_coefficients *form, octiga_local block,
+                                      const double *fixed, double *counts, double *is_vertex) {
   const octiga_local *nodes = octiga_level_coefficients_nodes(form, block);
   const int degree = form->hierarchy->degree, width = form->hierarchy->width, n = self->components;
   octiga_local vertices[8];
@@ -22,7 +23,10 @@ static octiga_status interpolate_tree(octiga_coarse_problem *self, const octiga_
     double at[3] = {0};
     bool is_inside = true;
     for (int j = 0, rest = i; is_inside && j < 3 && j < form->dimension; j++, rest /= width) {
-      at[j] = rest % width > degree ? -1 : octiga_greville_point(octiga_level_coefficients_knots(form, block, j), degree, rest % width);
+      at[j] = rest % width > degree
+                  ? -1
+                  : octiga_greville_point(octiga_level_coefficients_knots(form, block, j), degree,
+                                          rest % width);
       is_inside = at[j] > -1e-9 && at[j] < 1 + 1e-9;
     }
     for (int k = 0; is_inside && k < n << form->dimension; k++) {
@@ -38,7 +42,8 @@ static octiga_status interpolate_tree(octiga_coarse_problem *self, const octiga_
 }
 
 /* Collective. Makes the interpolation, and adds the nodes that are no vertices to `fixed`. */
-static octiga_status find_vertices(octiga_coarse_problem *self, const octiga_level_coefficients *form, double *fixed) {
+static octiga_status find_vertices(octiga_coarse_problem *self,
+                                   const octiga_level_coefficients *form, double *fixed) {
   const octiga_layout *layout = &self->layout;
   double *counts = self->vectors[1], *is_vertex = self->vectors[2];
   octiga_status status = OCTIGA_OK;
@@ -67,14 +72,18 @@ static bool has_advection(const octiga_term_list *terms) {
 /* Collective. The factors may cost about as much as the iterations do. Where they would cost more,
  * `direct` stays NULL. */
 static void try_direct(octiga_coarse_problem *self, const octiga_level_coefficients *form,
-                                octiga_matrix_table *table, const double *fixed) {
+                       octiga_matrix_table *table, const double *fixed) {
   const octiga_space *space = form->hierarchy->space;
   const octiga_direct_system system = {
-      .layout = &self->layout, .components = 1, .fixed = fixed, .is_symmetric = !has_advection(form->terms),
+      .layout = &self->layout,
+      .components = 1,
+      .fixed = fixed,
+      .is_symmetric = !has_advection(form->terms),
       .budget = space->forest->budget,
       .max_operations = 1e10 + 1e5 * self->components * (double)space->layout.num_global};
   octiga_matrix matrix;
-  octiga_status status = octiga_agree(self->layout.comm, octiga_coarse_matrix_assemble(form, table, false, &matrix));
+  octiga_status status =
+      octiga_agree(self->layout.comm, octiga_coarse_matrix_assemble(form, table, false, &matrix));
   if (status == OCTIGA_OK)
     status = octiga_direct_create(&system, &matrix, &self->direct);
   octiga_matrix_release(&matrix);
@@ -86,11 +95,13 @@ static void try_direct(octiga_coarse_problem *self, const octiga_level_coefficie
 
 /* Collective. */
 static octiga_status make_solver(octiga_coarse_problem *self, const octiga_level_coefficients *form,
-                                 octiga_matrix_table *table, const octiga_boomeramg_settings *settings,
-                                 double unknowns, double *fixed) {
+                                 octiga_matrix_table *table,
+                                 const octiga_boomeramg_settings *settings, double unknowns,
+                                 double *fixed) {
   const bool bends = self->components > 1 || form->terms->order == 2;
   const double dofs = self->components * (double)form->hierarchy->space->layout.num_global;
-  if (unknowns > LARGEST_DENSE && octiga_direct_is_built() && (bends || has_advection(form->terms)) &&
+  if (unknowns > LARGEST_DENSE && octiga_direct_is_built() &&
+      (bends || has_advection(form->terms)) &&
       unknowns <= fmax(form->dimension == 2 ? 3e5 : 3e4, dofs / 30))
     try_direct(self, form, table, fixed);
   self->is_exact = unknowns <= LARGEST_DENSE || self->direct;
@@ -100,10 +111,12 @@ static octiga_status make_solver(octiga_coarse_problem *self, const octiga_level
   if (self->is_multilinear)
     OCTIGA_TRY(find_vertices(self, form, fixed));
   octiga_matrix matrix;
-  octiga_status status = octiga_agree(self->layout.comm, octiga_coarse_matrix_assemble(form, table, self->is_multilinear, &matrix));
+  octiga_status status = octiga_agree(
+      self->layout.comm, octiga_coarse_matrix_assemble(form, table, self->is_multilinear, &matrix));
   if (status == OCTIGA_OK)
-    status = self->is_exact ? octiga_dense_init(&self->dense, &self->layout, &matrix, fixed)
-                            : octiga_hypre_matrix_create(&self->layout, &matrix, fixed, NULL, &self->hypre);
+    status = self->is_exact
+                 ? octiga_dense_init(&self->dense, &self->layout, &matrix, fixed)
+                 : octiga_hypre_matrix_create(&self->layout, &matrix, fixed, NULL, &self->hypre);
   octiga_matrix_release(&matrix);
   if (status != OCTIGA_OK || self->is_exact)
     return status;
@@ -132,12 +145,14 @@ octiga_status octiga_coarse_problem_init(octiga_coarse_problem *self,
 }
 
 /* Collective. From the vertices to the nodes, or the transpose. */
-static void interpolate(const octiga_coarse_problem *self, bool transposed, double *in, double *out) {
+static void interpolate(const octiga_coarse_problem *self, bool transposed, double *in,
+                        double *out) {
   memset(out, 0, self->layout.num_local * sizeof *out);
   octiga_layout_update(&self->layout, in);
   for (size_t i = 0; i < self->interpolation.count; i++) {
     const octiga_extension *entry = &self->interpolation.data[i];
-    out[transposed ? entry->source : entry->target] += entry->weight * in[transposed ? entry->target : entry->source];
+    out[transposed ? entry->source : entry->target] +=
+        entry->weight * in[transposed ? entry->target : entry->source];
   }
   octiga_layout_accumulate(&self->layout, out);
 }

@@ -18,7 +18,8 @@ static bool is_semidefinite(const octiga_term_list *list, const double *means, i
   for (int i = 0; i < n; i++)
     for (int j = 0; j <= i; j++) {
       double entry = read_term(list, means, octiga_slot(i / length, first + i % length),
-                               octiga_slot(j / length, first + j % length)) * (i == j ? 1 + 1e-8 : 1);
+                               octiga_slot(j / length, first + j % length)) *
+                     (i == j ? 1 + 1e-8 : 1);
       for (int k = 0; k < j; k++)
         entry -= matrix[i * n + k] * matrix[j * n + k];
       if (i == j ? entry < 0 : entry != 0 && matrix[j * n + j] == 0)
@@ -57,8 +58,10 @@ static void stabilise(const octiga_term_list *list, int component, double *means
   const int value = octiga_slot(component, 0), first = value + OCTIGA_FIRST;
   double velocity[3] = {0}, square = 0, along = 0;
   for (int j = 0; j < 3 && j < list->dimension; j++) {
-    const int places[2] = {octiga_term_place(list, value, first + j), octiga_term_place(list, first + j, value)};
-    velocity[j] = read_term(list, means, value, first + j) - read_term(list, means, first + j, value);
+    const int places[2] = {octiga_term_place(list, value, first + j),
+                           octiga_term_place(list, first + j, value)};
+    velocity[j] =
+        read_term(list, means, value, first + j) - read_term(list, means, first + j, value);
     square += velocity[j] * velocity[j];
     if (places[0] >= 0 && places[1] >= 0) {
       means[places[0]] = velocity[j];
@@ -66,11 +69,13 @@ static void stabilise(const octiga_term_list *list, int component, double *means
     }
   }
   for (int k = 0; square > 0 && k < 9; k++)
-    along += velocity[k / 3] * velocity[k % 3] * read_term(list, means, first + k / 3, first + k % 3) / square;
-  const double missing = TUNE("STAB", 0.5) * sqrt(square) - along - means[octiga_term_place(list, value, value)];
+    along += velocity[k / 3] * velocity[k % 3] *
+             read_term(list, means, first + k / 3, first + k % 3) / square;
+  const double missing = sqrt(square) / 2 - along - means[octiga_term_place(list, value, value)];
   for (int a = 0; missing > 0 && square > 0 && a < list->dimension; a++)
     for (int b = 0; b < list->dimension; b++)
-      means[octiga_term_place(list, first + a, first + b)] += missing * velocity[a] * velocity[b] / square;
+      means[octiga_term_place(list, first + a, first + b)] +=
+          missing * velocity[a] * velocity[b] / square;
 }
 
 octiga_status octiga_terms_make_definite(const octiga_term_list *list, double *means) {
@@ -102,5 +107,5 @@ void octiga_terms_for_smoothing(const octiga_term_list *list, const double *mean
     along += squares[OCTIGA_FIRST + j];
   }
   if (square > 0)
-    squares[OCTIGA_VALUE] += TUNE("CFL", 2) * square / fmax(along + squares[OCTIGA_VALUE], 0.1 * sqrt(square));
+    squares[OCTIGA_VALUE] += 2 * square / fmax(along + squares[OCTIGA_VALUE], 0.1 * sqrt(square));
 }

@@ -20,7 +20,8 @@ void octiga_terms_for_smoothing(const octiga_term_list *list, const double *mean
 /* Whether a term is such an advection, which is all that is not symmetric then. */
 static inline bool octiga_term_is_advection(const octiga_slot_pair *pair) {
   return pair->test / OCTIGA_JET == pair->trial / OCTIGA_JET &&
-         octiga_jet_order(pair->test % OCTIGA_JET) + octiga_jet_order(pair->trial % OCTIGA_JET) == 1;
+         octiga_jet_order(pair->test % OCTIGA_JET) + octiga_jet_order(pair->trial % OCTIGA_JET) ==
+             1;
 }
 
 #endif

@@ -49,16 +49,20 @@ static octiga_status add_cells(level_averager *self) {
   for (octiga_local i = 0, end = 0; i < forest->num_local; i = end) {
     const octiga_cell *leaf = &forest->leaves[i];
     const size_t terms = stored->records.data[stored->first_record[i]].first;
-    const bool repeats = octiga_is_affine(hierarchy->space, &forest->geometry->patches[leaf->patch]);
-    for (end = i + 1; repeats && end < forest->num_local && forest->leaves[end].level == leaf->level &&
-         memcmp(&hierarchy->leaf_blocks[end], &hierarchy->leaf_blocks[i], sizeof(octiga_leaf_block)) == 0 &&
-         stored->records.data[stored->first_record[end]].first == terms &&
-         octiga_stored_terms_are_constant(stored, end);)
+    const bool repeats =
+        octiga_is_affine(hierarchy->space, &forest->geometry->patches[leaf->patch]);
+    for (end = i + 1; repeats && end < forest->num_local &&
+                      forest->leaves[end].level == leaf->level &&
+                      memcmp(&hierarchy->leaf_blocks[end], &hierarchy->leaf_blocks[i],
+                             sizeof(octiga_leaf_block)) == 0 &&
+                      stored->records.data[stored->first_record[end]].first == terms &&
+                      octiga_stored_terms_are_constant(stored, end);)
       end++;
     OCTIGA_TRY(octiga_term_reader_average(self->reader, leaf, i, leaf->level));
     for (int l = 0; l <= hierarchy->leaf_blocks[i].level; l++)
       octiga_terms_add_scaled(&self->reader->list, self->reader->means, l - leaf->level,
-                              (end - i) * find_share(leaf, l, forest->dimension), find_row(self, l, i));
+                              (end - i) * find_share(leaf, l, forest->dimension),
+                              find_row(self, l, i));
   }
   return OCTIGA_OK;
 }
@@ -82,7 +86,8 @@ static void integrate_face(octiga_stored_form *stored, const octiga_stored_eleme
       const double weight = octiga_sample_weight(sample, i),
                    chain = order == 0 ? 1
                                       : sample->dual[normal][test - OCTIGA_FIRST][i] *
-                                            sample->dual[normal][trial - OCTIGA_FIRST][i] / (pieces * pieces);
+                                            sample->dual[normal][trial - OCTIGA_FIRST][i] /
+                                            (pieces * pieces);
       integrals[c][order] +=
           sample->measure[i] * chain * (values ? values[i] : term->constant) / (weight * weight);
     }
@@ -91,7 +96,8 @@ static void integrate_face(octiga_stored_form *stored, const octiga_stored_eleme
 
 static void add_face(const octiga_level_coefficients *form, const octiga_stored_element *record,
                      double integrals[][2], double *row) {
-  const int l = form->level_number, leaf_level = form->hierarchy->space->forest->leaves[record->cell].level;
+  const int l = form->level_number,
+            leaf_level = form->hierarchy->space->forest->leaves[record->cell].level;
   const double area = l > 0 ? 1 << (form->dimension - 1) : 1;
   for (int c = 0; c < form->terms->components; c++) {
     double *penalties = row + form->terms->count + c * PENALTIES + 2 * record->face;
@@ -112,13 +118,15 @@ static void add_faces(level_averager *self) {
   }
 }
 
-static octiga_status sample_blocks(const level_averager *self, const octiga_level_coefficients *form) {
+static octiga_status sample_blocks(const level_averager *self,
+                                   const octiga_level_coefficients *form) {
   for (octiga_local b = 0; b < (octiga_local)form->level->blocks.count; b++) {
     const octiga_block *block = &form->level->blocks.data[b];
     if (!block->is_own)
       continue;
     OCTIGA_TRY(octiga_term_reader_average(self->reader, &block->cell, -1, form->level_number));
-    memcpy(octiga_level_coefficients_row(form, b), self->reader->means, form->terms->count * sizeof(double));
+    memcpy(octiga_level_coefficients_row(form, b), self->reader->means,
+           form->terms->count * sizeof(double));
   }
   return OCTIGA_OK;
 }
@@ -133,7 +141,8 @@ static octiga_status send_foreign(level_averager *self) {
     if (owner == forest->rank)
       continue;
     OCTIGA_TRY(octiga_exchange_add(&self->exchange, owner, &(double){l}, sizeof(double)));
-    OCTIGA_TRY(octiga_exchange_add(&self->exchange, owner, self->foreign + l * length, length * sizeof(double)));
+    OCTIGA_TRY(octiga_exchange_add(&self->exchange, owner, self->foreign + l * length,
+                                   length * sizeof(double)));
   }
   return OCTIGA_OK;
 }
@@ -145,8 +154,9 @@ static octiga_status average_locally(level_averager *self) {
   const int length = terms->count + has_faces * terms->components * PENALTIES;
   for (int l = 0; l < hierarchy->num_levels; l++) {
     octiga_level_coefficients *form = &self->levels[l];
-    *form = (octiga_level_coefficients){hierarchy, &hierarchy->levels[l], l, hierarchy->dimension,
-                                        terms, has_faces, .row_length = length};
+    *form = (octiga_level_coefficients){
+        hierarchy, &hierarchy->levels[l], l, hierarchy->dimension, terms,
+        has_faces, .row_length = length};
     OCTIGA_TRY(OCTIGA_ALLOCATE(form->rows, form->level->blocks.count * length));
     if (self->reader->scalar)
       OCTIGA_TRY(sample_blocks(self, form));
@@ -180,7 +190,8 @@ static octiga_status finish_rows(const octiga_level_coefficients *form) {
   const size_t size = form->row_length * sizeof(double);
   double *before = NULL; /* the last row that differed from its predecessor, as it came */
   octiga_status status = OCTIGA_ALLOCATE(before, form->row_length);
-  for (octiga_local b = 0; status == OCTIGA_OK && b < (octiga_local)form->level->blocks.count; b++) {
+  for (octiga_local b = 0; status == OCTIGA_OK && b < (octiga_local)form->level->blocks.count;
+       b++) {
     double *row = octiga_level_coefficients_row(form, b);
     if (b > 0 && memcmp((const void *)row, (const void *)before, size) == 0) {
       memcpy(row, row - form->row_length, size);
@@ -212,7 +223,8 @@ octiga_status octiga_level_coefficients_of_leaf(const octiga_level_coefficients 
                                                 octiga_term_reader *reader, octiga_local leaf,
                                                 double *row) {
   octiga_stored_form *stored = reader->stored;
-  OCTIGA_TRY(octiga_term_reader_average(reader, &stored->space->forest->leaves[leaf], leaf, form->level_number));
+  OCTIGA_TRY(octiga_term_reader_average(reader, &stored->space->forest->leaves[leaf], leaf,
+                                        form->level_number));
   memset(row, 0, form->row_length * sizeof *row);
   memcpy(row, reader->means, form->terms->count * sizeof *row);
   size_t r = stored->num_elements;

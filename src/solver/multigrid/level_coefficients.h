@@ -40,8 +40,8 @@ static inline double *octiga_level_coefficients_row(const octiga_level_coefficie
   return form->rows + (size_t)block * form->row_length;
 }
 
-static inline const octiga_penalties *
-octiga_row_penalties(const octiga_level_coefficients *form, const double *row, int component) {
+static inline const octiga_penalties *octiga_row_penalties(const octiga_level_coefficients *form,
+                                                           const double *row, int component) {
   static const octiga_penalties none = {{{0}}};
   return form->has_faces ? (const octiga_penalties *)(row + form->terms->count) + component : &none;
 }
@@ -58,8 +58,9 @@ octiga_level_coefficients_knots(const octiga_level_coefficients *form, octiga_lo
 
 /* The range for a block's 1D matrices in direction j: its cells, or with `whole` the supports of
  * its B-splines. */
-static inline octiga_block_range octiga_level_coefficients_range(const octiga_level_coefficients *form,
-                                                   octiga_local block, int j, bool whole) {
+static inline octiga_block_range
+octiga_level_coefficients_range(const octiga_level_coefficients *form, octiga_local block, int j,
+                                bool whole) {
   return (octiga_block_range){form->level->blocks.data[block].knot_numbers[j], 0,
                               (int16_t)(whole ? 0 : 1 + (form->level_number > 0))};
 }

@@ -51,14 +51,14 @@ static void apply_inverse_diagonal(void *context, double *in, double *out) {
 
 /* Collective. */
 static octiga_status scale(octiga_level_interface *interface, const octiga_layout *dofs) {
-  enum { STEPS = 8 };
   const octiga_matrix *matrix = &interface->matrix;
   const size_t length = (size_t)interface->layout.num_local + 1;
-  OCTIGA_TRY(octiga_agree(dofs->comm, OCTIGA_ALLOCATE(interface->inverse_diagonal, 4 * length)));
+  OCTIGA_TRY(octiga_agree(dofs->comm, OCTIGA_ALLOCATE(interface->inverse_diagonal, 5 * length)));
   double *diagonal = interface->inverse_diagonal;
   interface->load = diagonal + length;
   interface->solution = diagonal + 2 * length;
   interface->product = diagonal + 3 * length;
+  interface->step = diagonal + 4 * length;
   for (octiga_local row = 0; row < matrix->num_rows; row++)
     for (size_t k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++)
       diagonal[row] += matrix->columns[k] == row ? matrix->values[k] : 0;
@@ -72,7 +72,14 @@ static octiga_status scale(octiga_level_interface *interface, const octiga_layou
   return octiga_largest_eigenvalue(&interface->layout,
                                    (octiga_linear_operator){apply_matrix, interface},
                                    &(octiga_linear_operator){apply_inverse_diagonal, interface},
-                                   interface->load, STEPS, &interface->largest);
+                                   interface->load, 6 + interface->steps / 3, &interface->largest);
+}
+
+/* A hierarchical B-spline may keep only a corner of one cell. The higher the degree and the
+ * dimension, the more alike such remainders are, and the worse is their matrix's condition. */
+static int choose_steps(const octiga_hierarchy *hierarchy) {
+  static const int steps[2][OCTIGA_MAX_SPACE_DEGREE] = {{7, 7, 7, 15, 31}, {7, 7, 15, 41, 61}};
+  return hierarchy->is_plain ? steps[hierarchy->dimension - 2][hierarchy->degree - 1] : 7;
 }
 
 octiga_status octiga_level_interface_prepare(octiga_level_interface *interface,
@@ -80,7 +87,7 @@ octiga_status octiga_level_interface_prepare(octiga_level_interface *interface,
   const octiga_hierarchy *hierarchy = source->hierarchy;
   const octiga_layout *dofs =
       hierarchy->is_plain ? &hierarchy->levels[source->level].layout : &hierarchy->space->layout;
-  interface->is_stiff = hierarchy->is_plain && hierarchy->space->forest->dimension == 3;
+  interface->steps = choose_steps(hierarchy);
   octiga_layout_init(&interface->layout, dofs->comm, (octiga_local)interface->anchors.count);
   if (interface->layout.num_global == 0)
     return OCTIGA_OK;
@@ -99,26 +106,35 @@ octiga_status octiga_level_interface_prepare(octiga_level_interface *interface,
     status = octiga_level_interface_assemble(interface, source, members);
   free(ids);
   free(members);
-  return status == OCTIGA_OK ? scale(interface, &hierarchy->space->layout)
-                             : status;
+  return status == OCTIGA_OK ? scale(interface, &hierarchy->space->layout) : status;
 }
 
 /* An odd number of Chebyshev steps is definite even beyond the estimate of the largest eigenvalue.
  */
 void octiga_level_interface_solve(octiga_level_interface *interface) {
-  const int steps = TUNE("ISTEPS", interface->is_stiff ? 15 : 7);
-  /* The coarser levels correct the smooth part too, so the interface takes only a share. */
-  const double upper = 1.1 * interface->largest, range = TUNE("IRANGE", interface->is_stiff ? 600 : 120),
-               share = TUNE("ISHARE", interface->is_stiff ? 0.8 : 0.5);
+  /* The range of eigenvalues that the steps reach grows with their square. The coarser levels
+   * correct the smooth part too, so the interface takes only a share. */
+  const int steps = interface->steps;
+  const double upper = (steps > 15 ? 1.2 : 1.1) * interface->largest, range = 2.6 * steps * steps,
+               share = steps > 7 ? 0.8 : 0.5;
   const octiga_local count = interface->layout.num_owned;
+  if (!(upper > 0))
+    return;
   memset(interface->solution, 0, count * sizeof(double));
   memset(interface->product, 0, count * sizeof(double));
+  const double lower = upper / range, centre = (upper + lower) / 2, radius = (upper - lower) / 2;
+  double rho = radius / centre;
   for (int k = 0; k < steps; k++) {
     if (k > 0)
       apply_matrix(interface, interface->solution, interface->product);
-    const double damping = octiga_chebyshev_damping(upper / range, upper, steps, k);
-    for (octiga_local i = 0; i < count; i++)
-      interface->solution[i] += damping * interface->inverse_diagonal[i] *
-                                (share * interface->load[i] - interface->product[i]);
+    const double next = 1 / (2 * centre / radius - rho), momentum = k > 0 ? next * rho : 0,
+                 damping = k > 0 ? 2 * next / radius : 1 / centre;
+    rho = k > 0 ? next : rho;
+    for (octiga_local i = 0; i < count; i++) {
+      interface->step[i] =
+          momentum * interface->step[i] + damping * interface->inverse_diagonal[i] *
+                                              (share * interface->load[i] - interface->product[i]);
+      interface->solution[i] += interface->step[i];
+    }
   }
 }

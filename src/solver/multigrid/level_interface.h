@@ -15,11 +15,11 @@
 typedef struct octiga_level_interface {
   octiga_layout layout;
   OCTIGA_ARRAY(octiga_anchor) anchors; /* of the owned functions */
-  bool is_stiff; /* ill-conditioned: in 3D, a B-spline may keep only a corner of one cell */
+  int steps;                           /* of Chebyshev iteration */
   octiga_matrix matrix;
   double *inverse_diagonal;
-  double largest;                    /* eigenvalue of the matrix over its diagonal */
-  double *load, *solution, *product;
+  double largest; /* eigenvalue of the matrix over its diagonal */
+  double *load, *solution, *product, *step;
 } octiga_level_interface;
 
 /* What an interface is made from. `level` is the coarser of the two. */

@@ -70,7 +70,8 @@ static const octiga_local *list_functions(const interface_assembler *self, inter
   for (int z = 0; z < (self->space->forest->dimension == 3 ? order : 1); z++)
     for (int y = 0; y < order; y++)
       for (int x = 0; x < order; x++)
-        room[(*count)++] = nodes[((z + halves[2]) * self->width + y + halves[1]) * self->width + x + halves[0]];
+        room[(*count)++] =
+            nodes[((z + halves[2]) * self->width + y + halves[1]) * self->width + x + halves[0]];
   return room;
 }
 
@@ -173,8 +174,8 @@ static void expand_bsplines(interface_assembler *self, interface_cell at,
     for (int k = 0; k < 2 * (self->degree + 1); k++)
       knots[k] = 2 * (coarse[k] - halves[j]);
     for (int k = 0; k < (self->degree + 1) * self->width; k++)
-      known->weights[k / self->width][k % self->width] =
-          octiga_bspline_blossom(self->degree, knots + k / self->width, 1, fine + k % self->width + 1);
+      known->weights[k / self->width][k % self->width] = octiga_bspline_blossom(
+          self->degree, knots + k / self->width, 1, fine + k % self->width + 1);
   }
   octiga_local room[VOLUME];
   const octiga_local *nodes = list_functions(self, at, room, &count);
@@ -195,7 +196,8 @@ static octiga_status describe_form(interface_assembler *self, interface_cell at,
                                    const octiga_block *block, double squares[OCTIGA_JET],
                                    octiga_block_gram *gram) {
   const octiga_level_interface_source *source = self->source;
-  const double *row = at.block >= 0 ? octiga_level_coefficients_row(source->fine, at.block) : self->row;
+  const double *row =
+      at.block >= 0 ? octiga_level_coefficients_row(source->fine, at.block) : self->row;
   if (at.block < 0)
     OCTIGA_TRY(octiga_level_coefficients_of_leaf(source->fine, source->reader, at.leaf, self->row));
   octiga_terms_for_smoothing(source->fine->terms, row, source->component, squares);
@@ -203,10 +205,12 @@ static octiga_status describe_form(interface_assembler *self, interface_cell at,
   for (int j = 0; j < 3 && j < gram->dimension; j++) {
     octiga_local number = 0;
     OCTIGA_TRY(octiga_matrix_table_enter(source->table, source->hierarchy,
-                                         (octiga_block_range){block->knot_numbers[j], 0, 2}, &number));
+                                         (octiga_block_range){block->knot_numbers[j], 0, 2},
+                                         &number));
     const octiga_matrices_1d *matrices = &source->table->matrices.data[number];
     for (int order = 0; order <= source->fine->terms->order; order++)
-      memcpy(gram->matrices[j][order], matrices->of[octiga_matrix_kind(order, order)], sizeof(octiga_small_matrix));
+      memcpy(gram->matrices[j][order], matrices->of[octiga_matrix_kind(order, order)],
+             sizeof(octiga_small_matrix));
     const int order = squares[octiga_jet_along(j, 2)] > 0 ? 2 : 1;
     const double stiffness = squares[octiga_jet_along(j, order)];
     double ratios[2][2];
@@ -236,10 +240,10 @@ static octiga_status add_entries(interface_assembler *self, octiga_local number,
                             .factors = self->factors,
                             .scratch = self->scratch,
                             .matrix = self->entries};
-  octiga_truncation_find(&self->truncation,
-                         at.block >= 0 ? fine->nodes.data + (size_t)at.block * self->truncation.size
-                                       : NULL,
-                         source->fine->is_free + source->component * octiga_level_stride(fine), &self->found);
+  octiga_truncation_find(
+      &self->truncation,
+      at.block >= 0 ? fine->nodes.data + (size_t)at.block * self->truncation.size : NULL,
+      source->fine->is_free + source->component * octiga_level_stride(fine), &self->found);
   if (self->found.num_kept == 0)
     return OCTIGA_OK;
   if (source->hierarchy->is_plain)
@@ -259,7 +263,8 @@ static octiga_status assemble(interface_assembler *self, octiga_level_interface 
   for (size_t i = 0; i < self->cells.count; i++)
     most = OCTIGA_MAX(most, self->start.data[i + 1] - self->start.data[i]);
   const size_t stride = (most / OCTIGA_BATCH + 2) * OCTIGA_BATCH;
-  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, (3 * (size_t)self->width + self->truncation.size + stride) * stride));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors,
+                             (3 * (size_t)self->width + self->truncation.size + stride) * stride));
   self->stride = (int)stride;
   self->scratch = self->factors + 3 * stride * self->width;
   self->entries = self->scratch + self->truncation.size * stride;
@@ -278,8 +283,11 @@ static octiga_status assemble(interface_assembler *self, octiga_level_interface 
 octiga_status octiga_level_interface_assemble(octiga_level_interface *interface,
                                               const octiga_level_interface_source *source,
                                               const octiga_local *members) {
-  interface_assembler self = {
-      .source = source, .space = source->hierarchy->space, .members = members, .degree = source->hierarchy->degree, .width = source->hierarchy->width};
+  interface_assembler self = {.source = source,
+                              .space = source->hierarchy->space,
+                              .members = members,
+                              .degree = source->hierarchy->degree,
+                              .width = source->hierarchy->width};
   octiga_status status =
       octiga_truncation_init(&self.truncation, source->hierarchy, source->level + 1);
   if (status == OCTIGA_OK)

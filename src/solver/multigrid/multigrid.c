@@ -38,9 +38,9 @@ void octiga_multigrid_destroy(octiga_multigrid *self) {
   free(self);
 }
 
-/* Collective. Smooths on level `top`, whose `correction` and `product` are set, goes down to the coarse
- * problem and comes back. The level's part of the result is then its `correction` and its `spline`. The
- * levels below `loaded` have the load 0. */
+/* Collective. Smooths on level `top`, whose `correction` and `product` are set, goes down to the
+ * coarse problem and comes back. The level's part of the result is then its `correction` and its
+ * `spline`. The levels below `loaded` have the load 0. */
 static void run_levels(octiga_multigrid *self, int top, int loaded) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_multigrid_level *grids = self->grids;
@@ -51,7 +51,8 @@ static void run_levels(octiga_multigrid *self, int top, int loaded) {
       octiga_multigrid_level_smooth(&grids[l], false);
   }
   octiga_multigrid_level_find_residual(grids);
-  octiga_coarse_problem_correct(&self->coarse_problem, grids->vectors->scratch[0], grids->vectors->scratch[1]);
+  octiga_coarse_problem_correct(&self->coarse_problem, grids->vectors->scratch[0],
+                                grids->vectors->scratch[1]);
   octiga_multigrid_level_correct(grids, 1, self->coarse_problem.is_exact);
   if (!self->coarse_problem.is_exact)
     octiga_multigrid_level_smooth(grids, true);
@@ -81,7 +82,8 @@ void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *ou
     octiga_transfer_corrections(hierarchy, self->vectors[c], out + c * length);
 }
 
-/* Collective. One cycle on a level of a uniform mesh, from the solution in `correction` to a better one. */
+/* Collective. One cycle on a level of a uniform mesh, from the solution in `correction` to a better
+ * one. */
 static void improve(octiga_multigrid *self, int l) {
   const octiga_multigrid_level *grid = &self->grids[l];
   for (int c = 0; c < self->components; c++)
@@ -96,7 +98,7 @@ bool octiga_multigrid_guess(octiga_multigrid *self, const double *in, double *ou
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const int finest = hierarchy->num_levels - 1;
   const size_t length = hierarchy->space->layout.num_local;
-  if (hierarchy->space->forest->min_level < finest || finest < 3 || !TUNE("FMG", 1))
+  if (hierarchy->space->forest->min_level < finest || finest < 3)
     return false;
   for (int c = 0; c < self->components; c++) {
     octiga_level_vectors *grids = self->vectors[c];
@@ -118,18 +120,20 @@ bool octiga_multigrid_guess(octiga_multigrid *self, const double *in, double *ou
   for (int c = 0; c < self->components; c++) {
     const octiga_level_vectors *grid = &self->vectors[c][finest];
     for (size_t i = 0; i < grid->level->active.count; i++)
-      out[c * length + grid->level->active.data[i].dof] = grid->correction[grid->level->active.data[i].node];
+      out[c * length + grid->level->active.data[i].dof] =
+          grid->correction[grid->level->active.data[i].node];
   }
   return true;
 }
 
 void octiga_multigrid_halve_damping(octiga_multigrid *self) {
   for (int l = 0; l < self->hierarchy->num_levels; l++)
-    self->grids[l].largest *= 2;
+    self->grids[l].damping /= 2;
 }
 
 bool octiga_multigrid_is_reproducible(const octiga_multigrid *self) {
-  return !self->coarse_problem.hypre || octiga_hypre_matrix_is_solved_directly(self->coarse_problem.hypre);
+  return !self->coarse_problem.hypre ||
+         octiga_hypre_matrix_is_solved_directly(self->coarse_problem.hypre);
 }
 
 static octiga_status allocate_levels(octiga_multigrid *self) {
@@ -142,14 +146,17 @@ static octiga_status allocate_levels(octiga_multigrid *self) {
   octiga_status status = OCTIGA_ALLOCATE(scratch, 2 * longest);
   for (int k = 0; status == OCTIGA_OK && k < 4; k++)
     status = octiga_hierarchy_allocate(hierarchy, self->components, vectors[k]);
-  self->vectors[0][0] = (octiga_level_vectors){NULL, vectors[0][0], vectors[1][0], vectors[2][0], vectors[3][0], .scratch = {scratch}};
+  self->vectors[0][0] = (octiga_level_vectors){NULL,          vectors[0][0], vectors[1][0],
+                                               vectors[2][0], vectors[3][0], .scratch = {scratch}};
   OCTIGA_TRY(status);
   for (int l = 0; l < hierarchy->num_levels; l++) {
     const octiga_level *level = &hierarchy->levels[l];
-    self->grids[l] = (octiga_multigrid_level){level, self->components, .vectors = &self->vectors[0][l]};
+    self->grids[l] =
+        (octiga_multigrid_level){level, self->components, .vectors = &self->vectors[0][l]};
     for (int c = 0; c < self->components; c++) {
       const size_t first = c * octiga_level_stride(level);
-      self->vectors[c][l] = (octiga_level_vectors){.level = level,
+      self->vectors[c][l] =
+          (octiga_level_vectors){.level = level,
                                  .load = vectors[0][l] + first,
                                  .correction = vectors[1][l] + first,
                                  .product = vectors[2][l] + first,
@@ -160,9 +167,9 @@ static octiga_status allocate_levels(octiga_multigrid *self) {
   return OCTIGA_OK;
 }
 
-/* Collective. Sets each level's `correction` to 1 at the nodes whose functions are unknowns, and its
- * `product` to 1 at the fixed ones. An inactive function that names no dof is fixed if one of the
- * finer functions that it is a sum of is. */
+/* Collective. Sets each level's `correction` to 1 at the nodes whose functions are unknowns, and
+ * its `product` to 1 at the fixed ones. An inactive function that names no dof is fixed if one of
+ * the finer functions that it is a sum of is. */
 static void flag_unknowns(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
                           const double *fixed) {
   for (int l = hierarchy->num_levels - 1; l >= 0; l--) {
@@ -173,8 +180,11 @@ static void flag_unknowns(const octiga_hierarchy *hierarchy, const octiga_level_
       octiga_layout_accumulate(&level->layout, grid->spline);
     }
     for (size_t i = 0; i < level->active.count + level->inactive.count; i++) {
-      const octiga_anchor anchor = i < level->active.count ? level->active.data[i] : level->inactive.data[i - level->active.count];
-      const bool is_fixed = anchor.dof >= 0 ? fixed[anchor.dof] != 0 : grid->spline[anchor.node] > 1e-6;
+      const octiga_anchor anchor = i < level->active.count
+                                       ? level->active.data[i]
+                                       : level->inactive.data[i - level->active.count];
+      const bool is_fixed =
+          anchor.dof >= 0 ? fixed[anchor.dof] != 0 : grid->spline[anchor.node] > 1e-6;
       grid->product[anchor.node] = is_fixed;
       grid->correction[anchor.node] = !is_fixed;
     }
@@ -184,12 +194,13 @@ static void flag_unknowns(const octiga_hierarchy *hierarchy, const octiga_level_
 
 /* Collective. Lists the active unknowns of level l that have unknowns of the next level among the
  * B-splines of their refinement. */
-static octiga_status find_interface(const octiga_hierarchy *hierarchy, octiga_level_vectors *grid, int l) {
+static octiga_status find_interface(const octiga_hierarchy *hierarchy, octiga_level_vectors *grid,
+                                    int l) {
   const octiga_level *level = grid->level;
   octiga_level_clear(level, grid->spline);
   octiga_hierarchy_restrict(hierarchy, l + 1, grid[1].correction, grid->spline);
   octiga_layout_accumulate(&level->layout, grid->spline);
-  const double least = TUNE("LEAST", 0.01) * (1 << hierarchy->dimension);
+  const double least = 0.01 * (1 << hierarchy->dimension);
   octiga_status status = OCTIGA_OK;
   for (size_t i = 0; status == OCTIGA_OK && i < level->active.count; i++) {
     const octiga_anchor anchor = level->active.data[i];
@@ -206,15 +217,17 @@ static octiga_status prepare_interfaces(octiga_multigrid *self, octiga_term_read
   for (int l = forest->min_level; l < forest->max_level; l++)
     for (int c = 0; c < self->components; c++) {
       OCTIGA_TRY(find_interface(self->hierarchy, &self->vectors[c][l], l));
-      const octiga_level_interface_source source = {self->hierarchy, l, c, reader, &self->blocks.table, &forms[l + 1]};
+      const octiga_level_interface_source source = {
+          self->hierarchy, l, c, reader, &self->blocks.table, &forms[l + 1]};
       OCTIGA_TRY(octiga_level_interface_prepare(&self->vectors[c][l].interface, &source));
     }
   return OCTIGA_OK;
 }
 
 /* Collective. */
-static octiga_status prepare(octiga_multigrid *self, const octiga_operator *matrix, const double *fixed,
-                             const octiga_boomeramg_settings *settings, octiga_level_coefficients *forms) {
+static octiga_status prepare(octiga_multigrid *self, const octiga_operator *matrix,
+                             const double *fixed, const octiga_boomeramg_settings *settings,
+                             octiga_level_coefficients *forms) {
   const octiga_hierarchy *hierarchy = self->hierarchy;
   const octiga_layout *layout = &hierarchy->space->layout;
   octiga_status status = octiga_block_context_init(&self->blocks, hierarchy, &matrix->reader->list);
@@ -225,9 +238,11 @@ static octiga_status prepare(octiga_multigrid *self, const octiga_operator *matr
   for (int l = 0; l < hierarchy->num_levels; l++)
     forms[l].is_free = self->vectors[0][l].correction;
   OCTIGA_TRY(prepare_interfaces(self, matrix->reader, forms));
-  OCTIGA_TRY(octiga_coarse_problem_init(&self->coarse_problem, forms, &self->blocks.table, settings));
+  OCTIGA_TRY(
+      octiga_coarse_problem_init(&self->coarse_problem, forms, &self->blocks.table, settings));
   for (int l = self->coarse_problem.is_exact; l < hierarchy->num_levels; l++)
-    OCTIGA_TRY(octiga_multigrid_level_prepare(&self->grids[l], &forms[l], &self->blocks, &self->boxes));
+    OCTIGA_TRY(
+        octiga_multigrid_level_prepare(&self->grids[l], &forms[l], &self->blocks, &self->boxes));
   return OCTIGA_OK;
 }
 

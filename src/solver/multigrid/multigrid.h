@@ -1,5 +1,5 @@
-/* Geometric multigrid: a V-cycle on the levels of space/hierarchy.h, whose terms (node, block, active
- * function, extension) this folder uses.
+/* Geometric multigrid: a V-cycle on the levels of space/hierarchy.h, whose terms (node, block,
+ * active function, extension) this folder uses.
  *
  * Each level smooths only its own functions (local smoothing), so a cycle costs in proportion to
  * the dofs however deep the mesh is. The levels' operators are matrix-free, and couple the
@@ -14,8 +14,8 @@
 typedef struct octiga_multigrid octiga_multigrid;
 
 /* Collective. For a matrix that has a hierarchy. The dofs where `fixed` is not 0 are those of whole
- * sides of patches, or one at a vertex of a tree. The matrix must outlive the result, which is to be
- * destroyed even if this fails. */
+ * sides of patches, or one at a vertex of a tree. The matrix must outlive the result, which is to
+ * be destroyed even if this fails. */
 octiga_status octiga_multigrid_create(const octiga_operator *matrix, const double *fixed,
                                       const octiga_boomeramg_settings *settings,
                                       octiga_multigrid **created);
@@ -23,13 +23,13 @@ octiga_status octiga_multigrid_create(const octiga_operator *matrix, const doubl
 /* Collective. NULL is allowed. */
 void octiga_multigrid_destroy(octiga_multigrid *self);
 
-/* Collective. One cycle, on the owned entries of vectors that are laid out as fields. `in` must be 0
- * at the fixed dofs. The cycle is symmetric unless the form has advection. */
+/* Collective. One cycle, on the owned entries of vectors that are laid out as fields. `in` must be
+ * 0 at the fixed dofs. The cycle is symmetric unless the form has advection. */
 void octiga_multigrid_cycle(octiga_multigrid *self, const double *in, double *out);
 
 /* Collective. Full multigrid: solves on each coarser level in turn, from the solution on the one
- * before. Unless the mesh is adaptive or has few levels, it sets `out` to the last, and returns true.
- * That saves a third of the iterations, for the cost of half of one. */
+ * before. Unless the mesh is adaptive or has few levels, it sets `out` to the last, and returns
+ * true. That saves a third of the iterations, for the cost of half of one. */
 bool octiga_multigrid_guess(octiga_multigrid *self, const double *in, double *out);
 
 /* Halves the smoothers' steps, for a cycle that has turned out not to be definite. */

@@ -19,7 +19,8 @@ static void clear_ghosts(const octiga_level *level, double *vector) {
 
 void octiga_multigrid_level_apply(const octiga_multigrid_level *grid, double *spline) {
   each_component(grid, clear_ghosts, grid->vectors->product);
-  octiga_tasks_run(&grid->level->layout, grid->components, &grid->blocks, 1, spline, grid->vectors->product);
+  octiga_tasks_run(&grid->level->layout, grid->components, &grid->blocks, 1, spline,
+                   grid->vectors->product);
 }
 
 void octiga_multigrid_level_find_residual(const octiga_multigrid_level *grid) {
@@ -64,15 +65,10 @@ static void apply_smoothers(void *context, double *in, double *out) {
   }
 }
 
-/* The dampings suit the upper part of the smoother's spectrum. */
 void octiga_multigrid_level_smooth(const octiga_multigrid_level *grid, bool is_last) {
-  for (int k = 0; k < grid->steps; k++) {
-    octiga_multigrid_level_find_residual(grid);
-    apply_smoothers((void *)grid, grid->vectors->scratch[0], grid->vectors->scratch[1]);
-    octiga_multigrid_level_correct(
-        grid, octiga_chebyshev_damping(grid->largest / grid->range, grid->largest, grid->steps, k),
-        is_last && k + 1 == grid->steps);
-  }
+  octiga_multigrid_level_find_residual(grid);
+  apply_smoothers((void *)grid, grid->vectors->scratch[0], grid->vectors->scratch[1]);
+  octiga_multigrid_level_correct(grid, grid->damping, is_last);
 }
 
 static void apply_operator(void *context, double *in, double *out) {
@@ -97,7 +93,8 @@ static void make_start_vector(const octiga_level_coefficients *form, int compone
     for (int j = 0; j < 3; j++)
       seed = octiga_scramble(seed + (uint64_t)cell->x[j]);
     double squares[OCTIGA_JET];
-    octiga_terms_as_squares(form->terms, octiga_level_coefficients_row(form, b), component, squares);
+    octiga_terms_as_squares(form->terms, octiga_level_coefficients_row(form, b), component,
+                            squares);
     const double size = sqrt(squares[0] + squares[OCTIGA_FIRST] + squares[OCTIGA_SECOND]);
     const octiga_local *nodes = octiga_level_coefficients_nodes(form, b);
     for (int i = 0; size > 0 && i < form->hierarchy->block_size; i++)
@@ -107,30 +104,36 @@ static void make_start_vector(const octiga_level_coefficients *form, int compone
   octiga_layout_accumulate(&level->layout, noise);
 }
 
-/* Collective. With one step, the cycle stays definite if the estimate is up to a sixth too low. */
-static octiga_status estimate_largest(octiga_multigrid_level *grid,
-                                      const octiga_level_coefficients *form) {
+/* Collective. The damping suits the upper part of the smoother's spectrum. The cycle stays definite
+ * if the estimate is up to a sixth too low. */
+static octiga_status choose_damping(octiga_multigrid_level *grid,
+                                    const octiga_level_coefficients *form) {
+  enum { STEPS = 6 };
+  double largest = 0;
   for (int c = 0; c < grid->components; c++)
     make_start_vector(form, c, octiga_level_component(grid, c)->load);
   const octiga_local length = (octiga_local)(grid->components * octiga_level_stride(grid->level));
-  const octiga_layout flat = {.comm = grid->level->layout.comm, .num_owned = length, .num_local = length};
+  const octiga_layout flat = {
+      .comm = grid->level->layout.comm, .num_owned = length, .num_local = length};
   OCTIGA_TRY(octiga_largest_eigenvalue(&flat, (octiga_linear_operator){apply_operator, grid},
                                        &(octiga_linear_operator){apply_smoothers, grid},
-                                       grid->vectors->load, (int)TUNE("LANCZOS", 6), &grid->largest));
-  grid->largest *= TUNE("SAFETY", 1.05);
-  if (TUNE("SHOW", 0)) fprintf(stderr, "level %d largest %g\n", form->level_number, grid->largest);
+                                       grid->vectors->load, STEPS, &largest));
+  const double upper = 1.05 * largest, range = 2 * form->dimension;
+  grid->damping = octiga_chebyshev_damping(upper / range, upper, 1, 0);
   each_component(grid, octiga_level_clear, grid->vectors->load);
   return OCTIGA_OK;
 }
 
 /* A block's penalties on one of its faces, if it has any. `row` is room for their coefficients. */
 static octiga_status add_face(octiga_multigrid_level *grid, const octiga_level_coefficients *form,
-                              octiga_block_context *blocks, octiga_local block, int face, double *row) {
+                              octiga_block_context *blocks, octiga_local block, int face,
+                              double *row) {
   const int j = face / 2;
   bool has_any = false;
   for (int k = 0; k < 2 * grid->components; k++) {
     const int slot = octiga_slot(k / 2, octiga_jet_along(j, k % 2));
-    const octiga_penalties *penalties = octiga_row_penalties(form, octiga_level_coefficients_row(form, block), k / 2);
+    const octiga_penalties *penalties =
+        octiga_row_penalties(form, octiga_level_coefficients_row(form, block), k / 2);
     const double penalty = (*penalties)[j][face % 2][k % 2];
     if (penalty != 0 && !has_any)
       memset(row, 0, form->terms->count * sizeof *row);
@@ -170,7 +173,8 @@ static octiga_status add_blocks(octiga_multigrid_level *grid, const octiga_level
 }
 
 /* Collective. With `is_symmetric`, it leaves the advection out. */
-static octiga_status make_operator(octiga_multigrid_level *grid, const octiga_level_coefficients *form,
+static octiga_status make_operator(octiga_multigrid_level *grid,
+                                   const octiga_level_coefficients *form,
                                    octiga_block_context *blocks, bool is_symmetric) {
   octiga_tasks_release(&grid->blocks);
   grid->blocks = octiga_block_tasks(blocks);
@@ -189,10 +193,9 @@ octiga_status octiga_multigrid_level_prepare(octiga_multigrid_level *grid,
   enum { LARGE = 5000 };
   for (int c = 0; c < grid->components; c++) {
     octiga_level_vectors *own = octiga_level_component(grid, c);
-    OCTIGA_TRY(octiga_smoother_make(form, c, boxes, own->scratch[0], own->scratch[1], &own->smoother));
+    OCTIGA_TRY(
+        octiga_smoother_make(form, c, boxes, own->scratch[0], own->scratch[1], &own->smoother));
   }
-  grid->steps = (int)TUNE("STEPS", 1);
-  grid->range = TUNE("RANGE", 2) * form->dimension * grid->steps;
   bool has_advection = false;
   for (int k = 0; k < form->terms->count; k++)
     has_advection |= octiga_term_is_advection(&form->terms->slots[k]);
@@ -200,11 +203,11 @@ octiga_status octiga_multigrid_level_prepare(octiga_multigrid_level *grid,
   if (!has_advection && form->level_number > 2 &&
       form->level_number <= form->hierarchy->space->forest->min_level &&
       grid[-1].level->layout.num_global > LARGE) {
-    grid->largest = grid[-1].largest;
+    grid->damping = grid[-1].damping;
     return make_operator(grid, form, blocks, false);
   }
   /* Lanczos' method needs a symmetric operator. */
   OCTIGA_TRY(make_operator(grid, form, blocks, has_advection));
-  OCTIGA_TRY(estimate_largest(grid, form));
+  OCTIGA_TRY(choose_damping(grid, form));
   return has_advection ? make_operator(grid, form, blocks, false) : OCTIGA_OK;
 }

@@ -21,12 +21,11 @@ typedef struct octiga_level_vectors {
 typedef struct octiga_multigrid_level {
   const octiga_level *level;
   int components;
-  /* Component c is at c * OCTIGA_NUM_LEVELS, so that each is next to its own on the other levels. */
+  /* Component c is at c * OCTIGA_NUM_LEVELS, so that each is next to its own on the other levels.
+   */
   octiga_level_vectors *vectors;
   octiga_tasks blocks; /* the operator, which couples the components */
-  double largest;      /* a bound on the eigenvalues of the smoother times the operator */
-  int steps;           /* of smoothing, before the coarser levels and after them */
-  double range;        /* of the eigenvalues that these steps damp */
+  double damping;
 } octiga_multigrid_level;
 
 static inline octiga_level_vectors *octiga_level_component(const octiga_multigrid_level *grid,
@@ -49,7 +48,7 @@ void octiga_multigrid_level_find_residual(const octiga_multigrid_level *grid);
 void octiga_multigrid_level_correct(const octiga_multigrid_level *grid, double factor,
                                     bool is_last);
 
-/* Collective. The smoothing steps. `is_last` is as above. */
+/* Collective. One smoothing step. `is_last` is as above. */
 void octiga_multigrid_level_smooth(const octiga_multigrid_level *grid, bool is_last);
 
 /* Collective. Adds the operator times a spline on the level's nodes to `product`. */

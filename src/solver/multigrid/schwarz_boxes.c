@@ -23,7 +23,8 @@ static bool is_all_free(const box_finder *self, const octiga_schwarz_box *box) {
 static octiga_status keep_box(box_finder *self, octiga_schwarz_box box) {
   for (int z = box.first[2]; z < box.end[2]; z++)
     for (int y = box.first[1]; y < box.end[1]; y++)
-      for (int row = (z * self->width + y) * self->width, i = row + box.first[0]; i < row + box.end[0]; i++) {
+      for (int row = (z * self->width + y) * self->width, i = row + box.first[0];
+           i < row + box.end[0]; i++) {
         self->overlap[self->nodes[i]]++;
         self->is_covered[i] = true;
       }
@@ -64,8 +65,10 @@ static octiga_schwarz_box find_box(const box_finder *self) {
 
 /* The largest box of unknowns that grows evenly from a node. */
 static octiga_schwarz_box grow_box(const box_finder *self, const int at[3]) {
-  octiga_schwarz_box found = {{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}, self->block};
-  for (unsigned open = (1U << 2 * self->form->dimension) - 1, face = 0; open; face = (face + 1) % 6) {
+  octiga_schwarz_box found = {
+      {at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}, self->block};
+  for (unsigned open = (1U << 2 * self->form->dimension) - 1, face = 0; open;
+       face = (face + 1) % 6) {
     const int j = (int)face / 2, next = face % 2 ? found.end[j] : found.first[j] - 1;
     octiga_schwarz_box layer = found;
     layer.first[j] = (uint8_t)next;
@@ -106,7 +109,8 @@ octiga_status octiga_schwarz_boxes_add(const octiga_level_coefficients *form, co
   const int width = form->hierarchy->width;
   if (form->level->blocks.data[block].is_leaf)
     return OCTIGA_OK;
-  box_finder self = {form, block, width, octiga_level_coefficients_nodes(form, block), is_free, overlap, boxes, {false}};
+  box_finder self = {form,    block,   width, octiga_level_coefficients_nodes(form, block),
+                     is_free, overlap, boxes, {false}};
   const octiga_schwarz_box whole = {{0}, {width, width, form->dimension == 3 ? width : 1}, block};
   if (is_all_free(&self, &whole))
     return keep_box(&self, whole);

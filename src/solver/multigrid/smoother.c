@@ -46,7 +46,8 @@ void octiga_smoother_context_release(octiga_smoother_context *context) {
   octiga_intern_release(&context->ranges);
 }
 
-/* The sum over the squares of the product of each direction's entry for that order, at each node. */
+/* The sum over the squares of the product of each direction's entry for that order, at each node.
+ */
 static void sum_products(const smoother_builder *self, const double squares[OCTIGA_JET],
                          const double (*const along[3])[WIDTH], double *sums) {
   const int width = self->width;
@@ -59,7 +60,8 @@ static void sum_products(const smoother_builder *self, const double squares[OCTI
                              (self->dimension == 3 ? along[2][orders[2]][z] : 1);
       }
       for (int x = 0; x < width; x++)
-        *sums++ = across[0] * along[0][0][x] + across[1] * along[0][1][x] + across[2] * along[0][2][x];
+        *sums++ =
+            across[0] * along[0][0][x] + across[1] * along[0][1][x] + across[2] * along[0][2][x];
     }
 }
 
@@ -81,7 +83,8 @@ static void make_eigenbasis(const octiga_matrices_1d *matrices, const eigenbasis
                             octiga_eigenbasis *basis) {
   double penalties[2][2];
   for (int k = 0; k < 4; k++)
-    penalties[k / 2][k % 2] = key->penalties[k / 2][k % 2] ? exp2(key->penalties[k / 2][k % 2] / 2.0 - 64) : 0;
+    penalties[k / 2][k % 2] =
+        key->penalties[k / 2][k % 2] ? exp2(key->penalties[k / 2][k % 2] / 2.0 - 64) : 0;
   octiga_small_matrix of[3];
   for (int order = 0; order < 3; order++)
     memcpy(of[order], matrices->of[octiga_matrix_kind(order, order)], sizeof of[order]);
@@ -90,7 +93,8 @@ static void make_eigenbasis(const octiga_matrices_1d *matrices, const eigenbasis
   for (int order = 0; order < 3; order++)
     for (int i = 0; i < WIDTH; i++) {
       basis->diagonals[order][i] = of[order][i][i];
-      basis->values[order][i] = order == 0 ? 1 : octiga_small_matrix_product(of[order], basis->vectors, i, i);
+      basis->values[order][i] =
+          order == 0 ? 1 : octiga_small_matrix_product(of[order], basis->vectors, i, i);
     }
 }
 
@@ -105,8 +109,10 @@ static octiga_status find_eigenbasis(smoother_builder *self, const octiga_schwar
   const int order = squares[octiga_jet_along(j, 2)] > 0 ? 2 : 1;
   eigenbasis_key key = {.first = box->first[j], .end = box->end[j], .order = (uint8_t)order};
   for (int k = 0; form->has_faces && k < 4; k++)
-    key.penalties[k / 2][k % 2] = encode_ratio((*penalties)[j][k / 2][k % 2] / squares[octiga_jet_along(j, order)]);
-  OCTIGA_TRY(octiga_matrix_table_enter(context->table, form->hierarchy,
+    key.penalties[k / 2][k % 2] =
+        encode_ratio((*penalties)[j][k / 2][k % 2] / squares[octiga_jet_along(j, order)]);
+  OCTIGA_TRY(octiga_matrix_table_enter(
+      context->table, form->hierarchy,
       octiga_level_coefficients_range(form, box->block, j, box->end[0] > 0), &key.matrices));
   OCTIGA_TRY(octiga_intern_near(&context->ranges, &key, sizeof key, &context->guesses[j]));
   *number = context->guesses[j];
@@ -132,7 +138,8 @@ static void invert_eigenvalues(smoother_builder *self, const double squares[OCTI
   least = fmax(least / 20, 1e-30 * solver->scale);
   sum_products(self, squares, values, eigenvalues);
   for (int i = 0; i < self->size; i++)
-    solver->inverses[i] = solver->scale > 0 ? (float)(solver->scale / OCTIGA_MAX(eigenvalues[i], least)) : 0;
+    solver->inverses[i] =
+        solver->scale > 0 ? (float)(solver->scale / OCTIGA_MAX(eigenvalues[i], least)) : 0;
 }
 
 /* Makes `latest` that of a box; for an empty one, only the diagonal of the block's own matrix. */
@@ -142,7 +149,8 @@ static octiga_status find_solver(smoother_builder *self, const octiga_schwarz_bo
   const octiga_local *knot_numbers = self->form->level->blocks.data[box->block].knot_numbers;
   if (solver->row && memcmp(solver->knot_numbers, knot_numbers, sizeof solver->knot_numbers) == 0 &&
       memcmp(solver->box.first, box->first, 3) == 0 && memcmp(solver->box.end, box->end, 3) == 0 &&
-      memcmp((const void *)solver->row, (const void *)row, self->form->row_length * sizeof *row) == 0)
+      memcmp((const void *)solver->row, (const void *)row, self->form->row_length * sizeof *row) ==
+          0)
     return OCTIGA_OK;
   solver->row = row;
   solver->box = *box;

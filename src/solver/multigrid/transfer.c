@@ -16,7 +16,8 @@ static void clear_anchors(const octiga_level *level, double *values) {
 
 /* Sets the `spline` of level l to a functional's values on the level's functions, from its values
  * in `fine` on the next level's functions and on what these leave of the other nodes. */
-static void restrict_to_functions(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l, double *fine) {
+static void restrict_to_functions(const octiga_hierarchy *hierarchy,
+                                  const octiga_level_vectors *grids, int l, double *fine) {
   const octiga_level_vectors *grid = &grids[l];
   octiga_level_retract_transposed(grid[1].level, fine);
   octiga_level_clear(grid->level, grid->spline);
@@ -26,7 +27,8 @@ static void restrict_to_functions(const octiga_hierarchy *hierarchy, const octig
 }
 
 /* The transpose. It spoils `coarse`. */
-static void prolong_functions(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l, double *coarse, double *fine) {
+static void prolong_functions(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                              int l, double *coarse, double *fine) {
   octiga_level_extend(grids[l].level, coarse);
   octiga_hierarchy_prolong(hierarchy, l + 1, coarse, fine);
   octiga_level_retract(grids[l + 1].level, fine);
@@ -34,7 +36,8 @@ static void prolong_functions(const octiga_hierarchy *hierarchy, const octiga_le
 
 /* From a functional on the dofs to its values on every level's functions and interface, in `load`.
  */
-static void restrict_load(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, const double *functional) {
+static void restrict_load(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                          const double *functional) {
   for (int l = hierarchy->num_levels - 1; l >= hierarchy->space->forest->min_level; l--) {
     const octiga_level_vectors *grid = &grids[l];
     const octiga_level *level = grid->level;
@@ -58,7 +61,8 @@ static void restrict_load(const octiga_hierarchy *hierarchy, const octiga_level_
 /* The same for a truncated basis. There a function's coefficient is its node's, in the sum of its
  * level and the coarser ones, so all nodes pass their load on. The interface gets the rest of its
  * own in solve_interface. */
-static void restrict_load_truncated(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, const double *functional) {
+static void restrict_load_truncated(const octiga_hierarchy *hierarchy,
+                                    const octiga_level_vectors *grids, const double *functional) {
   for (int l = hierarchy->num_levels - 1; l >= hierarchy->space->forest->min_level; l--) {
     const octiga_level_vectors *grid = &grids[l];
     const octiga_level *level = grid->level;
@@ -76,7 +80,8 @@ static void restrict_load_truncated(const octiga_hierarchy *hierarchy, const oct
 }
 
 /* The transpose of restrict_load_truncated. */
-static void collect_truncated(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, double *field) {
+static void collect_truncated(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                              double *field) {
   for (int l = hierarchy->space->forest->min_level; l < hierarchy->num_levels; l++) {
     const octiga_level_vectors *grid = &grids[l];
     const octiga_level_interface *interface = &grids[l].interface;
@@ -91,7 +96,8 @@ static void collect_truncated(const octiga_hierarchy *hierarchy, const octiga_le
 
 /* The transpose of restrict_load: from every level's `correction` and interface to the coefficients
  * of the dofs. */
-static void collect_corrections(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, double *field) {
+static void collect_corrections(const octiga_hierarchy *hierarchy,
+                                const octiga_level_vectors *grids, double *field) {
   for (int l = hierarchy->space->forest->min_level; l < hierarchy->num_levels; l++) {
     const octiga_level_vectors *grid = &grids[l];
     const octiga_level *level = grid->level;
@@ -128,8 +134,7 @@ static void solve_interface(const octiga_hierarchy *hierarchy, octiga_level_vect
   const octiga_level_vectors *grid = &grids[l];
   octiga_level_interface *interface = &grids[l].interface;
   copy_owned(grid[1].level, grid[1].product, grid->scratch[0]);
-  for (octiga_local i = 0; hierarchy->is_truncated && i < grid[1].level->layout.num_owned;
-       i++)
+  for (octiga_local i = 0; hierarchy->is_truncated && i < grid[1].level->layout.num_owned; i++)
     grid->scratch[0][i] -= grid[1].load[i];
   clear_anchors(grid[1].level, grid->scratch[0]);
   restrict_to_functions(hierarchy, grids, l, grid->scratch[0]);
@@ -139,7 +144,8 @@ static void solve_interface(const octiga_hierarchy *hierarchy, octiga_level_vect
 }
 
 /* Adds the interface's truncated functions to the `spline` of the next level. */
-static void add_interface(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l) {
+static void add_interface(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                          int l) {
   const octiga_level_vectors *grid = &grids[l];
   const octiga_level_interface *interface = &grids[l].interface;
   double *truncated = grid->scratch[0];
@@ -162,7 +168,8 @@ void octiga_transfer_corrections(const octiga_hierarchy *hierarchy,
   (hierarchy->is_truncated ? collect_truncated : collect_corrections)(hierarchy, grids, field);
 }
 
-void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l, bool takes_load) {
+void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l,
+                          bool takes_load) {
   const octiga_level_vectors *grid = &grids[l];
   octiga_level_clear(grid->level, grid->correction);
   octiga_level_clear(grid->level, grid->product);
@@ -178,7 +185,8 @@ void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vector
   octiga_layout_accumulate(&grid->level->layout, grid->product);
 }
 
-void octiga_transfer_up(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l) {
+void octiga_transfer_up(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                        int l) {
   const octiga_level_vectors *grid = &grids[l];
   double *own = grid->scratch[0];
   copy_owned(grid->level, grid->correction, own);

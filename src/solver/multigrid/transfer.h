@@ -10,12 +10,15 @@
 void octiga_transfer_load(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
                           const double *functional);
 
-/* Starts level l, once the finer ones have been smoothed: sets its `correction` to 0 and its `product`
- * from theirs, and solves on its interface. With `takes_load`, the product has the next level's load subtracted. */
-void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l, bool takes_load);
+/* Starts level l, once the finer ones have been smoothed: sets its `correction` to 0 and its
+ * `product` from theirs, and solves on its interface. With `takes_load`, the product has the next
+ * level's load subtracted. */
+void octiga_transfer_down(const octiga_hierarchy *hierarchy, octiga_level_vectors *grids, int l,
+                          bool takes_load);
 
 /* From level l, which is done, to the `spline` of the next. */
-void octiga_transfer_up(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids, int l);
+void octiga_transfer_up(const octiga_hierarchy *hierarchy, const octiga_level_vectors *grids,
+                        int l);
 
 /* The transpose of octiga_transfer_load: from the corrections to the coefficients of the dofs. */
 void octiga_transfer_corrections(const octiga_hierarchy *hierarchy,

@@ -1,8 +1,8 @@
 /* The families of hierarchical B-splines, truncated or not. */
 #include "space/hierarchical/hierarchical.h"
 
-#include "space/levels/levels.h"
 #include "space/hierarchical/smoothing.h"
+#include "space/levels/levels.h"
 
 static void release(octiga_space *space) {
   octiga_selection *selection = octiga_selection_of(space);

@@ -1,5 +1,5 @@
-/* A group is the fine nodes whose homes lie in one coarse cell, and the coarse nodes that contribute
- * to them. */
+/* A group is the fine nodes whose homes lie in one coarse cell, and the coarse nodes that
+ * contribute to them. */
 #include "space/levels/levels.h"
 
 typedef struct group_builder {
@@ -26,7 +26,8 @@ static int insert_knots(const octiga_sequence sequences[2], octiga_coordinate x,
   for (int b = 0; b <= degree; b++) {
     bool has_part = false;
     for (int i = 0; i < count; i++) {
-      /* The support decides, in whole numbers, where round-off would leave a weight that is not 0. */
+      /* The support decides, in whole numbers, where round-off would leave a weight that is not 0.
+       */
       const bool inside = octiga_sequence_knot(&sequences[1], fine + i) >=
                               octiga_sequence_knot(&sequences[0], coarse + b) &&
                           octiga_sequence_knot(&sequences[1], fine + i + degree + 1) <=

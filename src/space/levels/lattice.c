@@ -73,7 +73,8 @@ static bool is_same(const octiga_patch_bspline *a, const octiga_patch_bspline *b
 
 static bool is_glued(const octiga_lattice *lattice, const octiga_patch_bspline *key) {
   for (int j = 0; j < lattice->forest->dimension; j++) {
-    const octiga_sequence sequence = octiga_sequence_of(lattice->bsplines, key->patch, j, key->level);
+    const octiga_sequence sequence =
+        octiga_sequence_of(lattice->bsplines, key->patch, j, key->level);
     if (octiga_sequence_side(&sequence, key->index[j]) >= 0)
       return true;
   }
@@ -139,7 +140,8 @@ static int find_owner(const octiga_lattice *lattice, const octiga_patch_bspline 
     return 0;
   octiga_coordinate x[3] = {0};
   for (int j = 0; j < 3 && j < forest->dimension; j++) {
-    const octiga_sequence sequence = octiga_sequence_of(lattice->bsplines, key->patch, j, key->level);
+    const octiga_sequence sequence =
+        octiga_sequence_of(lattice->bsplines, key->patch, j, key->level);
     x[j] = octiga_sequence_home(&sequence, key->index[j]);
     if (lattice->is_owned_by_leaves && x[j] < octiga_sequence_knot(&sequence, key->index[j] + 2))
       x[j] += octiga_level_size(key->level) - 1;

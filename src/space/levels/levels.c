@@ -6,10 +6,11 @@ void octiga_knots_scale(const octiga_sequence *sequence, octiga_coordinate x, in
   const bool is_uniform = octiga_knots_are_uniform(sequence, x, cells);
   const int64_t first = octiga_sequence_first(sequence, x);
   for (int i = 0; i <= 2 * degree + cells; i++)
-    knots[i] = is_uniform ? length / cells * (i - degree)
-                          : length * octiga_sequence_relative(
-                                         sequence, octiga_sequence_knot(sequence, first + i), x,
-                                         cells * octiga_level_size(sequence->level));
+    knots[i] =
+        is_uniform
+            ? length / cells * (i - degree)
+            : length * octiga_sequence_relative(sequence, octiga_sequence_knot(sequence, first + i),
+                                                x, cells * octiga_level_size(sequence->level));
 }
 
 static octiga_status number_block_knots(octiga_level_builder *builder, const octiga_cell *cell,
@@ -148,11 +149,13 @@ static void find_quads(octiga_level *level) {
   for (size_t b = 0; b + 4 <= level->blocks.count; b++) {
     octiga_block *quad = &level->blocks.data[b];
     const octiga_coordinate size = octiga_level_size(quad->cell.level);
-    bool is_quad = quad->cell.level > 0 && !((quad->cell.x[0] | quad->cell.x[1]) & size), touches_ghosts = false;
+    bool is_quad = quad->cell.level > 0 && !((quad->cell.x[0] | quad->cell.x[1]) & size),
+         touches_ghosts = false;
     for (int k = 0; is_quad && k < 4; k++) {
       is_quad = quad[k].is_own && quad[k].cell.patch == quad->cell.patch &&
                 quad[k].cell.x[0] == quad->cell.x[0] + k % 2 * size &&
-                quad[k].cell.x[1] == quad->cell.x[1] + k / 2 * size && quad[k].cell.x[2] == quad->cell.x[2];
+                quad[k].cell.x[1] == quad->cell.x[1] + k / 2 * size &&
+                quad[k].cell.x[2] == quad->cell.x[2];
       touches_ghosts |= quad[k].touches_ghosts;
     }
     for (int k = 0; is_quad && k < 4; k++) {
@@ -215,9 +218,10 @@ octiga_status octiga_levels_build(const octiga_space *space, const uint8_t *dof_
   const int num_levels = space->forest->max_level + 1;
   octiga_level_builder builder = {.space = space, .dof_levels = dof_levels};
   for (int l = 0; l < num_levels; l++)
-    builder.lattices[l] =
-        (octiga_lattice){.forest = space->forest,
-.bsplines = &builder.bsplines, .level = l, .is_owned_by_leaves = dof_levels};
+    builder.lattices[l] = (octiga_lattice){.forest = space->forest,
+                                           .bsplines = &builder.bsplines,
+                                           .level = l,
+                                           .is_owned_by_leaves = dof_levels};
   octiga_status status = octiga_agree(space->forest->comm, fill_levels(&builder, add_functions));
   for (int l = num_levels - 1; status == OCTIGA_OK && l >= 0; l--)
     status = connect_level(&builder, l);

@@ -25,7 +25,8 @@ static octiga_patch_bspline find_node(const octiga_level_builder *builder, octig
   octiga_patch_bspline node = {.level = level};
   for (int j = 0; j < 3 && j < builder->space->forest->dimension; j++) {
     const octiga_cubic_bspline *bspline = &octiga_octree_bspline(builder->space, dof, j)->bspline;
-    const octiga_sequence sequence = octiga_sequence_of(&builder->bsplines, bspline->patch, j, level);
+    const octiga_sequence sequence =
+        octiga_sequence_of(&builder->bsplines, bspline->patch, j, level);
     const octiga_axis *axis = &sequence.patch->axes[j];
     node.patch = bspline->patch;
     node.index[j] = bspline->copy + (bspline->anchor == octiga_axis_extent(axis)
