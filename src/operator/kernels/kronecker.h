@@ -139,22 +139,26 @@ SPECIALISED void scatter_quad(int width, int size, const octiga_local *nodes,
     }
 }
 
+SPECIALISED bool takes_quads(const octiga_lanes *lanes) {
+  return WIDE_LANES >= 4 && lanes->has_quads;
+}
+
 /* All nodes of the blocks in a register's lanes, which start at `first`. */
 KERNEL void gather_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first,
                           const double *in, wide *values) {
-  if (!lanes->has_quads)
+  if (!takes_quads(lanes))
     gather_lanes(hierarchy->block_size, NULL, lanes->nodes + first, in, values);
-  for (int lane = 0; lanes->has_quads && lane < WIDE_LANES; lane += 4)
+  for (int lane = 0; takes_quads(lanes) && lane < WIDE_LANES; lane += 4)
     FOR_WIDTH(hierarchy->width, gather_quad, hierarchy->block_size, lanes->nodes[first + lane], in,
               (double *)values + lane);
 }
 
 KERNEL void scatter_blocks(const octiga_hierarchy *hierarchy, const octiga_lanes *lanes, int first,
                            const wide *values, double *out) {
-  if (!lanes->has_quads)
+  if (!takes_quads(lanes))
     scatter_lanes(hierarchy->block_size, NULL, lanes->nodes + first, lanes->count - first, values,
                   out);
-  for (int lane = 0; lanes->has_quads && lane < WIDE_LANES && first + lane < lanes->count;
+  for (int lane = 0; takes_quads(lanes) && lane < WIDE_LANES && first + lane < lanes->count;
        lane += 4)
     FOR_WIDTH(hierarchy->width, scatter_quad, hierarchy->block_size, lanes->nodes[first + lane],
               (const double *)values + lane, out);
