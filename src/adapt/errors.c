@@ -29,17 +29,24 @@ static octiga_status measure_element(error_integrator *self, double *l2_square, 
   const octiga_sample *sample = self->sample;
   const int count = sample->places.count;
   OCTIGA_TRY(octiga_function_evaluate(self->component->exact, &sample->places, self->difference));
-  for (int i = 0; i < count; i++)
-    self->difference[i] -= sample->field[0][i];
+  octiga_array_add(count, -1, sample->field[0], NULL, self->difference);
   *l2_square += octiga_sample_square(sample, self->difference);
 
-  OCTIGA_TRY(find_exact_slopes(self));
-  for (int c = 0; c < sample->space->forest->geometry->space_dimension; c++) {
-    for (int i = 0; i < count; i++)
-      self->difference[i] = -sample->gradient[c][i];
-    for (int j = 0; j < sample->points->dimension; j++)
-      for (int i = 0; i < count; i++)
-        self->difference[i] += self->slopes[j][i] * sample->dual[j][c][i];
+  /* A given gradient needs no projection, unless the geometry is a surface. */
+  const int dimension = sample->points->dimension,
+            coordinates = sample->space->forest->geometry->space_dimension;
+  const octiga_function *const *gradient = self->component->exact_gradient;
+  const bool is_direct = gradient[0] && dimension == coordinates;
+  if (!is_direct)
+    OCTIGA_TRY(find_exact_slopes(self));
+  for (int c = 0; c < 3 && c < coordinates; c++) {
+    if (is_direct)
+      OCTIGA_TRY(octiga_function_evaluate(gradient[c], &sample->places, self->difference));
+    else
+      octiga_array_fill(count, 0, self->difference);
+    for (int j = 0; !is_direct && j < dimension; j++)
+      octiga_array_add(count, 1, self->slopes[j], sample->dual[j][c], self->difference);
+    octiga_array_add(count, -1, sample->gradient[c], NULL, self->difference);
     *h1_square += octiga_sample_square(sample, self->difference);
   }
   return OCTIGA_OK;

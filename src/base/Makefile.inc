@@ -1,6 +1,5 @@
 libinternal_la_SOURCES += \
-  src/base/memory_budget.c \
-  src/base/memory_budget.h \
+  src/base/arrays.h \
   src/base/c_locale.h \
   src/base/cores.c \
   src/base/cores.h \
@@ -16,6 +15,8 @@ libinternal_la_SOURCES += \
   src/base/layout.h \
   src/base/memory.c \
   src/base/memory.h \
+  src/base/memory_budget.c \
+  src/base/memory_budget.h \
   src/base/pool.c \
   src/base/pool.h \
   src/base/processor.h \

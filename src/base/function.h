@@ -2,6 +2,7 @@
 #ifndef OCTIGA_BASE_FUNCTION_H
 #define OCTIGA_BASE_FUNCTION_H
 
+#include "base/arrays.h"
 #include "base/error.h"
 
 /* A batch of physical points, with one array for each coordinate. In a plane, x[2] holds zeros. */

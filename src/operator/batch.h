@@ -86,8 +86,7 @@ double *octiga_batch_unknown(octiga_batch *batch, int slot);
 /* sum += scale a b at the points of a batch, where a NULL `b` stands for ones. */
 static inline void octiga_batch_add(const octiga_batch *batch, double scale, const double *a,
                                     const double *b, double *sum) {
-  for (int i = 0, count = batch->places->count; i < count; i++)
-    sum[i] += scale * a[i] * (b ? b[i] : 1);
+  octiga_array_add(batch->places->count, scale, a, b, sum);
 }
 
 /* A function at the points, in a new array. A value that is not finite fails the batch. */

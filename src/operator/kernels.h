@@ -43,6 +43,11 @@ typedef struct octiga_kernels {
   void (*integrate)(const octiga_points *points, int derivatives, const octiga_values *jet,
                     int stride, double *moments);
 
+  /* Applies matrix[from][to] along the direction of a grid of `count` points in which `side` of
+   * them are `stride` apart. */
+  void (*apply_along)(int side, int stride, int count, const double matrix[][OCTIGA_MAX_POINTS],
+                      const octiga_values in, octiga_values out);
+
   /* From a field to Bernstein coefficients on an element, and the transpose, which adds. */
   void (*extract)(const octiga_space *space, octiga_local cell, const int piece[3],
                   const double *field, double *bernstein);

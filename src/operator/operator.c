@@ -23,7 +23,11 @@ void octiga_operator_release(octiga_operator *self) {
   if (self->reader)
     octiga_term_reader_release(self->reader);
   free(self->reader);
-  octiga_hierarchy_destroy(self->hierarchy);
+  if (self->hierarchy) {
+    self->space->cache->hierarchy = self->hierarchy;
+    if (!self->keeps_setup)
+      octiga_space_cache_clear(self->space->cache);
+  }
   octiga_stored_form_release(&self->stored);
   *self = (octiga_operator){0};
 }
@@ -45,7 +49,12 @@ static octiga_status make_reader(octiga_operator *self) {
 /* Collective. */
 static octiga_status prepare_kernels(octiga_operator *self, double *load) {
   MPI_Comm comm = self->space->layout.comm;
-  OCTIGA_TRY(octiga_hierarchy_create(self->space, &self->hierarchy));
+  self->hierarchy = self->space->cache->hierarchy;
+  self->space->cache->hierarchy = NULL;
+  if (self->hierarchy)
+    self->hierarchy->space = self->space; /* which may have moved */
+  else
+    OCTIGA_TRY(octiga_hierarchy_create(self->space, &self->hierarchy));
   OCTIGA_TRY(octiga_agree(comm, make_reader(self)));
   OCTIGA_TRY(octiga_matrix_free_create(self->hierarchy, self->reader, load, &self->cells));
   return self->cells && self->components == 1 && octiga_operator_has(self, OCTIGA_HAS_FACES)

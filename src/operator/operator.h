@@ -26,6 +26,9 @@ typedef struct octiga_operator {
 
   octiga_scalar_form scalar; /* with OCTIGA_CELLS_SCALAR */
 
+  /* The caller may set this: the space will be solved on again, so the set-up goes to its cache. */
+  bool keeps_setup;
+
   /* These are NULL unless the multigrid is to be used. */
   octiga_hierarchy *hierarchy;
   octiga_term_reader *reader;

@@ -78,19 +78,16 @@ double octiga_sample_square_diagonal(const octiga_sample *sample) {
   for (int j = 0; j < points->dimension; j++)
     for (int c = 0; c < 3; c++) {
       const double *edge = sample->map[c][OCTIGA_FIRST + j];
-      double square = sample->is_affine ? edge[0] * edge[0] : 0;
-      for (int i = 0; !sample->is_affine && i < points->count; i++)
-        square += points->weights[i] * edge[i] * edge[i];
+      const double square = sample->is_affine
+                                ? edge[0] * edge[0]
+                                : octiga_array_square(points->count, points->weights, edge);
       sum += pieces[j] * pieces[j] * square;
     }
   return sum;
 }
 
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values) {
-  double sum = 0;
-  for (int i = 0; i < sample->places.count; i++)
-    sum += sample->measure[i] * values[i] * values[i];
-  return sum;
+  return octiga_array_square(sample->places.count, sample->measure, values);
 }
 
 void octiga_sample_test_jet(octiga_sample *sample, int derivatives, const octiga_values *jet,
@@ -108,8 +105,13 @@ octiga_places octiga_sample_shift(const octiga_sample *sample, int j, double ste
                                   octiga_values x[3]) {
   octiga_places places = sample->places;
   for (int c = 0; c < 3; c++) {
-    for (int i = 0; i < places.count; i++)
-      x[c][i] = sample->map[c][0][i] + step * octiga_sample_tangent(sample, j, c, i);
+    if (sample->is_affine) {
+      octiga_array_fill(places.count, step * octiga_sample_tangent(sample, j, c, 0), x[c]);
+      octiga_array_add(places.count, 1, sample->map[c][0], NULL, x[c]);
+    } else {
+      memcpy(x[c], sample->map[c][0], places.count * sizeof(double));
+      octiga_array_add(places.count, step, sample->map[c][OCTIGA_FIRST + j], NULL, x[c]);
+    }
     places.x[c] = x[c];
   }
   return places;
@@ -156,8 +158,7 @@ octiga_status octiga_sample_slopes(const octiga_sample *sample, const octiga_fun
       OCTIGA_TRY(face >= 0 && (!is_normal || k == 0)
                      ? octiga_evaluate_limit(sample, function, &shifted, values)
                      : octiga_function_evaluate(function, &shifted, values));
-      for (int i = 0; i < count; i++)
-        slopes[j][i] += weights[k] / (12 * way) * values[i];
+      octiga_array_add(count, weights[k] / (12 * way), values, NULL, slopes[j]);
     }
   }
   return OCTIGA_OK;

@@ -16,7 +16,7 @@ static bool is_boomeramg(octiga_method_kind kind) {
 }
 
 void octiga_method_release(octiga_method *self) {
-  octiga_multigrid_destroy(self->multigrid);
+  octiga_multigrid_give_back(self->multigrid);
   octiga_hypre_matrix_destroy(self->hypre);
   octiga_layout_release(&self->interleaved);
   free(self->vectors);

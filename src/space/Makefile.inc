@@ -1,4 +1,5 @@
 libinternal_la_SOURCES += \
+  src/space/cache.h \
   src/space/connected.c \
   src/space/connected.h \
   src/space/extraction.c \

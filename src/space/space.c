@@ -29,9 +29,19 @@ octiga_status octiga_space_smooth_geometry(octiga_geometry *geometry,
                                                    subdivisions);
 }
 
+void octiga_space_cache_clear(octiga_space_cache *cache) {
+  if (cache->multigrid)
+    cache->destroy_multigrid(cache->multigrid);
+  octiga_hierarchy_destroy(cache->hierarchy);
+  *cache = (octiga_space_cache){0};
+}
+
 void octiga_space_free(octiga_space *space) {
   if (!space)
     return;
+  if (space->cache)
+    octiga_space_cache_clear(space->cache);
+  free(space->cache);
   if (space->family_data)
     octiga_family_of(space)->release(space);
   free(space->family_data);
@@ -48,6 +58,7 @@ static octiga_status allocate(const octiga_space *begun, octiga_space **space) {
   OCTIGA_TRY(OCTIGA_ALLOCATE(*space, 1));
   **space = *begun;
   octiga_extraction_table_init(&(*space)->table, begun->degree);
+  OCTIGA_TRY(OCTIGA_ALLOCATE((*space)->cache, 1));
   char *data = NULL;
   OCTIGA_TRY(OCTIGA_ALLOCATE(data, octiga_family_of(begun)->data_size));
   (*space)->family_data = data;

@@ -8,6 +8,7 @@
 
 #include "base/layout.h"
 #include "forest/forest.h"
+#include "space/cache.h"
 #include "space/extraction.h"
 #include "space/settings.h"
 
@@ -26,6 +27,7 @@ typedef struct octiga_space {
 
   /* Private to the family. It never points back at this struct, which may move. */
   void *family_data;
+  octiga_space_cache *cache;
 } octiga_space;
 
 static inline const octiga_extraction *octiga_space_extraction(const octiga_space *space,

@@ -170,6 +170,7 @@ static void test_both_for_other_degrees(void **state) {
 /* Terms between any slots. Each is the same everywhere, the same on an element, or varies. */
 static void set_random_terms(octiga_batch *batch, int components, int entries, uint64_t seed) {
   const int varies = random_below(&seed, 3);
+  octiga_array_fill(batch->places->count, 1, octiga_batch_coefficient(batch, OCTIGA_MATRIX, 0, 0));
   for (int k = 0; k < 12; k++) {
     const int test = octiga_slot(random_below(&seed, components), random_below(&seed, entries)),
               trial = octiga_slot(random_below(&seed, components), random_below(&seed, entries));

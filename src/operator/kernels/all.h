@@ -12,8 +12,8 @@
 
 #define ALL_KERNELS(variant)                                                                       \
   {                                                                                                \
-    .name = (variant), .evaluate = evaluate, .integrate = integrate, .extract = extract,           \
-    .distribute = distribute, .divide = divide, .measure = measure,                                \
+    .name = (variant), .evaluate = evaluate, .integrate = integrate, .apply_along = apply_along,   \
+    .extract = extract, .distribute = distribute, .divide = divide, .measure = measure,            \
     .differentiate = differentiate, .pull_back = pull_back, .to_physical = to_physical,            \
     .from_physical = from_physical, .add_product = add_product, .inner_products = inner_products,  \
     .cell_matrix = cell_matrix, .block_gram = block_gram, .apply_blocks = apply_blocks,            \

@@ -13,6 +13,39 @@ SPECIALISED void combine_rows(int terms, const double *weights, int weight_spaci
   }
 }
 
+/* Calls `body` with a number of terms, which is a constant where it is a common one. */
+#define FOR_TERMS(terms, body, ...)                                                                \
+  ((terms) == 4   ? body(4, __VA_ARGS__)                                                           \
+   : (terms) == 3 ? body(3, __VA_ARGS__)                                                           \
+   : (terms) == 5 ? body(5, __VA_ARGS__)                                                           \
+   : (terms) == 2 ? body(2, __VA_ARGS__)                                                           \
+   : (terms) == 6 ? body(6, __VA_ARGS__)                                                           \
+                  : body(terms, __VA_ARGS__))
+
+/* Row r of the result, which are `result_spacing` apart, is the matrix[term][point] applied to row
+ * r of `in`. Rows are written in order, each as whole vectors. */
+SPECIALISED void apply_to_rows(int terms, int points, int rows, const double *matrix,
+                               const double *in, int spacing, double *result, int result_spacing) {
+  for (int r = 0; r < rows; r++)
+    combine_rows(terms, in + r * spacing, 1, matrix, OCTIGA_MAX_POINTS, points,
+                 result + r * result_spacing);
+}
+
+/* The same across rows of `length` entries: row q of the result has the weights of point q. */
+SPECIALISED void apply_across(int terms, int points, int length, const double *matrix,
+                              const double *in, int spacing, double *result) {
+  for (int q = 0; q < points; q++)
+    combine_rows(terms, matrix + q, OCTIGA_MAX_POINTS, in, spacing, length, result + q * length);
+}
+
+KERNEL void apply_along(int side, int stride, int count, const double matrix[][OCTIGA_MAX_POINTS],
+                        const octiga_values in, octiga_values out) {
+  if (stride == 1)
+    FOR_TERMS(side, apply_to_rows, side, count / side, matrix[0], in, side, out, side);
+  for (int outer = 0; stride > 1 && outer < count; outer += side * stride)
+    FOR_TERMS(side, apply_across, side, stride, matrix[0], in + outer, stride, out + outer);
+}
+
 /* Where the derivative of these orders goes in a jet. */
 SPECIALISED int jet_place(int x, int y, int z) {
   if (x + y + z < 2)
@@ -28,22 +61,19 @@ SPECIALISED void evaluate_sized(int dimension, const int functions[3], const int
   double rows[OCTIGA_MAX_ORDER * OCTIGA_MAX_ORDER * ROW], planes[OCTIGA_MAX_ORDER * PLANE];
   const int layers = dimension == 3 ? functions[2] : 1, area = points[0] * points[1];
   for (int x = 0; x <= derivatives; x++) {
-    for (int r = 0; r < layers * functions[1]; r++)
-      combine_rows(functions[0], coefficients + r * stride, 1, basis[0]->at[x][0], ROW, points[0],
-                   rows + r * ROW);
+    FOR_TERMS(functions[0], apply_to_rows, points[0], layers * functions[1], basis[0]->at[x][0],
+              coefficients, stride, rows, ROW);
     for (int y = 0; x + y <= derivatives; y++) {
       double *target = dimension == 3 ? planes : jet[jet_place(x, y, 0)];
       for (int c = 0; c < layers; c++) {
-        for (int q = 0; q < points[1]; q++)
-          combine_rows(functions[1], &basis[1]->at[y][0][q], ROW, rows + c * functions[1] * ROW,
-                       ROW, points[0], target + c * PLANE + q * points[0]);
+        FOR_TERMS(functions[1], apply_across, points[1], points[0], basis[1]->at[y][0],
+                  rows + c * functions[1] * ROW, ROW, target + c * PLANE);
         if (area % LANES)
           AT(target + c * PLANE + area) = (vector){0};
       }
       for (int z = 0; dimension == 3 && x + y + z <= derivatives; z++)
-        for (int q = 0; q < points[2]; q++)
-          combine_rows(layers, &basis[2]->at[z][0][q], ROW, planes, PLANE, area,
-                       jet[jet_place(x, y, z)] + q * area);
+        FOR_TERMS(layers, apply_across, points[2], area, basis[2]->at[z][0], planes, PLANE,
+                  jet[jet_place(x, y, z)]);
     }
   }
 }
@@ -52,25 +82,19 @@ KERNEL void evaluate(int dimension, const octiga_tabulation *const basis[3], int
                      const double *coefficients, int stride, octiga_values jet[OCTIGA_JET]) {
   const int functions[3] = {basis[0]->functions, basis[1]->functions, basis[2]->functions};
   const int points[3] = {basis[0]->points, basis[1]->points, basis[2]->points};
-  bool cubic = true, four_points = true;
-  for (int j = 0; j < dimension; j++) {
+  bool cubic = true;
+  int side = points[0];
+  for (int j = 0; j < 3 && j < dimension; j++) {
     cubic = cubic && functions[j] == 4;
-    four_points = four_points && points[j] == 4;
+    side = points[j] == side ? side : 0;
   }
-  const int four[3] = {4, 4, 4};
-  if (cubic && four_points)
+  const int four[3] = {4, 4, 4}, five[3] = {5, 5, 5};
+  if (cubic && side == 4)
     evaluate_sized(dimension, four, four, basis, derivatives, coefficients, stride, jet);
-  else if (cubic)
-    evaluate_sized(dimension, four, points, basis, derivatives, coefficients, stride, jet);
-  /* The maps of conics are quadratic, and those of spheres quartic. */
-  else if (four_points && functions[0] == 3 && functions[1] == 3)
-    evaluate_sized(dimension, (const int[3]){3, 3, functions[2]}, four, basis, derivatives,
-                   coefficients, stride, jet);
-  else if (four_points && functions[0] == 5 && functions[1] == 5)
-    evaluate_sized(dimension, (const int[3]){5, 5, functions[2]}, four, basis, derivatives,
-                   coefficients, stride, jet);
-  else if (four_points)
+  else if (side == 4)
     evaluate_sized(dimension, functions, four, basis, derivatives, coefficients, stride, jet);
+  else if (side == 5)
+    evaluate_sized(dimension, functions, five, basis, derivatives, coefficients, stride, jet);
   else
     evaluate_sized(dimension, functions, points, basis, derivatives, coefficients, stride, jet);
 }

@@ -21,9 +21,11 @@ static lame read_material(octiga_batch *batch, const octiga_solution *solution) 
   const double *ratio = octiga_batch_evaluate_within(
       batch, octiga_solution_function(solution, POISSON_RATIO), -1, 0.5, "above -1 and below 0.5");
   const lame at = {octiga_batch_scratch(batch), octiga_batch_scratch(batch)};
-  for (int i = 0; i < octiga_batch_count(batch); i++) {
-    at.mu[i] = young[i] / (2 * (1 + ratio[i]));
-    at.lambda[i] = 2 * at.mu[i] * ratio[i] / (1 - (is_plane_stress(solution) ? 1 : 2) * ratio[i]);
+  const double directions = is_plane_stress(solution) ? 1 : 2;
+  for (int i = 0, count = octiga_batch_count(batch); i < count; i++) {
+    const bool repeats = i > 0 && young[i] == young[0] && ratio[i] == ratio[0];
+    at.mu[i] = repeats ? at.mu[0] : young[i] / (2 * (1 + ratio[i]));
+    at.lambda[i] = repeats ? at.lambda[0] : 2 * at.mu[i] * ratio[i] / (1 - directions * ratio[i]);
   }
   return at;
 }

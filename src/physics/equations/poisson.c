@@ -21,9 +21,8 @@ void octiga_poisson_add(octiga_batch *batch, const octiga_solution *solution,
     octiga_batch_add(batch, 1, at->diffusion, NULL, octiga_batch_matrix(batch, 0, j, 0, j));
   if (!solution->problem->initial)
     return;
-  double *mass = octiga_batch_mass(batch, 0, OCTIGA_VALUE, 0, OCTIGA_VALUE);
-  for (int i = 0; i < octiga_batch_count(batch); i++)
-    mass[i] = 1;
+  octiga_array_fill(octiga_batch_count(batch), 1,
+                    octiga_batch_mass(batch, 0, OCTIGA_VALUE, 0, OCTIGA_VALUE));
 }
 
 int octiga_poisson_terms(octiga_batch *batch, void *context) {

@@ -12,6 +12,7 @@
 #include <string.h>
 
 #include "base/sparse_exchange.h"
+#include "operator/kernels.h"
 #include "operator/limit.h"
 
 /* For a jump, the rank that the iterator gives a face to works out the outward flux on its side.
@@ -77,16 +78,14 @@ static double integrate_square(const octiga_sample *sample, octiga_values values
 static void subtract_derivative(const estimator *self, const double *values, int j, double factor,
                                 double *sum) {
   const octiga_sample *sample = self->assembler.batch.sample;
-  const int side = octiga_sample_grid(sample)->rules[0].count;
-  for (int a = 0, stride = 1; a < sample->points->dimension; a++, stride *= side)
-    for (int outer = 0; outer < sample->places.count; outer += side * stride)
-      for (int q = 0; q < side; q++)
-        for (int i = outer; i < outer + stride; i++) {
-          double slope = 0;
-          for (int from = 0; from < side; from++)
-            slope += self->slopes[from][q] * values[i + from * stride];
-          sum[i + q * stride] -= factor * slope * sample->dual[a][j][i + q * stride];
-        }
+  const int side = octiga_sample_grid(sample)->rules[0].count, count = sample->places.count;
+  for (int a = 0, stride = 1; a < sample->points->dimension; a++, stride *= side) {
+    if (sample->is_affine && sample->dual[a][j][0] == 0)
+      continue;
+    octiga_values slopes;
+    sample->kernels->apply_along(side, stride, count, self->slopes, values, slopes);
+    octiga_array_add(count, -factor, slopes, sample->dual[a][j], sum);
+  }
 }
 
 /* The strong residual of `field` at the points of a sample that has 2 derivatives of the map. */

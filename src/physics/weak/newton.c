@@ -52,6 +52,7 @@ static octiga_status pose(newton *self) {
     self->next[i] = self->fixed[i] != 0 ? self->next[i] : form->unknown->values[i];
   }
   OCTIGA_TRY(octiga_assembler_assemble(&self->assembler, &self->matrix, self->load));
+  self->matrix.keeps_setup = self->assembler.is_nonlinear || form->unknown->clock.step > 0;
   bool has_nullspace = false;
   self->singularity.warning[0] = '\0';
   OCTIGA_TRY(octiga_free_motions_check(&self->assembler, &self->matrix, &self->pieces,

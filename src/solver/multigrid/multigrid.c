@@ -1,5 +1,7 @@
 #include "solver/multigrid/multigrid.h"
 
+#include <string.h>
+
 #include "solver/multigrid/coarse_problem.h"
 #include "solver/multigrid/transfer.h"
 
@@ -11,11 +13,27 @@ struct octiga_multigrid {
   octiga_multigrid_level grids[OCTIGA_NUM_LEVELS];
   octiga_level_vectors (*vectors)[OCTIGA_NUM_LEVELS]; /* for each component */
   octiga_coarse_problem coarse_problem;
+
+  /* What it was made from. */
+  bool is_reusable;
+  octiga_term_list terms;
+  octiga_level_coefficients forms[OCTIGA_NUM_LEVELS];
+  uint64_t fixed_hash;
+  octiga_boomeramg_settings settings;
 };
 
-void octiga_multigrid_destroy(octiga_multigrid *self) {
-  if (!self)
-    return;
+static void free_rows(octiga_level_coefficients *forms) {
+  for (int l = 0; l < OCTIGA_NUM_LEVELS; l++) {
+    free(forms[l].rows);
+    forms[l].rows = NULL;
+  }
+}
+
+/* Collective. */
+static void destroy(void *multigrid) {
+  octiga_multigrid *self = multigrid;
+  free_rows(self->forms);
+  octiga_term_list_release(&self->terms);
   octiga_coarse_problem_release(&self->coarse_problem);
   for (int l = 0; l < OCTIGA_NUM_LEVELS; l++) {
     octiga_tasks_release(&self->grids[l].blocks);
@@ -36,6 +54,15 @@ void octiga_multigrid_destroy(octiga_multigrid *self) {
   }
   free(self->vectors);
   free(self);
+}
+
+void octiga_multigrid_give_back(octiga_multigrid *self) {
+  if (self && self->is_reusable) {
+    self->hierarchy->space->cache->multigrid = self;
+    self->hierarchy->space->cache->destroy_multigrid = destroy;
+  } else if (self) {
+    destroy(self);
+  }
 }
 
 /* Collective. Smooths on level `top`, whose `correction` and `product` are set, goes down to the
@@ -224,39 +251,74 @@ static octiga_status prepare_interfaces(octiga_multigrid *self, octiga_term_read
   return OCTIGA_OK;
 }
 
-/* Collective. */
+/* Collective. The multigrid has its `forms`, and outlives the matrix's list of terms. */
 static octiga_status prepare(octiga_multigrid *self, const octiga_operator *matrix,
-                             const double *fixed, const octiga_boomeramg_settings *settings,
-                             octiga_level_coefficients *forms) {
-  const octiga_hierarchy *hierarchy = self->hierarchy;
+                             const double *fixed) {
+  const octiga_hierarchy *hierarchy = self->hierarchy = self->boxes.boxes.hierarchy =
+      matrix->hierarchy;
   const octiga_layout *layout = &hierarchy->space->layout;
-  octiga_status status = octiga_block_context_init(&self->blocks, hierarchy, &matrix->reader->list);
+  octiga_level_coefficients *forms = self->forms;
+  self->components = matrix->components;
+  self->boxes.table = &self->blocks.table;
+  octiga_status status = octiga_term_list_init(&self->terms, self->components, hierarchy->dimension,
+                                               matrix->stored.kinds);
+  if (status == OCTIGA_OK)
+    status = octiga_block_context_init(&self->blocks, hierarchy, &self->terms);
   OCTIGA_TRY(octiga_agree(layout->comm, status == OCTIGA_OK ? allocate_levels(self) : status));
-  OCTIGA_TRY(octiga_level_coefficients_find(hierarchy, matrix->reader, forms));
   for (int c = 0; c < self->components; c++)
     flag_unknowns(hierarchy, self->vectors[c], fixed + (size_t)c * layout->num_local);
-  for (int l = 0; l < hierarchy->num_levels; l++)
+  for (int l = 0; l < hierarchy->num_levels; l++) {
+    forms[l].terms = &self->terms;
     forms[l].is_free = self->vectors[0][l].correction;
+  }
   OCTIGA_TRY(prepare_interfaces(self, matrix->reader, forms));
-  OCTIGA_TRY(
-      octiga_coarse_problem_init(&self->coarse_problem, forms, &self->blocks.table, settings));
+  OCTIGA_TRY(octiga_coarse_problem_init(&self->coarse_problem, forms, &self->blocks.table,
+                                        &self->settings));
   for (int l = self->coarse_problem.is_exact; l < hierarchy->num_levels; l++)
     OCTIGA_TRY(
         octiga_multigrid_level_prepare(&self->grids[l], &forms[l], &self->blocks, &self->boxes));
+  self->is_reusable = matrix->keeps_setup;
+  if (!matrix->keeps_setup)
+    free_rows(forms);
   return OCTIGA_OK;
+}
+
+/* Collective. Equal time steps differ by round-off, and so do the coefficients. */
+static bool has_same_source(const octiga_multigrid *kept, const octiga_multigrid *wanted) {
+  const octiga_term_list *terms = wanted->forms->terms;
+  bool is_same =
+      kept->fixed_hash == wanted->fixed_hash && kept->terms.count == terms->count &&
+      kept->forms->row_length == wanted->forms->row_length &&
+      memcmp(kept->terms.slots, terms->slots, terms->count * sizeof *terms->slots) == 0 &&
+      memcmp((const void *)&kept->settings, (const void *)&wanted->settings,
+             sizeof kept->settings) == 0;
+  for (int l = 0; is_same && l < kept->hierarchy->num_levels; l++) {
+    const double *old = kept->forms[l].rows, *now = wanted->forms[l].rows;
+    for (size_t i = 0;
+         is_same && i < kept->hierarchy->levels[l].blocks.count * kept->forms->row_length; i++)
+      is_same = fabs(old[i] - now[i]) <= 1e-9 * fabs(old[i]);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &is_same, 1, MPI_C_BOOL, MPI_LAND,
+                kept->hierarchy->space->layout.comm);
+  return is_same;
 }
 
 octiga_status octiga_multigrid_create(const octiga_operator *matrix, const double *fixed,
                                       const octiga_boomeramg_settings *settings,
                                       octiga_multigrid **created) {
   OCTIGA_TRY(octiga_agree(matrix->space->layout.comm, OCTIGA_ALLOCATE(*created, 1)));
-  octiga_multigrid *self = *created;
-  self->hierarchy = self->boxes.boxes.hierarchy = matrix->hierarchy;
-  self->components = matrix->components;
-  self->boxes.table = &self->blocks.table;
-  octiga_level_coefficients forms[OCTIGA_NUM_LEVELS] = {{0}};
-  const octiga_status status = prepare(self, matrix, fixed, settings, forms);
-  for (int l = 0; l < OCTIGA_NUM_LEVELS; l++)
-    free(forms[l].rows);
-  return status;
+  octiga_multigrid *self = *created, *kept = matrix->space->cache->multigrid;
+  self->settings = *settings;
+  for (size_t i = 0; i < octiga_operator_length(matrix); i++)
+    self->fixed_hash += fixed[i] != 0 ? octiga_scramble(i) : 0;
+  OCTIGA_TRY(octiga_level_coefficients_find(matrix->hierarchy, matrix->reader, self->forms));
+  matrix->space->cache->multigrid = NULL;
+  if (kept && has_same_source(kept, self)) {
+    destroy(self);
+    *created = kept;
+    return OCTIGA_OK;
+  }
+  if (kept)
+    destroy(kept);
+  return prepare(self, matrix, fixed);
 }

@@ -14,14 +14,15 @@
 typedef struct octiga_multigrid octiga_multigrid;
 
 /* Collective. For a matrix that has a hierarchy. The dofs where `fixed` is not 0 are those of whole
- * sides of patches, or one at a vertex of a tree. The matrix must outlive the result, which is to
- * be destroyed even if this fails. */
+ * sides of patches, or one at a vertex of a tree. The result is the one in the space's cache if
+ * that has the same levels and unknowns. It is to be given back even if this fails, and before the
+ * matrix is released. */
 octiga_status octiga_multigrid_create(const octiga_operator *matrix, const double *fixed,
                                       const octiga_boomeramg_settings *settings,
                                       octiga_multigrid **created);
 
-/* Collective. NULL is allowed. */
-void octiga_multigrid_destroy(octiga_multigrid *self);
+/* Collective. Leaves it in the space's cache. NULL is allowed. */
+void octiga_multigrid_give_back(octiga_multigrid *self);
 
 /* Collective. One cycle, on the owned entries of vectors that are laid out as fields. `in` must be
  * 0 at the fixed dofs. The cycle is symmetric unless the form has advection. */
