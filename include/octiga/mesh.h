@@ -13,7 +13,7 @@ typedef struct octiga_mesh octiga_mesh;
 typedef struct octiga_space octiga_space;
 
 /** A built-in shape (square, cube, lshape, fichera) or a file. The options are `slit` and
- * `periodic`. */
+ * `periodic`. With the option `box`, such as "box: [20, 1, 1]", the name is NULL. */
 OCTIGA_PUBLIC octiga_status octiga_geometry_create(MPI_Comm comm, const char *name,
                                                    const char *options, octiga_geometry **geometry);
 OCTIGA_PUBLIC void octiga_geometry_destroy(octiga_geometry *geometry);

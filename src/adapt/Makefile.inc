@@ -16,4 +16,6 @@ libinternal_la_SOURCES += \
   src/adapt/snapshot.h \
   src/adapt/spread.c \
   src/adapt/step.h \
+  src/adapt/stretched_cells.c \
+  src/adapt/stretched_cells.h \
   src/adapt/unresolved.c

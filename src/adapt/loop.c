@@ -5,6 +5,7 @@
 #include "adapt/indicators.h"
 #include "adapt/mesh.h"
 #include "adapt/remesh.h"
+#include "adapt/stretched_cells.h"
 #include "operator/measure.h"
 #include "physics/solve.h"
 
@@ -117,6 +118,9 @@ static octiga_status solve(octiga_loop *loop, octiga_step *step, double *clock) 
   octiga_status status = now ? set_time(loop) : OCTIGA_OK;
   if (status == OCTIGA_OK)
     status = octiga_problem_solve(&loop->solution, now ? *now : 0, loop->solver, outcome);
+  if (!loop->has_been_slow)
+    loop->has_been_slow = octiga_warn_of_stretched_cells(
+        loop->mesh, outcome, loop->first_mesh->level_origin, loop->warnings);
   if (status == OCTIGA_FAILURE)
     octiga_error_set("%s: step %d: %s", loop->solver->origin, step->index, octiga_error_message());
   if (status == OCTIGA_OK && outcome->warning[0] && !loop->warned_of_accuracy)

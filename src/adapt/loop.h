@@ -38,6 +38,7 @@ typedef struct octiga_loop {
   bool warned_of_depth;
   bool warned_of_accuracy; /* in the step before */
   bool warned_of_data;
+  bool has_been_slow;    /* so that stretched cells have been looked for */
   char unresolved[1024]; /* a warning about the data on this mesh, or "" */
 } octiga_loop;
 

@@ -5,6 +5,7 @@
 #include "adapt/mesh.h"
 #include "adapt/remesh.h"
 #include "api/handles.h"
+#include "geometry/sizing.h"
 
 static octiga_status keep_points(octiga_mesh *mesh, const octiga_mesh_settings *settings) {
   if (settings->num_points == 0)
@@ -166,6 +167,50 @@ static octiga_status build_first_space(octiga_mesh *mesh) {
   return OCTIGA_OK;
 }
 
+/* Collective. Whether the mesh is still the uniform one that its size gave. */
+static bool is_uniform_by_size(const octiga_mesh *mesh) {
+  bool is_uniform = mesh->geometry->cell_size > 0 && mesh->point_cells.count == 0 &&
+                    mesh->forest->max_level == mesh->first_level;
+  MPI_Allreduce(MPI_IN_PLACE, &is_uniform, 1, MPI_C_BOOL, MPI_LAND, mesh->comm);
+  return is_uniform;
+}
+
+/* Collective. Moves to cells of the same size on the spans that the axes now need, or leaves the
+ * mesh as it is if that fails. */
+static octiga_status cut_again(octiga_mesh *mesh) {
+  octiga_geometry *geometry = NULL;
+  octiga_forest *forest = NULL;
+  octiga_status status = octiga_geometry_copy(mesh->geometry, &geometry);
+  if (status == OCTIGA_OK)
+    status = octiga_geometry_cut_to_size(geometry, geometry->cell_size);
+  status = octiga_agree(mesh->comm, status);
+  if (status == OCTIGA_OK) {
+    const octiga_mesh_settings settings = {.level = geometry->cell_level,
+                                           .level_origin = "octiga_space_create"};
+    status = octiga_first_mesh(mesh->comm, geometry, &settings, NULL, &forest);
+  }
+  if (status == OCTIGA_OK)
+    status = change_forest(mesh, forest, true);
+  octiga_geometry_destroy(status == OCTIGA_OK ? mesh->geometry : geometry);
+  OCTIGA_TRY(status);
+  mesh->geometry = geometry;
+  mesh->first_level = geometry->cell_level;
+  return OCTIGA_OK;
+}
+
+/* Collective. A size was turned into trees before the space was known, and smooth interfaces may
+ * need more of them. */
+static octiga_status smooth(octiga_mesh *mesh, octiga_options *read) {
+  const octiga_status status =
+      octiga_agree(mesh->comm, octiga_case_smooth(&read->values, &read->root));
+  if (status != OCTIGA_BAD_INPUT || !octiga_geometry_lacks_spans(mesh->geometry) ||
+      !is_uniform_by_size(mesh))
+    return status;
+  OCTIGA_TRY(cut_again(mesh));
+  read->values.geometry = mesh->geometry;
+  return octiga_agree(mesh->comm, octiga_case_smooth(&read->values, &read->root));
+}
+
 octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga_space **space) {
   OCTIGA_CLEAR(space);
   OCTIGA_TRY(OCTIGA_GIVEN(mesh));
@@ -178,7 +223,7 @@ octiga_status octiga_space_create(octiga_mesh *mesh, const char *options, octiga
       mesh->comm, octiga_options_read(&read, __func__, "space", options, octiga_case_read_space));
   read.values.mesh.space.max_overlap = mesh->settings.max_overlap;
   if (status == OCTIGA_OK)
-    status = octiga_agree(mesh->comm, octiga_case_smooth(&read.values, &read.root));
+    status = smooth(mesh, &read);
   const octiga_space_settings before = mesh->settings;
   mesh->settings = read.values.mesh.space;
   if (status == OCTIGA_OK)

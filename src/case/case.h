@@ -12,8 +12,9 @@
 #include "solver/settings.h"
 
 typedef struct octiga_case {
-  octiga_geometry *geometry; /* already cut by `subdivisions` */
+  octiga_geometry *geometry; /* already cut by `subdivisions` or to `size` */
   int subdivisions;
+  double size; /* of the cells; 0 if the case gives none */
   octiga_mesh_settings mesh;
   octiga_problem problem;
   octiga_adapt_settings adapt;

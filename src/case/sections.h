@@ -80,6 +80,13 @@ const char *octiga_ready_pipeline(const char *name);
 octiga_status octiga_case_read_gluing(octiga_case *loaded, const octiga_node *section,
                                       octiga_geometry_options *options);
 
+/* Makes the box whose lengths a node lists. */
+octiga_status octiga_case_read_box(const octiga_node *box, const octiga_geometry_options *options,
+                                   octiga_geometry **geometry);
+
+/* If the section `mesh` has a size, cuts the geometry to it and sets the level. */
+octiga_status octiga_case_read_size(octiga_case *loaded, const octiga_node *mesh);
+
 /* Collective. */
 octiga_status octiga_case_load_geometry(MPI_Comm comm, octiga_case *loaded,
                                         const octiga_node *root);

@@ -72,6 +72,7 @@ octiga_status octiga_case_read_mesh(octiga_case *loaded, const octiga_node *root
   OCTIGA_TRY(octiga_read_integer(&mesh, "subdivisions", 1, INT_MAX, &loaded->subdivisions));
   OCTIGA_TRY(octiga_read_integer(&mesh, "level", 0, MAX_LEVEL, &settings->level));
   OCTIGA_TRY(octiga_case_origin(loaded, &level, &settings->level_origin));
+  OCTIGA_TRY(octiga_case_read_size(loaded, &mesh));
   OCTIGA_TRY(read_overlap(&mesh, &settings->space.max_overlap));
   OCTIGA_TRY(read_points(loaded, &mesh));
   if (loaded->geometry->tspline && loaded->subdivisions > 1)

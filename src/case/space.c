@@ -1,5 +1,6 @@
 /* The section that chooses the splines. */
 #include "case/sections.h"
+#include "geometry/sizing.h"
 #include "geometry/tspline_geometry.h"
 #include "space/tmesh.h"
 
@@ -111,8 +112,20 @@ octiga_status octiga_case_smooth(octiga_case *loaded, const octiga_node *root) {
     return OCTIGA_OK;
   const octiga_node *node = octiga_node_find(octiga_node_find(root, "space"), "interfaces");
   int needed = loaded->subdivisions;
-  const octiga_status status = octiga_space_smooth_geometry(loaded->geometry, settings, &needed);
-  if (needed > loaded->subdivisions)
+  octiga_status status = octiga_space_smooth_geometry(loaded->geometry, settings, &needed);
+  /* The refusal has left in the axes how many spans they need. */
+  if (needed > loaded->subdivisions && loaded->size > 0) {
+    needed = loaded->subdivisions;
+    status = octiga_geometry_cut_to_size(loaded->geometry, loaded->size);
+    loaded->mesh.level = loaded->geometry->cell_level;
+    if (status == OCTIGA_OK)
+      status = octiga_space_smooth_geometry(loaded->geometry, settings, &needed);
+  }
+  if (needed > loaded->subdivisions && loaded->geometry->cell_size > 0)
+    octiga_error_set("%s; a mesh that has points or has been refined cannot be cut again, so give "
+                     "it subdivisions and a level in place of its size",
+                     octiga_error_message());
+  else if (needed > loaded->subdivisions)
     octiga_error_set("%s; set mesh.subdivisions to %d or more", octiga_error_message(), needed);
   return octiga_node_prefix_error(node, status);
 }

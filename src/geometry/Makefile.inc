@@ -59,7 +59,10 @@ libinternal_la_SOURCES += \
   src/geometry/periodic.c \
   src/geometry/quality.c \
   src/geometry/quality.h \
+  src/geometry/sizing.c \
+  src/geometry/sizing.h \
   src/geometry/spans.c \
+  src/geometry/spans.h \
   src/geometry/topology.c \
   src/geometry/vector.h \
   src/geometry/weights.c

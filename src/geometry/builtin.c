@@ -93,3 +93,29 @@ octiga_status octiga_builtin_make(octiga_builder *builder) {
       OCTIGA_TRY(attach_side(builder, shape, p, side));
   return OCTIGA_OK;
 }
+
+static octiga_status stretch(octiga_geometry *geometry, const double *lengths) {
+  static const char name[] = "the box";
+  for (int n = 0; n < 1 << geometry->dimension; n++)
+    for (int c = 0; c < geometry->dimension; c++)
+      geometry->patches->points[n][c] *= lengths[c];
+  octiga_geometry_bound(geometry);
+  free(geometry->name);
+  OCTIGA_TRY(OCTIGA_ALLOCATE(geometry->name, sizeof name));
+  memcpy(geometry->name, name, sizeof name);
+  return OCTIGA_OK;
+}
+
+/* The sides are glued before the stretching, so that those of a thin box are not taken for poles or
+ * for interfaces. */
+octiga_status octiga_geometry_make_box(int dimension, const double *lengths,
+                                       const octiga_geometry_options *options,
+                                       octiga_geometry **geometry) {
+  OCTIGA_TRY(octiga_geometry_parse(dimension == 2 ? "square" : "cube", NULL, 0, options, geometry));
+  const octiga_status status = stretch(*geometry, lengths);
+  if (status != OCTIGA_OK) {
+    octiga_geometry_destroy(*geometry);
+    *geometry = NULL;
+  }
+  return status;
+}

@@ -29,6 +29,7 @@ typedef struct octiga_axis {
   double *breaks;          /* num_spans + 1 parameters, ascending */
   int *smoothness;         /* k at a break where the map may be only C^k; 0 at both ends */
   octiga_local *knot_span; /* for each span, the i with knots[i] <= the span <= knots[i + 1] */
+  int needed_spans; /* by splines that are smooth across interfaces; 0 until they are asked for */
 } octiga_axis;
 
 typedef struct octiga_side {
@@ -94,6 +95,10 @@ typedef struct octiga_geometry {
   double lower[3], upper[3]; /* a box that holds the domain */
   /* The widest gap between glued sides, as a fraction of the smaller patch's diagonal. */
   double largest_gap;
+  /* 0, unless the spans have been cut for cells of this size, which the trees give at this level.
+   * See sizing.h. */
+  double cell_size;
+  int cell_level;
   /* Set when the map has been made smooth across its interfaces, with the largest distances by
    * which that moved its boundary and its control points. */
   bool is_smoothed;
@@ -141,6 +146,11 @@ octiga_status octiga_geometry_load(MPI_Comm comm, const char *name,
 octiga_status octiga_geometry_parse(const char *name, const char *text, size_t size,
                                     const octiga_geometry_options *options,
                                     octiga_geometry **geometry);
+
+/* On this process alone, the built-in square or cube stretched to these `dimension` lengths. */
+octiga_status octiga_geometry_make_box(int dimension, const double *lengths,
+                                       const octiga_geometry_options *options,
+                                       octiga_geometry **geometry);
 
 /* A copy without the warnings. It shares only `tspline` and `bezier_pieces`, which never change.
  * It is to be destroyed even if this fails. */

@@ -1,11 +1,12 @@
-/* Makes the spans of glued patches conform, so that their trees meet face to face. */
+/* Makes the spans of glued patches conform, so that their trees meet face to face, and cuts them
+ * further in ways that keep this. */
+#include "geometry/spans.h"
+
 #include <math.h>
 
 #include "base/memory.h"
 #include "geometry/builder.h"
 #include "geometry/patch.h"
-
-enum { MAX_TREES = 1 << 27 };
 
 /* Knots this close, as a fraction of their axes, are one knot that was rounded differently. */
 static const double SAME_KNOT = 1e-5;
@@ -202,10 +203,10 @@ static octiga_status conform(axis_classes *all) {
     node_axis(all, m)->num_spans = all->nodes[find_root(all->nodes, m, &reversed)].num_spans;
   }
   const double trees = octiga_geometry_count_trees(all->geometry);
-  if (trees > MAX_TREES)
+  if (trees > OCTIGA_MAX_TREES)
     return OCTIGA_REFUSE("%s: the knots of all patches together make %.4g trees, and the limit "
                          "is %d",
-                         all->geometry->name, trees, MAX_TREES);
+                         all->geometry->name, trees, OCTIGA_MAX_TREES);
   for (int m = 0; m < all->num_nodes; m++)
     OCTIGA_TRY(place_breaks(all, m));
   /* An axis keeps its own knots to the last bit, so that no span straddles one. */
@@ -239,33 +240,67 @@ double octiga_geometry_count_trees(const octiga_geometry *geometry) {
   return count;
 }
 
-static octiga_status subdivide_axis(const octiga_axis *coarse, int pieces, octiga_axis *fine) {
-  fine->num_spans = coarse->num_spans * pieces;
+octiga_status octiga_span_groups_init(octiga_span_groups *groups, const octiga_geometry *geometry) {
+  /* Joining the classes only reads the geometry. */
+  axis_classes all = {.geometry = (octiga_geometry *)geometry,
+                      .num_nodes = 3 * geometry->num_patches};
+  *groups = (octiga_span_groups){0};
+  OCTIGA_TRY(OCTIGA_ALLOCATE(groups->axes, all.num_nodes));
+  OCTIGA_TRY(OCTIGA_ALLOCATE(all.nodes, all.num_nodes));
+  join_classes(&all);
+  for (int m = 0; m < all.num_nodes; m++) {
+    if (all.nodes[m].parent != m || m % 3 >= geometry->dimension)
+      continue;
+    const octiga_local spans = node_axis(&all, m)->num_spans;
+    groups->axes[m] = (octiga_axis_groups){groups->count, spans, false, all.nodes[m].symmetric};
+    groups->count += (size_t)(all.nodes[m].symmetric ? (spans + 1) / 2 : spans);
+  }
+  for (int m = 0; m < all.num_nodes; m++) {
+    bool reversed = false;
+    groups->axes[m] = groups->axes[find_root(all.nodes, m, &reversed)];
+    groups->axes[m].reversed = reversed;
+  }
+  free(all.nodes);
+  return OCTIGA_OK;
+}
+
+/* The spans of a geometry get pieces[g] pieces in group g, or pieces[0] all if there are no groups.
+ */
+typedef struct span_cuts {
+  const octiga_span_groups *groups;
+  const int *pieces;
+} span_cuts;
+
+static int count_pieces(span_cuts cuts, octiga_local patch, int j, octiga_local span) {
+  return cuts.pieces[cuts.groups ? octiga_span_group(cuts.groups, patch, j, span) : 0];
+}
+
+static octiga_status cut_axis(const octiga_axis *coarse, span_cuts cuts, octiga_local patch, int j,
+                              octiga_axis *fine) {
+  for (octiga_local s = 0; s < coarse->num_spans; s++)
+    fine->num_spans += count_pieces(cuts, patch, j, s);
   OCTIGA_TRY(allocate_spans(fine));
-  for (octiga_local b = 0; b < fine->num_spans; b++) {
-    const octiga_local s = b / pieces;
+  for (octiga_local s = 0, b = 0; s < coarse->num_spans; s++) {
+    const int pieces = count_pieces(cuts, patch, j, s);
     const double length = coarse->breaks[s + 1] - coarse->breaks[s];
-    fine->breaks[b] = coarse->breaks[s] + length * (b % pieces) / pieces;
-    fine->smoothness[b] = b % pieces == 0 ? coarse->smoothness[s] : OCTIGA_SMOOTH;
+    for (int k = 0; k < pieces; k++, b++) {
+      fine->breaks[b] = coarse->breaks[s] + length * k / pieces;
+      fine->smoothness[b] = k == 0 ? coarse->smoothness[s] : OCTIGA_SMOOTH;
+    }
   }
   return OCTIGA_OK;
 }
 
-octiga_status octiga_geometry_subdivide(octiga_geometry *geometry, int pieces) {
-  if (pieces < 1)
-    return OCTIGA_REFUSE("%s: the number of subdivisions is %d, but must be at least 1",
-                         geometry->name, pieces);
-  const double trees = octiga_geometry_count_trees(geometry) * pow(pieces, geometry->dimension);
-  if (trees > MAX_TREES)
-    return OCTIGA_REFUSE("%s: %d subdivisions make %.4g trees, and the limit is %d", geometry->name,
-                         pieces, trees, MAX_TREES);
+static octiga_status cut_axes(octiga_geometry *geometry, span_cuts cuts) {
   for (octiga_local p = 0; p < geometry->num_patches; p++)
     for (int j = 0; j < geometry->dimension; j++) {
       octiga_axis *axis = &geometry->patches[p].axes[j];
       const octiga_axis coarse = *axis;
-      *axis = (octiga_axis){
-          .degree = coarse.degree, .num_points = coarse.num_points, .knots = coarse.knots};
-      const octiga_status status = subdivide_axis(&coarse, pieces, axis);
+      *axis = (octiga_axis){.degree = coarse.degree,
+                            .num_points = coarse.num_points,
+                            .knots = coarse.knots,
+                            .needed_spans = coarse.needed_spans};
+      const octiga_status status = cut_axis(&coarse, cuts, p, j, axis);
       free(coarse.breaks);
       free(coarse.smoothness);
       free(coarse.knot_span);
@@ -273,4 +308,36 @@ octiga_status octiga_geometry_subdivide(octiga_geometry *geometry, int pieces) {
       OCTIGA_TRY(find_knot_spans(geometry, p, axis));
     }
   return OCTIGA_OK;
+}
+
+octiga_status octiga_geometry_cut_spans(octiga_geometry *geometry, const octiga_span_groups *groups,
+                                        const int *pieces) {
+  return cut_axes(geometry, (span_cuts){groups, pieces});
+}
+
+octiga_status octiga_geometry_subdivide(octiga_geometry *geometry, int pieces) {
+  if (pieces < 1)
+    return OCTIGA_REFUSE("%s: the number of subdivisions is %d, but must be at least 1",
+                         geometry->name, pieces);
+  const double trees = octiga_geometry_count_trees(geometry) * pow(pieces, geometry->dimension);
+  if (trees > OCTIGA_MAX_TREES)
+    return OCTIGA_REFUSE("%s: %d subdivisions make %.4g trees, and the limit is %d", geometry->name,
+                         pieces, trees, OCTIGA_MAX_TREES);
+  return cut_axes(geometry, (span_cuts){NULL, &pieces});
+}
+
+void octiga_geometry_undo_cuts(octiga_geometry *geometry) {
+  for (octiga_local p = 0; p < geometry->num_patches; p++)
+    for (int j = 0; j < geometry->dimension; j++) {
+      octiga_axis *axis = &geometry->patches[p].axes[j];
+      octiga_local kept = 0;
+      for (octiga_local b = 1; b <= axis->num_spans; b++) {
+        if (axis->smoothness[b] == OCTIGA_SMOOTH)
+          continue;
+        axis->knot_span[kept++] = axis->knot_span[b - 1];
+        axis->breaks[kept] = axis->breaks[b];
+        axis->smoothness[kept] = axis->smoothness[b];
+      }
+      axis->num_spans = kept;
+    }
 }

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/utf8.h"
 #include "geometry/quality.h"
+#include "geometry/sizing.h"
 #include "geometry/vector.h"
 
 enum { MOST_ROWS = 50 };
@@ -125,6 +126,11 @@ static void print_poles(const octiga_summary *summary, FILE *stream) {
     put(stream, "  and %d more, which --json lists\n", summary->num_poles - MOST_ROWS);
 }
 
+/* Of the uniform mesh that mesh.size has chosen. */
+static double count_cells(const octiga_geometry *geometry) {
+  return ldexp(octiga_geometry_count_trees(geometry), geometry->dimension * geometry->cell_level);
+}
+
 static void print_text(const octiga_summary *summary, FILE *stream) {
   const octiga_geometry *geometry = summary->geometry;
   const octiga_quality *quality = &summary->quality;
@@ -138,6 +144,12 @@ static void print_text(const octiga_summary *summary, FILE *stream) {
   if (summary->degrees[1] > summary->degrees[0])
     put(stream, " to %d", summary->degrees[1]);
   put(stream, "\ntrees       %.0f\n", octiga_geometry_count_trees(geometry));
+  if (geometry->cell_size > 0)
+    put(stream, "level       %d, which gives %.0f cells for mesh.size %g%s\n", geometry->cell_level,
+        count_cells(geometry), geometry->cell_size,
+        octiga_geometry_can_be_cut(geometry)
+            ? ""
+            : "; this geometry's trees can only be halved, so the cells keep their shapes");
   put(stream, "interfaces  %d\n", summary->num_interfaces);
   put(stream, "measure     %.10g\nextent      ", quality->measure);
   print_box(summary, quality, stream);
@@ -222,6 +234,8 @@ static void print_json(const octiga_summary *summary, FILE *stream) {
   put(stream, "{\"dimension\": %d, \"space_dimension\": %d, \"patches\": %d, \"interfaces\": %d,\n",
       geometry->dimension, geometry->space_dimension, geometry->num_patches,
       summary->num_interfaces);
+  if (geometry->cell_size > 0)
+    put(stream, " \"level\": %d, \"cells\": %.0f,\n", geometry->cell_level, count_cells(geometry));
   put(stream, " \"degrees\": [%d, %d], \"trees\": %.0f, \"measure\": %.15g,\n ",
       summary->degrees[0], summary->degrees[1], octiga_geometry_count_trees(geometry),
       quality->measure);

@@ -8,6 +8,7 @@ check_PROGRAMS += \
   tests/unit/test_interface \
   tests/unit/test_interface_errors \
   tests/unit/test_interface_points \
+  tests/unit/test_interface_size \
   tests/unit/test_interface_solver \
   tests/unit/test_interface_time \
   tests/unit/test_kernels \
@@ -31,6 +32,7 @@ tests_unit_test_interface_SOURCES = tests/unit/test_interface.c $(interface_test
 tests_unit_test_interface_errors_SOURCES = \
   tests/unit/test_interface_errors.c $(interface_test_support)
 tests_unit_test_interface_points_SOURCES = tests/unit/test_interface_points.c $(forest_test_support)
+tests_unit_test_interface_size_SOURCES = tests/unit/test_interface_size.c $(interface_test_support)
 tests_unit_test_interface_solver_SOURCES = \
   tests/unit/test_interface_solver.c $(interface_test_support)
 tests_unit_test_interface_time_SOURCES = tests/unit/test_interface_time.c $(interface_test_support)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "forest/index.h"
+#include "geometry/sizing.h"
 
 /* Few trees matter more than the exact number of cells: every rank holds all trees, and the
  * space-filling curve passes them row by row, so many trees give flat partitions with more ghosts.
@@ -64,6 +65,36 @@ static octiga_status move_points(const octiga_mesh_settings *mesh, int levels, o
   return OCTIGA_OK;
 }
 
+/* For a case with mesh.size. A range of sizes gives the same mesh, and thin spans keep their one
+ * cell, so sizes are tried in small steps until their cells pass the number that is wanted. */
+static octiga_status choose_size(const octiga_case *loaded, double factor, octiga_pool *pool,
+                                 scale_strings *sizes) {
+  enum { TRIES_PER_HALVING = 12 };
+  const octiga_geometry *geometry = loaded->geometry;
+  const double wanted = factor * ldexp(octiga_geometry_count_trees(geometry),
+                                       geometry->dimension * loaded->mesh.level);
+  double best = loaded->size, least_miss = fabs(log(factor));
+  int level = loaded->mesh.level;
+  for (int k = 1; least_miss > 1e-9; k++) {
+    const double size = loaded->size * exp2((factor > 1 ? -1. : 1.) * k / TRIES_PER_HALVING);
+    octiga_sized_mesh mesh;
+    if (octiga_geometry_try_size(geometry, size, &mesh) != OCTIGA_OK)
+      break;
+    const double miss = log(mesh.cells / wanted);
+    if (fabs(miss) < least_miss) {
+      least_miss = fabs(miss);
+      best = size;
+      level = mesh.level;
+    }
+    if (miss * log(factor) > 0)
+      break;
+  }
+  const char *override = NULL;
+  OCTIGA_TRY(octiga_pool_print(pool, &override, "mesh.size=%.15g", best));
+  OCTIGA_TRY(OCTIGA_APPEND(*sizes, override));
+  return move_points(&loaded->mesh, level - loaded->mesh.level, pool, sizes);
+}
+
 octiga_status scale_sizes_choose(const octiga_case *loaded, double factor, octiga_pool *pool,
                                  scale_strings *sizes) {
   if (loaded->adapt.steps > 0 && loaded->adapt.max_dofs > 0)
@@ -71,6 +102,8 @@ octiga_status scale_sizes_choose(const octiga_case *loaded, double factor, octig
   if (factor != 1 && octiga_geometry_is_fitted(loaded->geometry))
     return OCTIGA_REFUSE("%s brings its own mesh, so a weak study on it needs adapt.max_dofs",
                          loaded->geometry->name);
+  if (loaded->size > 0)
+    return choose_size(loaded, factor, pool, sizes);
   const uniform_mesh_size size = factor == 1
                                      ? (uniform_mesh_size){loaded->subdivisions, loaded->mesh.level}
                                      : choose_mesh(loaded, factor);

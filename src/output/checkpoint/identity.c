@@ -37,6 +37,10 @@ static void sign_patch(const octiga_geometry *geometry, const octiga_patch *patc
   for (int j = 0; j < geometry->dimension; j++)
     for (int i = 0; i <= patch->axes[j].num_points + patch->axes[j].degree; i++)
       sign(&signatures[KNOTS], patch->axes[j].knots[i]);
+  /* The number of trees tells subdivisions apart, but not the uneven cuts that a size makes. */
+  for (int j = 0; geometry->cell_size > 0 && j < geometry->dimension; j++)
+    for (octiga_local b = 0; b <= patch->axes[j].num_spans; b++)
+      sign(&signatures[KNOTS], (1 + geometry->cell_level) * patch->axes[j].breaks[b]);
   for (const octiga_side *side = patch->sides; side < patch->sides + 2 * geometry->dimension;
        side++)
     sign(&signatures[GLUING],
@@ -121,8 +125,10 @@ octiga_status octiga_identity_check(const octiga_state *state, const json_t *hea
     return OCTIGA_REFUSE(OTHER "%s %.*s", stored ? "it has" : "it does not have",
                          (int)OCTIGA_MIN(strcspn(line, "\n"), 200), line);
   if (!has_geometry(json_object_get(header, "geometry"), state->forest->geometry))
-    return OCTIGA_REFUSE(OTHER "its geometry is not %s, or is subdivided or glued otherwise",
-                         state->forest->geometry->name);
+    return OCTIGA_REFUSE(
+        OTHER
+        "its geometry is not %s, or is subdivided or glued otherwise, or has another mesh.size",
+        state->forest->geometry->name);
   json_t *space = octiga_describe_space(state);
   const bool has_space = json_equal(space, json_object_get(header, "space"));
   json_decref(space);

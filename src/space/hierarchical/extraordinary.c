@@ -109,14 +109,14 @@ static int count_needed_spans(const octiga_patch *patch, int j, int degree, int 
   return needed;
 }
 
-static octiga_status check_spans(const octiga_geometry *geometry, int degree, int c,
-                                 int *subdivisions) {
+static octiga_status check_spans(octiga_geometry *geometry, int degree, int c, int *subdivisions) {
   const int given = *subdivisions;
   for (octiga_local k = 0; k < 3 * geometry->num_patches; k++) {
-    const octiga_patch *patch = &geometry->patches[k / 3];
+    octiga_patch *patch = &geometry->patches[k / 3];
     const int spans = patch->axes[k % 3].num_spans,
               needed =
                   k % 3 < geometry->dimension ? count_needed_spans(patch, k % 3, degree, c) : 0;
+    patch->axes[k % 3].needed_spans = needed;
     if (needed <= (int64_t)*subdivisions * (spans / given))
       continue;
     *subdivisions = (needed - 1) / (spans / given) + 1;

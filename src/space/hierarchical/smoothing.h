@@ -11,7 +11,7 @@
 
 /* Marks the patches' extraordinary edges and corners. It refuses a geometry that has poles, or too
  * few spans for `c`. In the latter case it raises `subdivisions`, by which the spans have been cut,
- * to the least that will do. */
+ * to the least that will do, and leaves in each axis its `needed_spans`. */
 octiga_status octiga_mark_extraordinary(octiga_geometry *geometry, int degree, int c,
                                         int *subdivisions);
 
