@@ -16,14 +16,15 @@ from typing import Any
 import families
 import fitting
 import sections
+import workloads
 from programs import Programs
 from results import Results
 from sections import Bench
 
 SECTIONS = {section.__name__: section for section in (
-    sections.petiga, sections.dealii, sections.general, sections.form, sections.gismo,
-    sections.iterations, sections.growth, sections.capacity, sections.efficiency, families.thb,
-    families.families, families.tsplines, fitting.fit)}
+    sections.petiga, sections.dealii, sections.general, workloads.workloads, sections.form,
+    sections.gismo, sections.iterations, sections.growth, sections.capacity, sections.efficiency,
+    families.thb, families.families, families.tsplines, fitting.fit)}
 
 PEERS = ("petiga", "dealii", "gismo", "form")
 
