@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/gather.h"
+#include "geometry/tspline_geometry.h"
 #include "geometry/vector.h"
 #include "operator/form.h"
 #include "physics/equation.h"
@@ -381,12 +382,14 @@ static void warn_of_size(const boundary_surveyor *self) {
       continue;
     octiga_warn(self->warnings,
                 "%s: %s near %s is still narrower than a face on level %d, where its automatic "
-                "refinement ends, and the solution may be wrong there; refine further with "
-                "mesh.points or adapt",
+                "refinement ends, and the solution may be wrong there; %s",
                 entry < 0 ? self->problem->origin : self->conditions[entry].origin,
                 entry < 0 ? "the gap between the entries of 'boundary'" : "its region",
                 octiga_tuple_label(self->mesh->geometry->space_dimension, 4, example->centre).text,
-                example->cell.level);
+                example->cell.level,
+                octiga_geometry_is_imported(self->mesh->geometry)
+                    ? "export a finer mesh from the program that wrote the geometry"
+                    : "refine further with mesh.points or adapt");
     self->survey->warned_of_size = true;
   }
 }
@@ -438,7 +441,9 @@ static octiga_status refine_once(const boundary_surveyor *self, bool *is_done) {
 }
 
 static octiga_status run(boundary_surveyor *self, int max_level) {
-  const int depth_limit = self->mesh->space->forest->depth_limit;
+  const int depth_limit = octiga_geometry_is_imported(self->mesh->geometry)
+                              ? 0
+                              : self->mesh->space->forest->depth_limit;
   OCTIGA_TRY(survey_first_level(self));
   warn(self);
   OCTIGA_TRY(gather_small_regions(self));

@@ -1,5 +1,6 @@
 /* The matrix and the right-hand side of interpolation. */
 #include "operator/assemble.h"
+#include "operator/limit.h"
 
 typedef struct collocation_assembler {
   const octiga_space *space;
@@ -53,9 +54,17 @@ static octiga_status add_row(collocation_assembler *self, octiga_local cell,
 /* In a rational space the spline is to equal the target times the weight. It changes `point`. */
 static octiga_status evaluate_target(octiga_sample *sample, const octiga_function *target,
                                      octiga_local cell, double point[3], double *value) {
-  const octiga_element element = octiga_element_at(sample->space, cell, point);
+  octiga_element element = octiga_element_at(sample->space, cell, point);
   octiga_sample_point(sample, &element, point);
-  OCTIGA_TRY(octiga_function_evaluate(target, &sample->places, value));
+  octiga_function_evaluate_unchecked(target, &sample->places, value);
+  /* Each side of a slit takes its own limit. */
+  for (element.face = 0; element.face < 2 * sample->space->forest->dimension; element.face++)
+    if (point[element.face / 2] == element.face % 2 &&
+        octiga_element_part(sample->space, &element, element.face) >= 0) {
+      octiga_sample_point(sample, &element, point);
+      octiga_replace_by_limits(sample, target, &sample->places, value);
+    }
+  OCTIGA_TRY(octiga_function_check(target, &sample->places, value));
   *value *= octiga_sample_weight(sample, 0);
   return OCTIGA_OK;
 }
@@ -65,7 +74,7 @@ static octiga_status add_rows(collocation_assembler *self, const octiga_function
   const octiga_space *space = self->space;
   OCTIGA_TRY(OCTIGA_ALLOCATE(matrix->row_start, (size_t)matrix->num_rows + 1));
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->factors, 3 * space->table.max_bsplines_1d));
-  OCTIGA_TRY(octiga_sample_create(space, OCTIGA_QUADRATURE_CENTRE, 0, &self->sample));
+  OCTIGA_TRY(octiga_sample_create(space, OCTIGA_QUADRATURE_CENTRE, 1, &self->sample));
   OCTIGA_TRY(OCTIGA_ALLOCATE(self->seen, matrix->num_rows));
   OCTIGA_TRY(OCTIGA_RESERVE(self->values, matrix->num_rows));
   for (octiga_local row = 0; row < matrix->num_rows; row++) {

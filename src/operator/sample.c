@@ -71,19 +71,45 @@ void octiga_sample_term(octiga_sample *sample, const octiga_term_cursor *term, i
   convert_to_physical(sample, derivatives, jet);
 }
 
-double octiga_sample_square_diagonal(const octiga_sample *sample) {
+/* The mean square of the cell's edge in direction j, as the sample's element sees it. */
+static double find_square_edge(const octiga_sample *sample, int j) {
   const int *pieces = octiga_space_extraction(sample->space, sample->element.cell)->pieces;
   const octiga_points *points = sample->points;
   double sum = 0;
-  for (int j = 0; j < points->dimension; j++)
-    for (int c = 0; c < 3; c++) {
-      const double *edge = sample->map[c][OCTIGA_FIRST + j];
-      const double square = sample->is_affine
-                                ? edge[0] * edge[0]
-                                : octiga_array_square(points->count, points->weights, edge);
-      sum += pieces[j] * pieces[j] * square;
-    }
+  for (int c = 0; c < 3; c++) {
+    const double *edge = sample->map[c][OCTIGA_FIRST + j];
+    const double square = sample->is_affine
+                              ? edge[0] * edge[0]
+                              : octiga_array_square(points->count, points->weights, edge);
+    sum += pieces[j] * pieces[j] * square;
+  }
   return sum;
+}
+
+double octiga_sample_square_diagonal(const octiga_sample *sample) {
+  double sum = 0;
+  for (int j = 0; j < sample->points->dimension; j++)
+    sum += find_square_edge(sample, j);
+  return sum;
+}
+
+double octiga_sample_square_width(const octiga_sample *sample) {
+  const int dimension = sample->points->dimension;
+  double sum = 0;
+  for (int j = 0; j < dimension; j++)
+    sum += 1 / find_square_edge(sample, j);
+  return dimension * dimension / sum;
+}
+
+double octiga_sample_square_size(const octiga_sample *sample) {
+  const octiga_forest *forest = sample->space->forest;
+  const octiga_patch *patch =
+      &forest->geometry->patches[forest->leaves[sample->element.cell].patch];
+  bool has_pole = patch->collapsed_edges != 0;
+  for (int side = 0; side < 2 * forest->dimension; side++)
+    has_pole = has_pole || patch->sides[side].collapsed;
+  const double diagonal = octiga_sample_square_diagonal(sample);
+  return has_pole ? sqrt(diagonal) * sqrt(octiga_sample_square_width(sample)) : diagonal;
 }
 
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values) {

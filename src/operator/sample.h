@@ -194,6 +194,14 @@ static inline double octiga_sample_weight(const octiga_sample *sample, int i) {
 /* The mean over an element of the squared diagonal of the box that its cell's edges span. */
 double octiga_sample_square_diagonal(const octiga_sample *sample);
 
+/* The same for a square or a cube, but for a slender cell it follows the shortest edge. */
+double octiga_sample_square_width(const octiga_sample *sample);
+
+/* The h^2 of residual indicators. It is the diagonal's, except on a patch with a pole. Cells get
+ * more slender there with each level, and the diagonal would make their indicators grow as they are
+ * refined. So h is the geometric mean of the diagonal and the width. */
+double octiga_sample_square_size(const octiga_sample *sample);
+
 /* The integral of the square of `values`. */
 double octiga_sample_square(const octiga_sample *sample, const octiga_values values);
 

@@ -93,7 +93,10 @@ static int find_indicator(octiga_batch *batch, int component, double *values, vo
    * gradient's error times that length is the larger one, and takes its place. */
   const octiga_geometry *geometry = batch->geometry;
   const double diameter = octiga_vector_distance(geometry->lower, geometry->upper);
-  const double size = octiga_sample_square_diagonal(batch->sample);
+  /* Tau then goes with the square of the cell's width. This puts the h of other residual
+   * indicators in its place, or slender cells would never be marked. */
+  const double width = octiga_sample_square_width(batch->sample);
+  const double size = width * (width / octiga_sample_square_size(batch->sample));
   for (int i = 0; i < at.count; i++) {
     double speed = 0;
     for (int j = 0; j < at.dimension; j++)

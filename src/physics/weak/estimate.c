@@ -155,7 +155,7 @@ static octiga_status estimate_cells(estimator *self, double *squares) {
     const octiga_extraction *extraction = octiga_space_extraction(space, at.element.cell);
     OCTIGA_TRY(add_residual(self, &squares[at.element.cell]));
     self->square_diameters[at.element.cell] +=
-        octiga_sample_square_diagonal(self->assembler.batch.sample) /
+        octiga_sample_square_size(self->assembler.batch.sample) /
         octiga_extraction_count_elements(extraction);
   }
   return self->assembler.batch.status;
