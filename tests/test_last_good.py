@@ -63,6 +63,17 @@ def test_memory_that_runs_out(tmp_path, ranks):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_memory_that_runs_out_for_boomeramg(tmp_path, ranks):
+    """hypre itself would end the process."""
+    case = (PROBLEMS / "out-of-memory.yaml").read_text() + "solver: {preconditioner: boomeramg}\n"
+    result = run_in_little_memory(tmp_path, case, ranks, 450 if ranks == 1 else 350)
+    assert "memory" in result.stderr.partition(harness.ERROR_PREFIX)[2]
+    steps = json.loads((result.directory / "report.json").read_text())["steps"]
+    assert fields.read_series(result.directory) == [len(steps) - 1]
+
+
+@pytest.mark.slow
 def test_picture_takes_little_memory(run):
     # Its points and their two arrays are 84 MB.
     case = {"geometry": "cube", "mesh": {"level": 5},

@@ -17,7 +17,7 @@ typedef struct hypre_vector {
 struct octiga_hypre_matrix {
   const octiga_layout *layout;
   octiga_layout free;
-  octiga_global nonzeros;
+  octiga_global nonzeros, own_nonzeros;
   octiga_local *dofs; /* of each local row */
   double *scale, *inverse_scale, *buffer;
 
@@ -97,7 +97,7 @@ static octiga_status preallocate(octiga_hypre_matrix *hypre, octiga_rows *rows, 
       inside += (uint64_t)(rows->row.data[k].column - hypre->free.first_id) < (uint64_t)count;
     sizes[row] = inside;
     sizes[count + row] = (HYPRE_Int)rows->row.count - inside;
-    hypre->nonzeros += (octiga_global)rows->row.count;
+    hypre->own_nonzeros += (octiga_global)rows->row.count;
     *longest = OCTIGA_MAX(*longest, rows->row.count);
   }
   if (status == OCTIGA_OK && count > 0)
@@ -136,6 +136,18 @@ static void create_vector(MPI_Comm comm, HYPRE_BigInt first, HYPRE_BigInt last,
   HYPRE_IJVectorGetObject(vector->handle, (void **)&vector->object);
 }
 
+/* Collective. hypre ends the process if it cannot allocate, so the memory that it is about to need
+ * is asked for first. The pages are not touched. */
+static octiga_status try_memory(const octiga_hypre_matrix *hypre, double bytes_per_entry,
+                                double bytes_per_row) {
+  char *room = NULL;
+  const octiga_status status =
+      OCTIGA_ALLOCATE(room, (size_t)(bytes_per_entry * (double)hypre->own_nonzeros +
+                                     bytes_per_row * hypre->free.num_owned));
+  free(room);
+  return octiga_agree(hypre->layout->comm, status);
+}
+
 static octiga_status fill_hypre(octiga_hypre_matrix *hypre, octiga_rows *rows) {
   MPI_Comm comm = hypre->layout->comm;
   hypre->free = rows->free;
@@ -149,7 +161,8 @@ static octiga_status fill_hypre(octiga_hypre_matrix *hypre, octiga_rows *rows) {
   HYPRE_IJMatrixSetObjectType(hypre->handle, HYPRE_PARCSR);
   size_t longest = 0;
   OCTIGA_TRY(octiga_agree(comm, preallocate(hypre, rows, &longest)));
-  MPI_Allreduce(MPI_IN_PLACE, &hypre->nonzeros, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  MPI_Allreduce(&hypre->own_nonzeros, &hypre->nonzeros, 1, OCTIGA_MPI_GLOBAL, MPI_SUM, comm);
+  OCTIGA_TRY(try_memory(hypre, 14, 64));
   HYPRE_IJMatrixInitialize(hypre->handle);
   OCTIGA_TRY(octiga_agree(comm, set_rows(hypre, rows, longest)));
   HYPRE_IJMatrixAssemble(hypre->handle);
@@ -293,6 +306,11 @@ octiga_status octiga_hypre_matrix_boomeramg(octiga_hypre_matrix *hypre,
     return OCTIGA_OK;
   if (hypre->multigrid)
     HYPRE_BoomerAMGDestroy(hypre->multigrid);
+  hypre->multigrid = NULL;
+  /* Measured for degrees 1 and 3, in 2D and 3D. Several ranks also copy their neighbours' rows. */
+  const bool is_shared = hypre->own_nonzeros < hypre->nonzeros;
+  OCTIGA_TRY(
+      try_memory(hypre, ilu ? 24 + 30 * ilu->fill + 40 * is_shared : 9 + 8 * is_shared, 256));
   HYPRE_BoomerAMGCreate(&hypre->multigrid);
   HYPRE_BoomerAMGSetMaxIter(hypre->multigrid, 1);
   HYPRE_BoomerAMGSetTol(hypre->multigrid, 0);
