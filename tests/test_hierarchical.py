@@ -176,7 +176,7 @@ def test_poles(run, corpus, space):
                                "set mesh.subdivisions to 3 or more"),
     ({"space.c": 9}, "set mesh.subdivisions to 10 or more"),
     ({"space.c": 1}, "space.c: must be an integer from 2, the degree,"),
-    ({"solver.preconditioner": "multigrid"}, "needs cubic splines with c0 interfaces")])
+    ({"solver.preconditioner": "multigrid"}, "needs octree, thb or hb splines with c0 interfaces")])
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_refusals_say_what_would_work(run, overrides, cause, ranks):
     assert cause in example(run, "triangle", overrides, ranks).error()

@@ -75,9 +75,9 @@ def test_advection_agrees_with_the_assembled_matrix(run, diffusion, most):
     case = {"geometry": "square", "mesh": {"level": 5}, "output": {"probes": [[0.3, 0.6]]},
             "problem": {"type": "advection_diffusion", "diffusion": diffusion, "source": SOURCE,
                         "velocity": ["1.2 - y", "x"]}}
-    step = solve(run, case, 3)
-    other = run(case, {"solver.preconditioner": "boomeramg"}).steps[0]
-    assert step["iterations"] <= most
+    step = solve(run, {**case, "solver": {"preconditioner": "multigrid"}}, 3)
+    other = run(case).steps[0]
+    assert step["iterations"] <= most and other["method"] == "boomeramg+ilu"
     assert step["probes"][0]["solution"] == pytest.approx(other["probes"][0]["solution"], rel=1e-6)
 
 

@@ -15,13 +15,26 @@ octiga_status octiga_choice_check(const octiga_space *space,
   return OCTIGA_OK;
 }
 
+/* Stabilised advection takes ten times the iterations of BoomerAMG with ILU, and more on a graded
+ * mesh. That pays only where the matrix costs more still: on a large uniform mesh in 3D. */
+static bool multigrid_pays(const octiga_operator *matrix) {
+  const octiga_space *space = matrix->space;
+  const octiga_forest *forest = space->forest;
+  if (!octiga_operator_has(matrix, OCTIGA_HAS_HESSIANS) ||
+      !octiga_operator_has(matrix, OCTIGA_IS_ASYMMETRIC))
+    return true;
+  return forest->dimension == 3 && forest->min_level == forest->max_level &&
+         forest->num_global >= 4096 && space->degree <= 3;
+}
+
 bool octiga_choice_has_multigrid(const octiga_operator *matrix,
                                  const octiga_solver_settings *settings) {
   const octiga_preconditioner choice = settings->preconditioner;
   return (matrix->cell_terms == OCTIGA_CELLS_SCALAR || matrix->cell_terms == OCTIGA_CELLS_STORED) &&
          octiga_hierarchy_exists(matrix->space) &&
          !octiga_operator_has(matrix, OCTIGA_IS_DEGENERATE) &&
-         (choice == OCTIGA_PRECONDITIONER_MULTIGRID || choice == OCTIGA_PRECONDITIONER_AUTO);
+         (choice == OCTIGA_PRECONDITIONER_MULTIGRID ||
+          (choice == OCTIGA_PRECONDITIONER_AUTO && multigrid_pays(matrix)));
 }
 
 /* About how many iterations of a method take as long as assembling a matrix and setting BoomerAMG
