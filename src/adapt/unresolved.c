@@ -87,13 +87,14 @@ static octiga_status check(data_check *self, octiga_integrand integrand, data_ki
   if (!function || !function->bound || function->is_piecewise_constant)
     return OCTIGA_OK;
   octiga_loop *loop = self->loop;
-  /* With an exact solution, the reported error shows all but what its own quadrature misses too. */
-  const double allowed = loop->solution.problem->components->exact ? 0.5
-                         : kind == OTHER_DATA                      ? 0.1
-                                                                   : 0.01;
+  /* With an exact solution, the reported error shows all but what its own quadrature misses too.
+   * And a source that is derived from it may be so long that its bounds rule nothing out. */
+  const bool has_exact = loop->solution.problem->components->exact != NULL;
+  const double allowed = has_exact ? 0.5 : kind == OTHER_DATA ? 0.1 : 0.01;
+  const int most_bisections = has_exact ? 1024 : 16384;
   octiga_quadrature_error error;
-  const octiga_status status =
-      octiga_quadrature_error_find(loop->mesh->space, &integrand, allowed / 50, &error);
+  const octiga_status status = octiga_quadrature_error_find(loop->mesh->space, &integrand,
+                                                            allowed / 50, most_bisections, &error);
   enum { NET, GROSS, UNSEEN, NUM_SUMS };
   double sums[NUM_SUMS] = {0};
   for (size_t i = 0; status == OCTIGA_OK && i < error.elements.count; i++) {

@@ -4,8 +4,8 @@
 
 #include "operator/iterator.h"
 
-/* Limits on the work of all ranks together, and on that for one element. */
-enum { MOST_SUSPECTS = 2048, MOST_BISECTIONS = 16384, MOST_FOR_ONE = 512 };
+/* Limits on the suspects of all ranks together, and on the bisections of one element. */
+enum { MOST_SUSPECTS = 2048, MOST_FOR_ONE = 512 };
 
 /* Bisection ends at this share of the total in each box. */
 static const double accuracy = 1e-4;
@@ -296,7 +296,7 @@ static octiga_status integrate_suspects(error_search *self, int bisections,
 }
 
 static octiga_status search(error_search *self, const octiga_space *space, double share,
-                            octiga_quadrature_error *error) {
+                            int most_bisections, octiga_quadrature_error *error) {
   MPI_Comm comm = space->forest->comm;
   octiga_status status = octiga_sample_create(space, OCTIGA_QUADRATURE_FORM, 1, &self->sample);
   if (status == OCTIGA_OK)
@@ -306,7 +306,7 @@ static octiga_status search(error_search *self, const octiga_space *space, doubl
     return OCTIGA_OK;
   self->least = share * self->total;
   OCTIGA_TRY(octiga_agree(comm, list_suspects(self)));
-  const double bisections = fmin(floor(MOST_BISECTIONS / fmax(keep_worst(self), 1)), MOST_FOR_ONE);
+  const double bisections = fmin(floor(most_bisections / fmax(keep_worst(self), 1)), MOST_FOR_ONE);
   OCTIGA_TRY(octiga_agree(comm, integrate_suspects(self, (int)bisections, error)));
   MPI_Allreduce(MPI_IN_PLACE, &error->total, 1, MPI_DOUBLE, MPI_SUM, comm);
   return OCTIGA_OK;
@@ -314,10 +314,10 @@ static octiga_status search(error_search *self, const octiga_space *space, doubl
 
 octiga_status octiga_quadrature_error_find(const octiga_space *space,
                                            const octiga_integrand *integrand, double share,
-                                           octiga_quadrature_error *error) {
+                                           int most_bisections, octiga_quadrature_error *error) {
   *error = (octiga_quadrature_error){0};
   error_search self = {.integrand = integrand};
-  const octiga_status status = search(&self, space, share, error);
+  const octiga_status status = search(&self, space, share, most_bisections, error);
   octiga_sample_destroy(self.sample);
   free(self.first.data);
   free(self.suspects.data);

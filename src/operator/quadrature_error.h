@@ -36,10 +36,10 @@ typedef struct octiga_quadrature_error {
   double total;                                /* the integral of |f| on all ranks */
 } octiga_quadrature_error;
 
-/* Collective. Elements that cannot be wrong by `share` of the total are left out. The caller frees
- * the elements, even if this fails. */
+/* Collective. Elements that cannot be wrong by `share` of the total are left out. The others, on
+ * all ranks, share `most_bisections`. The caller frees the elements, even if this fails. */
 octiga_status octiga_quadrature_error_find(const octiga_space *space,
                                            const octiga_integrand *integrand, double share,
-                                           octiga_quadrature_error *error);
+                                           int most_bisections, octiga_quadrature_error *error);
 
 #endif
