@@ -46,10 +46,11 @@ static void tabulate(const octiga_block_knots *block_knots, int degree, octiga_b
     const int cell = part == OCTIGA_SECOND_CELL || (part == OCTIGA_TWO_CELLS && t > 1);
     double values[3][OCTIGA_MAX_ORDER];
     octiga_bspline_basis(degree, block_knots->knots, degree + cell, t, 2, values);
-    double scale = sqrt(rule->weights[q]);
-    for (int k = 0; k < 3; k++, scale *= length)
+    const double root = sqrt(rule->weights[q]);
+    const double scales[3] = {root, root * length, root * length * length};
+    for (int k = 0; k < 3; k++)
       for (int a = 0; a <= degree; a++)
-        basis->at[k][q][a + (part == OCTIGA_TWO_CELLS ? cell : 0)] = scale * values[k][a];
+        basis->at[k][q][a + (part == OCTIGA_TWO_CELLS ? cell : 0)] = scales[k] * values[k][a];
   }
 }
 

@@ -101,7 +101,7 @@ SPECIALISED void map_groups(bool transposed, const octiga_hierarchy *hierarchy, 
     if (plain == 3)
       MAP_PLAIN(3);
     else if (plain == 2)
-      MAP_PLAIN(2);
+      MAP_PLAIN(2); /* NOLINT(bugprone-branch-clone): both sides have two nodes */
     else if (plain == 4)
       MAP_PLAIN(4);
     else

@@ -107,6 +107,7 @@ void octiga_truncation_find(octiga_truncation *self, const octiga_local *nodes,
   }
   for (int list = 2; list >= 0; list--)
     for (int k = 0; k < counts[list]; k++)
+      /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): counts[] are filled */
       add_steps(self, nodes[sources[list][k]], sources[list][k], found);
   for (int i = 0; nodes && i < self->size; i++)
     self->positions[nodes[i]] = 0;

@@ -82,9 +82,9 @@ typedef struct eigenbasis_key {
 static void make_eigenbasis(const octiga_matrices_1d *matrices, const eigenbasis_key *key,
                             octiga_eigenbasis *basis) {
   double penalties[2][2];
-  for (int k = 0; k < 4; k++)
-    penalties[k / 2][k % 2] =
-        key->penalties[k / 2][k % 2] ? exp2(key->penalties[k / 2][k % 2] / 2.0 - 64) : 0;
+  for (int i = 0; i < 2; i++)
+    for (int k = 0; k < 2; k++)
+      penalties[i][k] = key->penalties[i][k] ? exp2(key->penalties[i][k] / 2.0 - 64) : 0;
   octiga_small_matrix of[3];
   for (int order = 0; order < 3; order++)
     memcpy(of[order], matrices->of[octiga_matrix_kind(order, order)], sizeof of[order]);

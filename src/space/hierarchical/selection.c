@@ -253,8 +253,8 @@ static octiga_status count_all(kraft_selector *self) {
   OCTIGA_TRY(OCTIGA_RESERVE(self->counts, 3 * (size_t)forest->num_local));
   OCTIGA_TRY(OCTIGA_RESERVE(self->selection->active, 2 * (size_t)forest->num_local));
   for (octiga_local i = 0; i < forest->num_local; i++)
-    for (int level = octiga_forest_first_new_parent(forest, i); level <= forest->leaves[i].level;
-         level++)
+    for (int level = octiga_forest_first_new_parent(forest, i);
+         level <= OCTIGA_MIN(forest->leaves[i].level, OCTIGA_TREE_BITS); level++)
       OCTIGA_TRY(count_group(self, i, level));
   octiga_item_iterator items = {.exchange = &self->exchange};
   for (count_message *item; (item = octiga_next_item(&items, sizeof *item));) {
