@@ -406,7 +406,7 @@ class Study:
             if any(all(self.orders(first, size) >= expected - SLACK)
                    for first in range(size)[-2:]):
                 return
-            if size > 0 and self.runs[-1][-1]["dofs"] > 8000:
+            if size > 0 and self.runs[-1][-1]["dofs"] > self.runs[0][0]["dofs"] + 8000:
                 break
         raise AssertionError(f"the errors do not fall at the orders {expected}")
 
