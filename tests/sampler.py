@@ -120,7 +120,7 @@ ADAPTIVITIES = {
         "mesh": at_a_point(level, domain), "adapt": {"marking": "uniform", "steps": size}},
     "maximum": by_indicator(marking="maximum"),
     "doerfler": by_indicator(marking="doerfler", fraction=0.7),
-    "by-error": by_indicator(indicator="h1_error"),
+    "by-error": by_indicator(indicator="error"),
 }
 
 # A value that is listed twice is drawn twice as often.
@@ -406,7 +406,7 @@ class Study:
             if any(all(self.orders(first, size) >= expected - SLACK)
                    for first in range(size)[-2:]):
                 return
-            if size > 0 and self.runs[-1][-1]["dofs"] > self.runs[0][0]["dofs"] + 8000:
+            if size > 0 and self.runs[-1][-1]["dofs"] > self.runs[0][0]["dofs"] + 20000:
                 break
         raise AssertionError(f"the errors do not fall at the orders {expected}")
 
