@@ -190,6 +190,7 @@ def test_small_electrode_on_a_solid(run):
     assert probes(quiet(run(case, ranks=2))) == pytest.approx([1, 0.5], abs=0.01)
 
 
+@pytest.mark.slow
 def test_moving_electrode_is_followed(run):
     case = {"geometry": "square", "problem": {"type": "heat"}, "time": {"end": 2, "step": 1},
             "boundary": [{"dirichlet": 0},
