@@ -84,16 +84,15 @@ def test_advection_agrees_with_the_assembled_matrix(run, diffusion, most):
 @slow
 @pytest.mark.parametrize("degree, rational", [(2, False), (3, True), (4, False), (5, False)])
 def test_the_rule_for_two_cells_keeps_the_errors(run, degree, rational):
-    """BoomerAMG takes Gauss's rule on each cell. The mesh is the least that gets the other."""
+    """The mesh is the least that gets this rule, so the one before it has Gauss's on each cell."""
     case = cases.poisson(cases.GEOMETRY / "curved.txt", cases.wave(2, 40), 2, variable=True,
                          space={**splines(degree), "rational": rational}, mesh={"level": 8},
                          solver={"tolerance": 1e-11})
     two, three = (solve(run, case, ranks) for ranks in (2, 3))
-    gauss = run(case, {"solver.preconditioner": "direct" if harness.HAS_MUMPS
-                       else "boomeramg"}, 2).steps[0]
-    for norm in ("l2_error", "h1_error"):
+    gauss = solve(run, {**case, "mesh": {"level": 7}}, 2)
+    for norm, order in (("l2_error", degree + 1), ("h1_error", degree)):
         assert two[norm] == pytest.approx(three[norm], rel=1e-4)
-        assert two[norm] == pytest.approx(gauss[norm], rel=0.05)
+        assert two[norm] == pytest.approx(gauss[norm] / 2**order, rel=0.05)
 
 
 def test_a_changed_coefficient_gets_a_new_cycle(run):
